@@ -1,0 +1,36 @@
+find_package(benchmark REQUIRED)
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(xsimd REQUIRED)
+
+set(widest portable)
+if("avx2" IN_LIST GYROPUSH_SIMD_SETS)
+  include(CheckCXXSourceRuns)
+  check_cxx_source_runs("int main() { return !__builtin_cpu_supports(\"avx2\"); }" GYROPUSH_CPU_HAS_avx2)
+  check_cxx_source_runs("int main() { return !__builtin_cpu_supports(\"avx512bw\"); }" GYROPUSH_CPU_HAS_avx512)
+  foreach(set avx2 avx512)
+    if(GYROPUSH_CPU_HAS_${set})
+      set(widest ${set})
+    endif()
+  endforeach()
+endif()
+set(GYROPUSH_BENCH_SIMD ${widest} CACHE STRING "The instruction set of the benchmark: portable, avx2 or avx512")
+
+gyropush_add_simd_objects(bench_native ${GYROPUSH_BENCH_SIMD} compiled_field.cpp eigen_rival.cpp)
+target_link_libraries(bench_native PRIVATE Eigen3::Eigen benchmark::benchmark)
+# Eigen is faster with -O3 than with the library's -O2.
+set_source_files_properties(eigen_rival.cpp PROPERTIES COMPILE_OPTIONS -O3)
+
+add_executable(gyropush-bench main.cpp step.cpp throughput.cpp workload.cpp)
+gyropush_configure(gyropush-bench)
+target_link_libraries(gyropush-bench PRIVATE bench_native gyropush benchmark::benchmark)
+foreach(target bench_native gyropush-bench)
+  target_compile_definitions(${target} PRIVATE GYROPUSH_BENCH_SIMD=${GYROPUSH_BENCH_SIMD})
+endforeach()
+
+add_executable(gyropush-count-operations count_operations.cpp)
+gyropush_configure(gyropush-count-operations)
+target_compile_options(gyropush-count-operations PRIVATE -O0)
+target_compile_definitions(gyropush-count-operations PRIVATE GYROPUSH_BENCH_SIMD=${GYROPUSH_BENCH_SIMD})
+target_link_libraries(gyropush-count-operations PRIVATE gyropush benchmark::benchmark)
+
+add_custom_target(benchmarks DEPENDS gyropush-bench gyropush-count-operations)

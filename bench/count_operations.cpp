@@ -1,0 +1,108 @@
+// Runs the kernels' own arithmetic on numbers that count, and prints the instructions for one particle as
+// JSON. A warp takes as long as its slowest thread, so that is what is averaged.
+#include <algorithm>
+#include <iostream>
+#include <numeric>
+
+#include "counted.hpp"
+#include "fields/compiler.hpp"
+#include "fields/parser.hpp"
+#include "gyropush/detail/action.hpp"
+#include "gyropush/detail/series_choice.hpp"
+#include "gyropush/detail/split.hpp"
+#include "lane_squaring.hpp"
+#include "workload.hpp"
+
+namespace gyropush::bench {
+namespace {
+
+using namespace detail;
+
+constexpr int warp_size = 32;
+
+template <class Work>
+double instructions_of(Work work) {
+  instruction_count() = 0;
+  work();
+  return static_cast<double>(instruction_count());
+}
+
+template <int K, class S, class Solve>
+double mean_over_warps(const Regime& regime, int warps, Solve solve) {
+  using Real = Counted<S>;
+  const Ensemble<double> ensemble = maxwellian<double>(cells_ensemble(std::int64_t{warps} * warp_size));
+  const ParticleView<double>& view = ensemble.view();
+  const Field field = cells_field();
+  const auto rules = make_step_rules<S>(Dynamics::from_epsilon(regime.epsilon), regime.dt, {true, 0, 0}, {});
+  std::vector<double> slowest(warps);
+  for (int i = 0; i < view.count; ++i) {
+    Jet<K + 1, Real> jet;
+    std::ranges::transform(field.jet(view.x[i], view.y[i], K + 1), jet.items, Real::variable);
+    const double count = instructions_of([&] {
+      const auto p = make_problem<K>(jet, Real::variable(view.vx[i]), Real::variable(view.vy[i]), rules.time);
+      make_increment(p, solve(p, rules.time), rules.time, rules.check);
+    });
+    slowest[i / warp_size] = std::max(slowest[i / warp_size], count);
+  }
+  return std::accumulate(slowest.begin(), slowest.end(), 0.0) / warps;
+}
+
+/// `passes` is how often the kernel goes round its innermost unrolled loop, where any spills are.
+void print(const char* kernel, int order, bool single, double instructions, double passes) {
+  static const char* separator = "[";
+  std::cout << std::exchange(separator, ",\n") << R"({"kernel": ")" << kernel << R"(", "order": )" << order
+            << R"(, "precision": ")" << (single ? "single" : "double") << R"(", "instructions": )"
+            << instructions << R"(, "passes": )" << passes << '}';
+}
+
+template <int K, class S>
+void count_kernels() {
+  using Real = Counted<S>;
+  const Real value = Real::variable(0.3);
+  Problem<K, Real> any_problem{value, value, value, {}, {}};
+  Moments<K, Real> u;
+  fill(any_problem.c, value);
+  fill(u, value);
+  const double field_pass = instructions_of([&] { apply_field<K>(any_problem.c, value, u); });
+  const double generator_pass = instructions_of([&] { apply_generator(any_problem, value, u); });
+
+  const auto table = make_split_table<S>(K, Dynamics::from_epsilon(usual.epsilon).angle(usual.dt));
+  const double split = mean_over_warps<K, S>(usual, 16, [&](const auto& p, const auto& time) {
+    return solve_by_split(p, time.duration, table, static_cast<S>(split_tolerance<S>)).change;
+  });
+  print("split", K + 1, is_single<S>, split, split / field_pass);
+
+  const double action = mean_over_warps<K, S>(regimes[2], 16, [&](const auto& p, const auto& time) {
+    return solve_by_action<K, false>(p, time, 1, static_cast<S>(action_tolerance<S>)).change;
+  });
+  print("action", K + 1, is_single<S>, action, action / generator_pass);
+
+  std::vector<LaneMatrix<K, Real>> scratch(2);
+  const double squaring = mean_over_warps<K, S>(usual, 1, [&](const auto& p, const auto& time) {
+    return solve_by_squaring<K, 4>(p, time, scratch.data());
+  });
+  print("squaring", K + 1, is_single<S>, squaring, 1);
+
+  const auto program = compile({parse_expression("exp(-y^2) * cos(x)", {}, "potential")});
+  const auto uses_a_slot = [](const Instruction& instruction) {
+    return instruction.operation >= Operation::load && instruction.operation <= Operation::angle;
+  };
+  const double jets = instructions_of(
+      [&] { jet_of_potential<K + 1>([](auto x, auto y) { return exp(-(y * y)) * cos(x); }, value, value); });
+  print("expression", K + 1, is_single<S>, jets,
+        static_cast<double>(std::ranges::count_if(program, uses_a_slot)));
+}
+
+}  // namespace
+}  // namespace gyropush::bench
+
+int main() try {
+  gyropush::detail::static_for<1, 5>([](auto k) {
+    gyropush::bench::count_kernels<decltype(k)::value, double>();
+    gyropush::bench::count_kernels<decltype(k)::value, float>();
+  });
+  std::cout << "]\n";
+} catch (const std::exception& error) {
+  std::cerr << error.what() << '\n';
+  return 1;
+}

@@ -1,0 +1,193 @@
+"""Runs the benchmarks, prints their tables as Markdown, and draws the plots."""
+
+import argparse
+import json
+import shutil
+import subprocess
+import sys
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import kernel_model
+import matplotlib.pyplot as plt
+
+ORDERS = ("2", "3", "4", "5")
+REGIMES = {"usual": "ε = 2⁻⁸, h = 1", "long": "ε = 2⁻¹², h = 512", "short": "ε = 2⁻⁴, h = ε"}
+
+
+@dataclass
+class Timing:
+    seconds: float  # for one particle
+    label: str
+    extra_bytes: float
+
+
+@dataclass
+class Results:
+    """Timings by the parts of their names, without the group's."""
+
+    timings: dict[tuple[str, ...], Timing]
+    machine: str
+    output: Path
+
+
+def cpu_name() -> str:
+    lines = Path("/proc/cpuinfo").read_text().splitlines()
+    return next((line.split(":")[1].strip() for line in lines if line.startswith("model name")), "CPU")
+
+
+def measure(program: Path, group: str, repetitions: int, output: Path) -> Results:
+    """Keeps each benchmark's best repetition: on a shared machine noise only ever adds time."""
+    raw = output / f"{group}.json"
+    subprocess.run(
+        [
+            program,
+            f"--benchmark_filter=^{group}/",
+            f"--benchmark_repetitions={repetitions}",
+            "--benchmark_enable_random_interleaving=true",
+            "--benchmark_min_time=0.02",
+            f"--benchmark_out={raw}",
+        ],
+        check=True,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+    )
+    data = json.loads(raw.read_text())
+    timings: dict[tuple[str, ...], Timing] = {}
+    for run in data["benchmarks"]:
+        if run.get("error_occurred"):
+            sys.exit(f"{run['name']}: {run['error_message']}")
+        if run["run_type"] != "iteration":
+            continue
+        key = tuple(run["run_name"].removesuffix("/real_time").split("/")[1:])
+        timing = Timing(1 / run["items_per_second"], run.get("label", ""), run.get("extra_bytes", 0))
+        best = timings.setdefault(key, timing)
+        best.seconds = min(best.seconds, timing.seconds)
+        best.extra_bytes = max(best.extra_bytes, timing.extra_bytes)
+    context = data["context"]
+    return Results(timings, f"{cpu_name()}, {context['simd']}, {context['threads']} cores; GPU: {context['gpu']}", output)
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    for row in [header, ["---"] * len(header), *rows]:
+        print("| " + " | ".join(row) + " |")
+    print()
+
+
+def ratio(value: float) -> str:
+    return f"{value:.1f}×" if value < 20 else f"{value:.0f}×"
+
+
+def report_step(results: Results) -> None:
+    rows = []
+    for regime, title in REGIMES.items():
+        times = [{k[2]: t.seconds for k, t in results.timings.items() if k[:2] == (regime, order)} for order in ORDERS]
+        eigen = [min(seconds for name, seconds in t.items() if name.startswith("exp")) for t in times]
+        rows.append([title, "Eigen `exp()`", *(f"{seconds * 1e6:.3g} µs" for seconds in eigen)])
+        for engine, name in (("squaring", "`squaring`"), ("auto", "`auto`"), ("single", "`auto`, single")):
+            cells = (f"{t[engine] * 1e6:.3g} µs, {ratio(rival / t[engine])}" for t, rival in zip(times, eigen, strict=True))
+            rows.append(["", name, *cells])
+    print_table(["step", "engine", *(f"order {order}" for order in ORDERS)], rows)
+
+
+def report_sweep(results: Results) -> None:
+    """The time of `auto` over that of the best engine named outright."""
+
+    def cell(order: str, angle: str) -> str:
+        times = {k[2]: t for k, t in results.timings.items() if k[:2] == (order, angle)}
+        auto = times.pop("auto")
+        return f"{auto.label} {auto.seconds / min(t.seconds for t in times.values()):.2f}"
+
+    angles = sorted({key[1] for key in results.timings}, key=float)
+    print_table(["h/ε", *(f"order {o}" for o in ORDERS)], ([a, *(cell(o, a) for o in ORDERS)] for a in angles))
+
+
+def report_cost(results: Results) -> None:
+    timings = results.timings
+    cases = sorted({key[:2] for key in timings})
+    rows = ([*case, f"{timings[(*case, 'with')].seconds / timings[(*case, 'without')].seconds:.3f}"] for case in cases)
+    print_table(["feature", "order", "time with / without"], rows)
+
+
+def report_threads(results: Results) -> None:
+    timings = results.timings
+    rows = ([e, f"{timings[e, '1'].seconds / timings[e, '2'].seconds:.2f}×"] for e in ("auto", "squaring"))
+    print_table(["engine, order 4", "two threads over one"], rows)
+
+
+def report_throughput(results: Results) -> None:
+    curves: dict[tuple[str, ...], dict[int, Timing]] = {}
+    for key, timing in sorted(results.timings.items()):
+        curves.setdefault(key[:-1], {})[int(key[-1])] = timing
+    counts = [10**power for power in range(3, 8)]
+    rows = (
+        [
+            *key,
+            *(f"{1e-6 / curve[n].seconds:.3g}" if n in curve else "" for n in counts),
+            f"{max(t.extra_bytes for t in curve.values()) / 2**20:.1f}",
+        ]
+        for key, curve in curves.items()
+    )
+    print("Millions of particle-steps a second, by the number of particles:\n")
+    print_table(["back end", "engine", "precision", "order", *(f"{n:,}" for n in counts), "extra MiB"], rows)
+
+    figure, panels = plt.subplots(1, len(ORDERS), figsize=(13, 3.8), sharey=True, layout="constrained")
+    for panel, order in zip(panels, ORDERS, strict=True):
+        for (backend, engine, precision, of_order), curve in curves.items():
+            if of_order == order:
+                panel.loglog(
+                    sorted(curve),
+                    [1 / curve[n].seconds for n in sorted(curve)],
+                    marker="o" if backend == "cpu" else "s",
+                    label=f"{backend}, {engine}, {precision}",
+                )
+        panel.set(title=f"order {order}", xlabel="particles", xlim=(5e2, 2e7))
+        panel.grid(alpha=0.3)
+    panels[0].set_ylabel("particle-steps a second")
+    panels[0].legend(fontsize="small")
+    figure.suptitle(f"Example 3, {REGIMES['usual']}. Measured on {results.machine}", fontsize="medium")
+    figure.savefig(results.output / "throughput.png", dpi=90)
+
+
+REPORTS: dict[str, tuple[Callable[[Results], None], int]] = {
+    "throughput": (report_throughput, 3),
+    "step": (report_step, 9),
+    "sweep": (report_sweep, 7),
+    "cost": (report_cost, 41),
+    "threads": (report_threads, 15),
+}
+GROUPS = (*REPORTS, "kernels")
+
+
+def report_kernels(build: Path) -> None:
+    if shutil.which("nvcc") is None:
+        print("The table of CUDA kernels needs nvcc.\n")
+        return
+    print("## kernels\n\nA model, not a measurement: bounds in millions of particles a second, and what sets them.\n")
+    header, *rows = kernel_model.table(build)
+    print_table(header, rows)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("groups", nargs="*", metavar="GROUP", help=f"any of {', '.join(GROUPS)}; all by default")
+    parser.add_argument("--build", type=Path, default=Path("build"), help="the build directory")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.groups) - set(GROUPS):
+        parser.error(f"no such group: {', '.join(unknown)}")
+    output = arguments.build / "results"
+    output.mkdir(exist_ok=True)
+    for group in arguments.groups or GROUPS:
+        if group == "kernels":
+            report_kernels(arguments.build)
+            continue
+        report, repetitions = REPORTS[group]
+        results = measure(arguments.build / "gyropush-bench", group, repetitions, output)
+        print(f"## {group}\n\n{results.machine}\n")
+        report(results)
+    print(f"Plots and raw timings are in {output}")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,63 @@
+// The cost of one step on one core, and what changes it.
+#include "gyropush/detail/message.hpp"
+#include "native.hpp"
+
+namespace gyropush::bench {
+namespace {
+
+using detail::concatenate;
+
+std::int64_t count_for(Engine engine, int order) {
+  return engine == Engine::squaring && order > 3 ? 64 : 2048;
+}
+
+void add_race_with_eigen(const Regime& regime, int order) {
+  const std::string prefix = concatenate("step/", regime.name, '/', order, '/');
+  for (const bool fixed_size : {false, true}) {
+    if (fixed_size && order > 3) continue;  // Eigen advises dynamic sizes from 16 on
+    benchmark::RegisterBenchmark((prefix + (fixed_size ? "exp_fixed" : "exp_dynamic")).c_str(),
+                                 time_eigen_exp, order, regime, fixed_size)
+        ->UseRealTime();
+  }
+  for (const Engine engine : {Engine::automatic, Engine::squaring}) {
+    add_push(concatenate(prefix, name(engine)),
+             {regime, on_one_core(order, engine), count_for(engine, order)});
+  }
+  add_push(prefix + "single", {regime, on_one_core(order), 2048, Memory::host, true});
+}
+
+void add_sweep_over_angles(int order) {
+  for (const double angle : {0.1, 0.5, 1.0, 1.5, 2.0, 3.0, 5.0, 10.0, 100.0, 1e4, 1e6}) {
+    const double epsilon = angle < 1e4 ? 0x1p-8 : 0x1p-12;
+    for (const Engine engine : {Engine::automatic, Engine::action, Engine::split, Engine::squaring}) {
+      if ((engine == Engine::action && angle > 100) || (engine == Engine::split && angle < 1)) continue;
+      add_push(concatenate("sweep/", order, '/', angle, '/', name(engine)),
+               {{"", epsilon, angle * epsilon}, on_one_core(order, engine), count_for(engine, order)});
+    }
+  }
+}
+
+}  // namespace
+
+void add_step_benchmarks() {
+  for (int order = 2; order <= 5; ++order) {
+    for (const Regime& regime : regimes) add_race_with_eigen(regime, order);
+    add_sweep_over_angles(order);
+    Options unchecked = on_one_core(order);
+    unchecked.check_accuracy = false;
+    add_push(concatenate("cost/check/", order, "/with"), {usual, on_one_core(order)});
+    add_push(concatenate("cost/check/", order, "/without"), {usual, unchecked});
+  }
+  add_push("cost/expression/4/with", {usual, on_one_core(4)});
+  add_push("cost/expression/4/without", {.options = on_one_core(4), .field = compiled_cells_field});
+  for (const Engine engine : {Engine::automatic, Engine::squaring}) {
+    for (const int threads : {1, 2}) {
+      add_push(concatenate("threads/", name(engine), '/', threads),
+               {usual,
+                {.engine = engine, .threads = threads, .simd = simd},
+                engine == Engine::squaring ? 8192 : 131'072});
+    }
+  }
+}
+
+}  // namespace gyropush::bench

@@ -1,0 +1,28 @@
+# Sets GYROPUSH_WITH_CUDA, and enables the language if it is true.
+set(GYROPUSH_WITH_CUDA ${GYROPUSH_CUDA})
+if(GYROPUSH_CUDA STREQUAL "AUTO")
+  include(CheckLanguage)
+  check_language(CUDA)
+  set(GYROPUSH_WITH_CUDA ${CMAKE_CUDA_COMPILER})
+endif()
+
+if(GYROPUSH_WITH_CUDA)
+  if(NOT DEFINED CMAKE_CUDA_ARCHITECTURES AND NOT DEFINED ENV{CUDAARCHS})
+    # This machine's GPUs; or, with none, Turing's PTX, which the driver compiles for any later GPU.
+    execute_process(COMMAND nvidia-smi --query-gpu=compute_cap --format=csv,noheader
+                    OUTPUT_VARIABLE capabilities RESULT_VARIABLE no_gpu ERROR_QUIET)
+    string(REGEX MATCHALL "[0-9]+\\.[0-9]" architectures "${capabilities}")
+    list(TRANSFORM architectures REPLACE "\\." "")
+    list(REMOVE_DUPLICATES architectures)
+    if(no_gpu OR NOT architectures)
+      set(architectures 75-virtual)
+    endif()
+    set(CMAKE_CUDA_ARCHITECTURES ${architectures} CACHE STRING "CUDA architectures")
+  endif()
+  enable_language(CUDA)
+  include(${CMAKE_CURRENT_LIST_DIR}/cuda20.cmake)
+  find_package(CUDAToolkit 12.0 REQUIRED)
+  message(STATUS "gyropush: CUDA back end for ${CMAKE_CUDA_ARCHITECTURES}")
+else()
+  message(STATUS "gyropush: no CUDA back end")
+endif()

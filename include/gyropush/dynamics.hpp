@@ -1,0 +1,57 @@
+#pragma once
+
+#include "gyropush/detail/message.hpp"
+
+namespace gyropush {
+
+/// The species and the magnetic field in  m y'' = q (E(y) + y' x Bz).  With q Bz > 0 orbits turn clockwise.
+class Dynamics {
+ public:
+  /// The paper's units: q = m = 1 and Bz = 1 / epsilon.
+  static Dynamics from_epsilon(double epsilon) {
+    detail::require_finite(epsilon, "epsilon");
+    if (!std::isfinite(1 / epsilon)) {
+      detail::reject("epsilon is ", epsilon, ", which makes the magnetic field 1/epsilon infinite");
+    }
+    return {1, 1, 1, epsilon};
+  }
+
+  /// SI, or any consistent units. Bz and the charge may be negative or zero.
+  static Dynamics from_si(double bz, double charge, double mass) {
+    detail::require_finite(bz, "bz");
+    detail::require_finite(charge, "charge");
+    detail::require_finite(mass, "mass");
+    if (mass <= 0) detail::reject("mass must be positive, but is ", mass);
+    detail::require_finite(charge / mass * bz, "the gyrofrequency charge * bz / mass");
+    return {charge, mass, static_cast<long double>(charge) * bz, mass};
+  }
+
+  [[nodiscard]] double charge() const { return charge_; }
+  [[nodiscard]] double mass() const { return mass_; }
+
+  /// q Bz / m, with its sign.
+  [[nodiscard]] double gyrofrequency() const { return static_cast<double>(numerator_ / denominator_); }
+
+  /// The angle turned in a time dt, as a sum of two numbers: a step can be 1e11 radians long, and its
+  /// phase is still wanted to rounding.
+  struct Angle {
+    long double leading;
+    long double remainder;
+  };
+  [[nodiscard]] Angle angle(double dt) const {
+    const long double product = numerator_ * dt;
+    const long double leading = product / denominator_;
+    return {leading, std::fma(-leading, denominator_, product) / denominator_};
+  }
+
+ private:
+  Dynamics(double charge, double mass, long double numerator, long double denominator)
+      : charge_(charge), mass_(mass), numerator_(numerator), denominator_(denominator) {}
+
+  double charge_;
+  double mass_;
+  long double numerator_;  // of the gyrofrequency, which is kept as a fraction
+  long double denominator_;
+};
+
+}  // namespace gyropush

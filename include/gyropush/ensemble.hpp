@@ -1,0 +1,73 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "gyropush/particles.hpp"
+
+namespace gyropush {
+
+namespace detail {
+class Buffer;
+}
+
+/// Particles that own their arrays, on the host or on the current device.
+///
+///     auto on_device = maxwellian<double>({.count = 1'000'000}).copy_to(Memory::device);
+///     pusher.push(on_device.view(), field, dt);
+///     auto on_host = on_device.copy_to(Memory::host);
+template <class Real>
+class Ensemble {
+ public:
+  /// Particles at rest at the origin, all `ok`.
+  explicit Ensemble(std::int64_t count = 0, Memory memory = Memory::host, Stream stream = nullptr);
+  Ensemble(Ensemble&& other) noexcept;
+  Ensemble& operator=(Ensemble&& other) noexcept;
+  Ensemble(const Ensemble&) = delete;
+  Ensemble& operator=(const Ensemble&) = delete;
+  ~Ensemble();
+
+  /// A copy of any particles in host memory, or of contiguous ones in device memory. It is ordered on
+  /// `stream`, and complete on return.
+  static Ensemble copy_of(const ParticleView<Real>& particles, Memory memory, Stream stream = nullptr);
+
+  [[nodiscard]] Ensemble copy_to(Memory memory, Stream stream = nullptr) const {
+    return copy_of(view_, memory, stream);
+  }
+
+  [[nodiscard]] std::int64_t size() const { return view_.count; }
+  [[nodiscard]] Memory memory() const { return view_.memory; }
+
+  /// The arrays, which are contiguous. Those of a host ensemble can be indexed: `view().x[i]`.
+  [[nodiscard]] const ParticleView<Real>& view() const { return view_; }
+
+ private:
+  std::unique_ptr<detail::Buffer> storage_;
+  ParticleView<Real> view_;
+};
+
+extern template class Ensemble<float>;
+extern template class Ensemble<double>;
+
+/// Positions uniform in a box, and each component of the velocity normal.
+struct Maxwellian {
+  std::int64_t count = 0;
+  std::uint64_t seed = 1;
+  double x_min = 0;
+  double x_max = 1;
+  double y_min = 0;
+  double y_max = 1;
+  double thermal_speed = 1;  ///< The standard deviation of each component: sqrt(kT / m).
+  double drift_x = 0;
+  double drift_y = 0;
+  /// Particle i depends only on the seed and on first + i, so ranks can each make a part of one ensemble.
+  std::int64_t first = 0;
+};
+
+/// A host ensemble drawn from this distribution.
+template <class Real>
+Ensemble<Real> maxwellian(const Maxwellian& distribution);
+
+}  // namespace gyropush

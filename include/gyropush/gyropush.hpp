@@ -1,0 +1,10 @@
+// The C++ interface. Everything in namespace gyropush::detail is private, and can change in any release.
+#pragma once
+
+#include "gyropush/diagnostics.hpp"
+#include "gyropush/ensemble.hpp"
+#include "gyropush/error.hpp"
+#include "gyropush/field.hpp"
+#include "gyropush/oracle.hpp"
+#include "gyropush/pusher.hpp"
+#include "gyropush/system.hpp"

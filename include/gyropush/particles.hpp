@@ -1,0 +1,105 @@
+#pragma once
+
+#include <cstdint>
+#include <string_view>
+#include <type_traits>
+
+#include "gyropush/detail/config.hpp"
+
+struct CUstream_st;
+
+namespace gyropush {
+
+/// A cudaStream_t, named so that this header needs no CUDA. Null is the default stream.
+using Stream = CUstream_st*;
+
+/// Where an array lives. Host arrays are pushed by the CPU and device arrays by CUDA.
+enum class Memory : std::uint8_t { host, device };
+
+/// What has happened to a particle. A push never resets a status to `ok`.
+enum class Status : std::uint8_t {
+  ok = 0,
+  nonfinite = 1,  ///< Its state, field or step was NaN or infinite. It stays at its last good state.
+  outside = 2,    ///< It met an absorbing boundary. It stays at its last state inside.
+  inaccurate = 3  ///< A step was too long to be trusted. It was delivered, and the particle goes on.
+};
+
+std::string_view name(Status status);
+
+/// One number for each particle. A plain pointer converts to a contiguous column.
+template <class T>
+struct Column {
+  T* data = nullptr;
+  std::int64_t stride_bytes = sizeof(T);
+
+  Column() = default;
+  // NOLINTNEXTLINE(google-explicit-constructor)
+  GYROPUSH_HOST_DEVICE Column(T* first, std::int64_t stride = sizeof(T))
+      : data(first), stride_bytes(stride) {}
+
+  GYROPUSH_HOST_DEVICE T& operator[](std::int64_t i) const {
+    using Byte = std::conditional_t<std::is_const_v<T>, const char, char>;
+    return *reinterpret_cast<T*>(reinterpret_cast<Byte*>(data) + i * stride_bytes);
+  }
+
+  /// The column from particle `first` on.
+  [[nodiscard]] GYROPUSH_HOST_DEVICE Column from(std::int64_t first) const {
+    return {data != nullptr ? &(*this)[first] : nullptr, stride_bytes};
+  }
+};
+
+/// One member of an array of structures, as a column: `member(particles, &Particle::x)`.
+template <class Struct, class T>
+Column<T> member(Struct* structs, T Struct::* field) {
+  return {structs != nullptr ? &(structs->*field) : nullptr, sizeof(Struct)};
+}
+
+/// The caller's particles. Velocities are dy/dt at the same time as the positions.
+///
+///     ParticleView<double> view{.count = n, .x = x, .y = y, .vx = vx, .vy = vy, .status = status};
+template <class Real>
+struct ParticleView {
+  static_assert(std::is_same_v<Real, float> || std::is_same_v<Real, double>, "particles are float or double");
+
+  std::int64_t count = 0;
+  Column<Real> x{};
+  Column<Real> y{};
+  Column<Real> vx{};
+  Column<Real> vy{};
+  /// Read and written. Without it every particle starts a push `ok`, and only the report tells of trouble.
+  Column<Status> status{};
+  Memory memory = Memory::host;
+
+  [[nodiscard]] ParticleView slice(std::int64_t first, std::int64_t length) const {
+    return {length, x.from(first), y.from(first), vx.from(first), vy.from(first), status.from(first), memory};
+  }
+};
+
+/// The state of one particle.
+template <class Real>
+struct State {
+  Real x;
+  Real y;
+  Real vx;
+  Real vy;
+};
+
+struct StatusCounts {
+  std::int64_t ok = 0;
+  std::int64_t nonfinite = 0;
+  std::int64_t outside = 0;
+  std::int64_t inaccurate = 0;
+
+  GYROPUSH_HOST_DEVICE void add(Status status) {
+    ok += status == Status::ok ? 1 : 0;
+    nonfinite += status == Status::nonfinite ? 1 : 0;
+    outside += status == Status::outside ? 1 : 0;
+    inaccurate += status == Status::inaccurate ? 1 : 0;
+  }
+
+  GYROPUSH_HOST_DEVICE friend StatusCounts operator+(const StatusCounts& a, const StatusCounts& b) {
+    return {a.ok + b.ok, a.nonfinite + b.nonfinite, a.outside + b.outside, a.inaccurate + b.inaccurate};
+  }
+};
+
+}  // namespace gyropush

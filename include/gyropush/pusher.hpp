@@ -1,0 +1,60 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+
+#include "gyropush/dynamics.hpp"
+#include "gyropush/field.hpp"
+#include "gyropush/options.hpp"
+#include "gyropush/particles.hpp"
+
+namespace gyropush {
+
+/// What the last push did.
+struct Report {
+  Engine engine = Engine::automatic;  ///< The one that ran.
+  StatusCounts statuses{};            ///< At the end of the push.
+  std::int64_t particle_steps = 0;    ///< The steps that were delivered.
+  /// The steps that the engine asked for could not take, and that another engine took.
+  std::int64_t handed_over = 0;
+  /// If steps were too long to be trusted, a dt that would do for all of them. Otherwise zero.
+  double suggested_dt = 0;
+};
+
+/// Advances particles of one species by the LLEEI scheme.
+///
+///     Pusher pusher(Dynamics::from_epsilon(1.0 / 256), {.order = 4});
+///     pusher.push(particles, Field::potential("exp(-y^2) * cos(x)"), 1.0, 100);
+///     const Report report = pusher.report();
+///
+/// A pusher serves one thread and one device at a time. Any number of pushers can share a field.
+class Pusher {
+ public:
+  explicit Pusher(const Dynamics& dynamics, const Options& options = {});
+  Pusher(Pusher&&) noexcept;
+  Pusher& operator=(Pusher&&) noexcept;
+  Pusher(const Pusher&) = delete;
+  Pusher& operator=(const Pusher&) = delete;
+  ~Pusher();
+
+  /// Takes `steps` steps of dt, in place. Wrong arguments throw before any particle changes.
+  ///
+  /// Host particles are done on return. For device particles the work is queued on `stream`; after the
+  /// first push of a size, nothing is allocated or copied, and only the cublas engine waits for the stream.
+  void push(const ParticleView<double>& particles, const Field& field, double dt, std::int64_t steps = 1,
+            Stream stream = nullptr);
+  void push(const ParticleView<float>& particles, const Field& field, double dt, std::int64_t steps = 1,
+            Stream stream = nullptr);
+
+  /// Waits for the stream of the last push, which must still exist.
+  [[nodiscard]] Report report() const;
+
+  [[nodiscard]] const Dynamics& dynamics() const;
+  [[nodiscard]] const Options& options() const;
+
+ private:
+  class Implementation;
+  std::unique_ptr<Implementation> implementation_;
+};
+
+}  // namespace gyropush

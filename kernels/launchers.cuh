@@ -1,0 +1,29 @@
+// The host functions that queue the kernels.
+#pragma once
+
+#include "chunk.cuh"
+#include "device.hpp"
+#include "device_pattern.cuh"
+
+namespace gyropush::detail {
+
+template <class S>
+void launch_expression_jets(const Program& program, const JetRequest<S>& request, Stream stream);
+
+/// The action or split engine, which lists the particles that it gives up on.
+template <class S>
+void launch_series_engine(const Chunk<S>& chunk, const StepPlan<S>& plan, Stream stream);
+
+/// The squaring engine: for all particles if it is the plan's, and otherwise for those on that list.
+template <class S>
+void launch_squaring(const Chunk<S>& chunk, const StepPlan<S>& plan, const PatternView& pattern,
+                     int multiprocessors, Stream stream);
+
+template <class S>
+Energy reduce_energy(const ParticleView<S>& particles, const FieldSource* field, Stream stream);
+StatusCounts reduce_statuses(Column<Status> status, std::int64_t count, Stream stream);
+
+std::unique_ptr<Buffer> make_device_buffer(std::size_t bytes);
+std::unique_ptr<Backend> make_cuda_backend(const Options& options);
+
+}  // namespace gyropush::detail

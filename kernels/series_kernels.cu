@@ -1,0 +1,60 @@
+// The action and split engines, a thread to a particle, with the vectors in registers.
+#include "gyropush/detail/action.hpp"
+#include "gyropush/detail/split.hpp"
+#include "launchers.cuh"
+
+namespace gyropush::detail {
+namespace {
+
+template <int K, class S, class Solve>
+__device__ void series_step(const Chunk<S>& chunk, const StepRules<S>& rules, Solve solve) {
+  const int i = thread_index();
+  if (i == 0) chunk.tally->unsolved_count[1 - chunk.turn] = 0;
+  if (i >= chunk.count || !begin_step(chunk, i)) return;
+  const Problem<K, S> p = load_problem<K>(chunk, i, rules.time);
+  const Solution<S> solution = solve(p);
+  if (solution.converged) {
+    finish_step(chunk, i, make_increment(p, solution.change, rules.time, rules.check));
+  } else {
+    chunk.unsolved[atomicAdd(&chunk.tally->unsolved_count[chunk.turn], 1U)] = i;
+  }
+}
+
+template <int K, bool Whole, class S>
+__global__ void __launch_bounds__(block_threads, 1)
+    action_kernel(const Chunk<S> chunk, const StepRules<S> rules, int pieces, S tolerance) {
+  series_step<K>(chunk, rules, [&](const Problem<K, S>& p) {
+    return solve_by_action<K, Whole>(p, rules.time, pieces, tolerance);
+  });
+}
+
+/// The table is an argument: it is read from constant memory, and needs no copy of its own.
+template <int K, class S>
+__global__ void __launch_bounds__(block_threads, 1)
+    split_kernel(const Chunk<S> chunk, const StepRules<S> rules, const __grid_constant__ SplitTable<S> table,
+                 S tolerance) {
+  static_assert(sizeof(chunk) + sizeof(rules) + sizeof(table) + sizeof(tolerance) <= 4096);
+  series_step<K>(chunk, rules, [&](const Problem<K, S>& p) {
+    return solve_by_split(p, rules.time.duration, table, tolerance);
+  });
+}
+
+}  // namespace
+
+template <class S>
+void launch_series_engine(const Chunk<S>& chunk, const StepPlan<S>& plan, Stream stream) {
+  with_constant<1, max_unrolled_degree>(plan.degree, [&](auto index) {
+    constexpr int k = decltype(index)::value;
+    if (plan.engine == Engine::split) {
+      launch(split_kernel<k, S>, chunk.count, stream, chunk, plan.rules, *plan.table, plan.tolerance);
+    } else {
+      launch(plan.pieces == 1 ? action_kernel<k, false, S> : action_kernel<k, true, S>, chunk.count, stream,
+             chunk, plan.rules, plan.pieces, plan.tolerance);
+    }
+  });
+}
+
+template void launch_series_engine(const Chunk<float>&, const StepPlan<float>&, Stream);
+template void launch_series_engine(const Chunk<double>&, const StepPlan<double>&, Stream);
+
+}  // namespace gyropush::detail

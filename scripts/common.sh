@@ -1,0 +1,44 @@
+# Sourced by the other scripts: installs what is missing, and builds.
+set -euo pipefail
+cd "$(dirname "${BASH_SOURCE[0]}")/.."
+
+BUILD_PACKAGES=(g++ cmake ninja-build libeigen3-dev libxsimd-dev libcli11-dev libfmt-dev)
+TEST_PACKAGES=(libgtest-dev libbenchmark-dev python3-venv)
+
+install_packages() {
+  if ! command -v apt-get >/dev/null; then
+    echo "This is not Debian or Ubuntu, so these must be installed already: $*" >&2
+    return
+  fi
+  local missing=() package
+  for package in "$@"; do
+    [[ $(dpkg-query -W -f='${db:Status-Status}' "$package" 2>/dev/null) == installed ]] || missing+=("$package")
+  done
+  ((${#missing[@]})) || return 0
+  local apt=(env DEBIAN_FRONTEND=noninteractive apt-get -q)
+  ((EUID == 0)) || apt=(sudo "${apt[@]}")
+  "${apt[@]}" update
+  "${apt[@]}" install -y --no-install-recommends "${missing[@]}"
+}
+
+# Arguments go to CMake.
+configure() {
+  if ! command -v nvcc >/dev/null && [[ -x /usr/local/cuda/bin/nvcc ]]; then PATH=$PATH:/usr/local/cuda/bin; fi
+  if ! command -v nvcc >/dev/null && command -v nvidia-smi >/dev/null; then
+    echo "There is a GPU but no nvcc, so this build is for the CPU alone. Install the CUDA Toolkit to use it." >&2
+  fi
+  local generator=(-G Ninja)
+  [[ ! -f build/CMakeCache.txt ]] || generator=()
+  cmake -S . -B build "${generator[@]}" "$@"
+}
+
+build() { cmake --build build --parallel "$(nproc)" "$@"; }
+
+# The Python tools live in build/venv.
+install_python_tools() {
+  if ! cmp -s scripts/requirements.txt build/venv/requirements.txt; then
+    "$(command -v /usr/bin/python3 || command -v python3)" -m venv build/venv
+    build/venv/bin/pip install --quiet -r scripts/requirements.txt
+    cp scripts/requirements.txt build/venv/requirements.txt
+  fi
+}

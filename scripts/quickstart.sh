@@ -1,0 +1,12 @@
+#!/usr/bin/env bash
+# Builds gyropush, and pushes a million particles through the paper's Example 3. Arguments go to CMake.
+source "$(dirname "$0")/common.sh"
+
+install_packages "${BUILD_PACKAGES[@]}"
+configure "$@"
+build --target gyropush_command
+
+set -x
+build/gyropush generate --count 1e6 --x-range=-pi,pi --y-range=-1,1 -o build/particles.csv
+build/gyropush push build/particles.csv -o build/pushed.csv \
+  --potential 'exp(-y^2) * cos(x)' --epsilon 2^-8 --dt 1 --steps 16

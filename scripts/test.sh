@@ -1,0 +1,10 @@
+#!/usr/bin/env bash
+# Installs what the tests need, builds everything, and runs them. Arguments go to CMake.
+source "$(dirname "$0")/common.sh"
+
+install_packages "${BUILD_PACKAGES[@]}" "${TEST_PACKAGES[@]}"
+configure -DGYROPUSH_BUILD_TESTS=ON -DGYROPUSH_BUILD_BENCHMARKS=ON "$@"
+install_python_tools
+build
+ctest --test-dir build --parallel "$(nproc)" --output-on-failure
+build/venv/bin/pytest -q -rs tests/python

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <span>
+
+#include "gyropush/particles.hpp"
+
+namespace gyropush::detail {
+
+/// Uninitialised host or device memory, aligned for any type and any SIMD batch.
+class Buffer {
+ public:
+  Buffer() = default;
+  Buffer(const Buffer&) = delete;
+  Buffer& operator=(const Buffer&) = delete;
+  Buffer(Buffer&&) = delete;
+  Buffer& operator=(Buffer&&) = delete;
+  virtual ~Buffer() = default;
+
+  virtual void* data() = 0;
+
+  template <class T>
+  T* as() {
+    return static_cast<T*>(data());
+  }
+};
+
+std::unique_ptr<Buffer> allocate(std::size_t bytes, Memory memory);
+
+/// Copies between any two memories. It is ordered on the stream, and complete on return.
+void copy_bytes(void* to, Memory to_memory, const void* from, Memory from_memory, std::size_t bytes,
+                Stream stream);
+
+template <class T>
+std::unique_ptr<Buffer> upload(std::span<const T> values, Stream stream) {
+  std::unique_ptr<Buffer> buffer = allocate(values.size_bytes(), Memory::device);
+  copy_bytes(buffer->data(), Memory::device, values.data(), Memory::host, values.size_bytes(), stream);
+  return buffer;
+}
+
+}  // namespace gyropush::detail

@@ -1,0 +1,103 @@
+#include <limits>
+
+#include "cli/commands.hpp"
+#include "cli/flags.hpp"
+
+namespace gyropush::cli {
+namespace {
+
+constexpr std::int64_t most_steps = std::int64_t{1} << 40U;
+constexpr std::int64_t most_particles = std::int64_t{1} << 40U;
+
+void add_physics(CLI::App* command, PushRequest& request) {
+  Flags flags(command);
+  flags.real("--dt", request.dt, "The step h; negative goes back in time")->required();
+  flags.whole("--steps", request.steps, 0, most_steps, "How many steps [1]");
+  flags.real("--epsilon", request.epsilon, "The paper's units: charge = mass = 1 and Bz = 1/epsilon");
+  flags.real("--bz", request.bz, "Or SI units: the magnetic field in T");
+  flags.real("--charge", request.charge, "With --bz: the charge in C");
+  flags.real("--mass", request.mass, "With --bz: the mass in kg");
+  flags.text("--potential", "EXPR", request.potential, "The potential, in x and y; E is minus its gradient");
+  flags.text("--ex", "EXPR", request.ex, "Or E itself: its x component");
+  flags.text("--ey", "EXPR", request.ey, "With --ex: its y component");
+  const auto define = [&request](const std::vector<std::string>& definitions) {
+    for (const std::string& text : definitions) {
+      const auto [name, value] = named_value("--constant", text);
+      request.constants[name] = value;
+    }
+  };
+  command
+      ->add_option_function<std::vector<std::string>>("-D,--constant", define,
+                                                      "A name for the expressions; may be repeated")
+      ->type_name("NAME=VALUE")
+      ->allow_extra_args(false);
+}
+
+CLI::App* add_push(CLI::App& app, PushRequest& request) {
+  CLI::App* command = app.add_subcommand("push", "Advance the particles of a file");
+  Flags flags(command);
+  flags.text("input", "FILE", request.input, "CSV with columns x, y, vx, vy; - is standard input")
+      ->required();
+  flags.text("-o,--output", "FILE", request.output, "Where the particles go; - is standard output")
+      ->required();
+  add_physics(command, request);
+  Options& options = request.options;
+  flags.whole("--order", options.order, min_order, max_order, "The order of the scheme, 2 to 8 [4]");
+  flags.enumeration("--engine", options.engine, Engine::split, "How the exponential is evaluated [auto]");
+  flags.choice(
+      "--backend", request.backend,
+      {{"auto", BackendChoice::automatic}, {"cpu", BackendChoice::cpu}, {"cuda", BackendChoice::cuda}},
+      "Where it runs [auto: on a GPU if there is one]");
+  flags.choice("--precision", request.single_precision, {{"double", false}, {"single", true}}, "[double]");
+  flags.whole("--threads", options.threads, 1, 4096, "CPU threads [all]");
+  flags.enumeration("--simd", options.simd, Simd::avx512, "The CPU's vector instructions [auto: the widest]");
+  flags.choice("--decimal", request.decimal_mark,
+               {{"point", io::DecimalMark::point}, {"comma", io::DecimalMark::comma}},
+               "The decimal mark of the CSV input [detected]");
+  command->add_flag_callback(
+      "--no-accuracy-check", [&options] { options.check_accuracy = false; },
+      "Do not mark steps that outrun the field's jet");
+  command->add_flag("-q,--quiet", request.quiet, "Print only warnings and errors");
+  return command;
+}
+
+CLI::App* add_generate(CLI::App& app, GenerateRequest& request) {
+  CLI::App* command = app.add_subcommand("generate", "Make a seeded Maxwellian ensemble");
+  Flags flags(command);
+  Maxwellian& d = request.distribution;
+  flags.text("-o,--output", "FILE", request.output, "Where the particles go; - is standard output")
+      ->required();
+  flags.whole("-n,--count", d.count, 0, most_particles, "How many particles")->required();
+  flags.whole("--seed", d.seed, 0, std::numeric_limits<std::int64_t>::max(), "[1]");
+  flags.pair("--x-range", d.x_min, d.x_max, "Positions are uniform in this range [0,1]");
+  flags.pair("--y-range", d.y_min, d.y_max, "[0,1]");
+  flags.real("--thermal-speed", d.thermal_speed, "The standard deviation of vx and of vy [1]");
+  flags.pair("--drift", d.drift_x, d.drift_y, "The mean velocity [0,0]");
+  return command;
+}
+
+}  // namespace
+
+void run(int argc, char** argv) {
+  CLI::App app("Pushes charged particles through a strong magnetic field, many gyro-periods at a step.",
+               "gyropush");
+  app.set_version_flag("--version", detail::concatenate("gyropush ", version()));
+  app.require_subcommand(1);
+  app.footer("A NUMBER may be an expression such as 2^-8 or 2*pi.");
+  PushRequest push;
+  GenerateRequest generate;
+  const CLI::App* push_command = add_push(app, push);
+  const CLI::App* generate_command = add_generate(app, generate);
+  app.add_subcommand("info", "Show the back ends, devices and instruction sets");
+  if (!parse(app, argc, argv)) return;
+
+  if (push_command->parsed()) {
+    run_push(push);
+  } else if (generate_command->parsed()) {
+    run_generate(generate);
+  } else {
+    run_info();
+  }
+}
+
+}  // namespace gyropush::cli

@@ -1,0 +1,117 @@
+#include "cli/summary.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+namespace gyropush::cli {
+
+template <class Real>
+std::vector<double> particle_energies(const ParticleView<Real>& particles, const Field& field,
+                                      const Dynamics& dynamics) {
+  if (!field.has_potential()) return {};
+  std::vector<double> x(particles.count);
+  std::vector<double> y(particles.count);
+  for (std::int64_t i = 0; i < particles.count; ++i) {
+    x[i] = particles.x[i];
+    y[i] = particles.y[i];
+  }
+  std::vector<double> energies = field.potential_at(x, y);
+  for (std::int64_t i = 0; i < particles.count; ++i) {
+    const double vx = particles.vx[i];
+    const double vy = particles.vy[i];
+    const bool is_moving = particles.status[i] == Status::ok || particles.status[i] == Status::inaccurate;
+    energies[i] = is_moving ? dynamics.mass() * (vx * vx + vy * vy) / 2 + dynamics.charge() * energies[i]
+                            : std::nan("");
+  }
+  return energies;
+}
+
+template std::vector<double> particle_energies(const ParticleView<float>&, const Field&, const Dynamics&);
+template std::vector<double> particle_energies(const ParticleView<double>&, const Field&, const Dynamics&);
+
+void add_energy_error(const std::vector<double>& before, const std::vector<double>& after,
+                      EnergyError& error) {
+  for (std::size_t i = 0; i < before.size(); ++i) {
+    const double change = std::abs(after[i] - before[i]);
+    if (std::isnan(change)) continue;
+    error.sum_of_squares += change * change;
+    error.largest = std::max(error.largest, change);
+    ++error.count;
+  }
+}
+
+void Summary::add_work(const Report& push) {
+  report.engine = push.engine;
+  report.particle_steps += push.particle_steps;
+  report.handed_over += push.handed_over;
+  if (push.suggested_dt != 0 &&
+      (report.suggested_dt == 0 || std::abs(push.suggested_dt) < std::abs(report.suggested_dt))) {
+    report.suggested_dt = push.suggested_dt;
+  }
+}
+
+namespace {
+
+std::int64_t total(const StatusCounts& counts) {
+  return counts.ok + counts.nonfinite + counts.outside + counts.inaccurate;
+}
+
+void print_warnings(const Report& report, double angle, bool single_precision) {
+  const StatusCounts& counts = report.statuses;
+  if (counts.ok != total(counts)) {
+    fmt::print(stderr,
+               "gyropush: warning: {} of {} particles are not ok: {} nonfinite, {} outside, {} inaccurate\n",
+               total(counts) - counts.ok, total(counts), counts.nonfinite, counts.outside, counts.inaccurate);
+  }
+  if (report.suggested_dt != 0) {
+    fmt::print(stderr, "gyropush: warning: the step is too long for some particles; --dt {:.2g} would do\n",
+               report.suggested_dt);
+  }
+  const bool is_dense =
+      report.engine == Engine::squaring || report.engine == Engine::cublas || report.engine == Engine::eigen;
+  constexpr double loss_per_radian = 1e-15;
+  if (is_dense && !single_precision && angle * loss_per_radian > 1e-8) {
+    fmt::print(stderr,
+               "gyropush: warning: the {} engine's rounding error is about {:.0e} a step at this dt; "
+               "the split engine (orders 2 to 5) has none\n",
+               name(report.engine), angle * loss_per_radian);
+  }
+}
+
+}  // namespace
+
+void print_summary(const PushRequest& request, const Dynamics& dynamics, const std::string& backend,
+                   const Summary& summary) {
+  const Report& report = summary.report;
+  const double angle = std::abs(dynamics.gyrofrequency() * request.dt);
+  if (!request.quiet) {
+    std::FILE* const out = request.output == "-" || request.output == "/dev/stdout" ? stderr : stdout;
+    fmt::print(out, "pushed        {} particles, {} step{} of dt = {} ({:.4g} gyro-periods each)\n",
+               total(report.statuses), request.steps, request.steps == 1 ? "" : "s", request.dt,
+               angle / (2 * std::numbers::pi));
+    fmt::print(out, "engine        {}, order {}, {} precision\n", name(report.engine), request.options.order,
+               request.single_precision ? "single" : "double");
+    if (report.handed_over > 0 || request.options.engine == Engine::split) {
+      const Engine first =
+          request.options.engine == Engine::automatic ? report.engine : request.options.engine;
+      fmt::print(out, "handed over   {} particle-steps fell back from {} to another engine\n",
+                 report.handed_over, name(first));
+    }
+    fmt::print(out, "back end      {}\n", backend);
+    fmt::print(out, "throughput    {:.3g} particle-steps/s ({:.3g} s)\n",
+               summary.seconds > 0 ? static_cast<double>(report.particle_steps) / summary.seconds : 0,
+               summary.seconds);
+    if (summary.energy.count > 0) {
+      fmt::print(out, "energy error  {:.2e} rms, {:.2e} at most\n",
+                 std::sqrt(summary.energy.sum_of_squares / static_cast<double>(summary.energy.count)),
+                 summary.energy.largest);
+    }
+    (void)std::fflush(out);
+  }
+  print_warnings(report, angle, request.single_precision);
+}
+
+}  // namespace gyropush::cli

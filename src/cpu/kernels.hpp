@@ -1,0 +1,42 @@
+// The vectorised work on a tile. The files in simd/ are built once for each instruction set.
+#pragma once
+
+#include "cpu/tile.hpp"
+#include "fields/program.hpp"
+#include "plan.hpp"
+
+namespace gyropush::detail {
+
+/// Two matrices of the largest size, of the widest batch.
+inline constexpr std::size_t squaring_scratch_bytes =
+    std::size_t{2} * 64 * monomial_count(max_unrolled_degree) * monomial_count(max_unrolled_degree);
+
+template <class S>
+struct TileKernels {
+  void (*expression_jets)(const Program& program, const JetRequest<S>& request);
+  /// The series engines return whether any particle is `unsolved`.
+  bool (*action)(const StepPlan<S>& plan, Tile<S>& tile);
+  bool (*split)(const StepPlan<S>& plan, Tile<S>& tile);
+  void (*squaring)(int degree, const StepRules<S>& rules, Tile<S>& tile, void* scratch);
+  /// Returns whether any particle is still moving.
+  bool (*commit)(const StepRules<S>& rules, Tile<S>& tile, TileTally& tally);
+};
+
+struct CpuKernels {
+  TileKernels<float> in_single;
+  TileKernels<double> in_double;
+
+  template <class S>
+  [[nodiscard]] const TileKernels<S>& in() const {
+    if constexpr (is_single<S>) {
+      return in_single;
+    } else {
+      return in_double;
+    }
+  }
+};
+
+/// Rejects an instruction set that was not built, or that this CPU lacks.
+const CpuKernels& cpu_kernels(Simd simd);
+
+}  // namespace gyropush::detail

@@ -1,0 +1,65 @@
+// The start of every file that is built once for each instruction set, as GYROPUSH_SIMD_NAMESPACE.
+//
+// The linker keeps one copy of an inline function, whichever file it came from. So xsimd is renamed for
+// each set, and every entry point is flattened; a test checks that no shared symbol is left.
+#pragma once
+
+#include <xsimd/xsimd.hpp>
+
+#include "cpu/kernels.hpp"
+
+namespace gyropush::detail::GYROPUSH_SIMD_NAMESPACE {
+
+template <class S>
+using Batch = xsimd::batch<S>;
+
+template <class S>
+inline constexpr int lanes = static_cast<int>(Batch<S>::size);
+
+template <class S>
+Batch<S> load(const Array<S, tile_size>& row, int first) {
+  return Batch<S>::load_aligned(&row[first]);
+}
+
+template <class S>
+void store(Array<S, tile_size>& row, int first, const Batch<S>& value) {
+  value.store_aligned(&row[first]);
+}
+
+template <class S>
+State<Batch<S>> load(const State<Array<S, tile_size>>& rows, int first) {
+  return {load(rows.x, first), load(rows.y, first), load(rows.vx, first), load(rows.vy, first)};
+}
+
+template <class S>
+void store(State<Array<S, tile_size>>& rows, int first, const State<Batch<S>>& value) {
+  store(rows.x, first, value.x);
+  store(rows.y, first, value.y);
+  store(rows.vx, first, value.vx);
+  store(rows.vy, first, value.vy);
+}
+
+/// The problems of one batch. Lanes that have stopped get an empty one, which costs no terms or squarings.
+template <int K, class S>
+Problem<K, Batch<S>> load_problem(const Tile<S>& tile, int first, const TimeScale<S>& time) {
+  constexpr int size = 2 * planar_count(K);
+  const auto moving = is_moving(load(tile.status, first));
+  const auto if_moving = [&](const Array<S, tile_size>& row) {
+    return select(moving, load(row, first), Batch<S>(0));
+  };
+  Jet<K, Batch<S>> jet;
+  GYROPUSH_UNROLL
+  for (int n = 0; n < size; ++n) jet[n] = if_moving(tile.jets[n]);
+  return make_problem<K>(jet, if_moving(tile.state.vx), if_moving(tile.state.vy), time);
+}
+
+template <class S>
+void expression_jets(const Program& program, const JetRequest<S>& request);
+template <class S>
+bool action(const StepPlan<S>& plan, Tile<S>& tile);
+template <class S>
+bool split(const StepPlan<S>& plan, Tile<S>& tile);
+template <class S>
+void squaring(int degree, const StepRules<S>& rules, Tile<S>& tile, void* scratch);
+
+}  // namespace gyropush::detail::GYROPUSH_SIMD_NAMESPACE

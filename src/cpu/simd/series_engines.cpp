@@ -1,0 +1,57 @@
+#include "cpu/simd/batch.hpp"
+#include "gyropush/detail/action.hpp"
+#include "gyropush/detail/split.hpp"
+
+namespace gyropush::detail::GYROPUSH_SIMD_NAMESPACE {
+namespace {
+
+template <int K, class S, class Solve>
+[[gnu::flatten, gnu::noinline]] bool solve_tile(const StepRules<S>& rules, Tile<S>& tile, Solve solve) {
+  bool any_unsolved = false;
+  for (int first = 0; first < tile.count; first += lanes<S>) {
+    const Problem<K, Batch<S>> p = load_problem<K>(tile, first, rules.time);
+    const Solution<Batch<S>> solution = solve(p);
+    const Increment<Batch<S>> step = make_increment(p, solution.change, rules.time, rules.check);
+    store(tile.change, first, step.change);
+    store(tile.excess, first, select(solution.converged, step.excess, Batch<S>(S{unsolved})));
+    any_unsolved = any_unsolved || !all(solution.converged);
+  }
+  return any_unsolved;
+}
+
+}  // namespace
+
+template <class S>
+bool action(const StepPlan<S>& plan, Tile<S>& tile) {
+  bool any_unsolved = false;
+  with_constant<1, max_unrolled_degree>(plan.degree, [&](auto index) {
+    constexpr int k = decltype(index)::value;
+    const auto in_one_piece = [&](const auto& p) {
+      return solve_by_action<k, false>(p, plan.rules.time, 1, plan.tolerance);
+    };
+    const auto in_pieces = [&](const auto& p) {
+      return solve_by_action<k, true>(p, plan.rules.time, plan.pieces, plan.tolerance);
+    };
+    any_unsolved = plan.pieces == 1 ? solve_tile<k>(plan.rules, tile, in_one_piece)
+                                    : solve_tile<k>(plan.rules, tile, in_pieces);
+  });
+  return any_unsolved;
+}
+
+template <class S>
+bool split(const StepPlan<S>& plan, Tile<S>& tile) {
+  bool any_unsolved = false;
+  with_constant<1, max_unrolled_degree>(plan.degree, [&](auto index) {
+    any_unsolved = solve_tile<decltype(index)::value>(plan.rules, tile, [&](const auto& p) {
+      return solve_by_split(p, plan.rules.time.duration, *plan.table, plan.tolerance);
+    });
+  });
+  return any_unsolved;
+}
+
+template bool action(const StepPlan<float>&, Tile<float>&);
+template bool action(const StepPlan<double>&, Tile<double>&);
+template bool split(const StepPlan<float>&, Tile<float>&);
+template bool split(const StepPlan<double>&, Tile<double>&);
+
+}  // namespace gyropush::detail::GYROPUSH_SIMD_NAMESPACE

@@ -1,0 +1,152 @@
+#include "cpu/tile_pusher.hpp"
+
+#include <array>
+#include <cstring>
+
+#include "oracle/oracle.hpp"
+#include "squaring.hpp"
+
+namespace gyropush::detail {
+namespace {
+
+template <class S>
+void load(const ParticleView<S>& particles, Tile<S>& tile) {
+  tile.count = static_cast<int>(particles.count);
+  const auto load_column = [&](const Column<S>& column, typename Tile<S>::Row& row) {
+    if (column.stride_bytes == sizeof(S)) {
+      std::copy_n(column.data, tile.count, row.items);
+    } else {
+      for (int i = 0; i < tile.count; ++i) row[i] = column[i];
+    }
+    std::fill(row.items + tile.count, row.items + tile_size, row[0]);
+  };
+  load_column(particles.x, tile.state.x);
+  load_column(particles.y, tile.state.y);
+  load_column(particles.vx, tile.state.vx);
+  load_column(particles.vy, tile.state.vy);
+  for (int i = 0; i < tile.count; ++i) {
+    tile.status[i] = status_code<S>(particles.status.data != nullptr ? particles.status[i] : Status::ok);
+  }
+  std::fill(tile.status.items + tile.count, tile.status.items + tile_size, status_code<S>(Status::nonfinite));
+}
+
+template <class S>
+void store(const Tile<S>& tile, const ParticleView<S>& particles, StatusCounts& counts) {
+  const auto store_column = [&](const typename Tile<S>::Row& row, const Column<S>& column) {
+    if (column.stride_bytes == sizeof(S)) {
+      std::copy_n(row.items, tile.count, column.data);
+    } else {
+      for (int i = 0; i < tile.count; ++i) column[i] = row[i];
+    }
+  };
+  store_column(tile.state.x, particles.x);
+  store_column(tile.state.y, particles.y);
+  store_column(tile.state.vx, particles.vx);
+  store_column(tile.state.vy, particles.vy);
+  StatusCounts here;
+  for (int i = 0; i < tile.count; ++i) {
+    const auto status = static_cast<Status>(static_cast<int>(tile.status[i]));
+    here.add(status);
+    if (particles.status.data != nullptr) particles.status[i] = status;
+  }
+  counts = counts + here;
+}
+
+template <class S>
+void set_step(Tile<S>& tile, int i, const Increment<double>& step) {
+  tile.change.x[i] = static_cast<S>(step.change.x);
+  tile.change.y[i] = static_cast<S>(step.change.y);
+  tile.change.vx[i] = static_cast<S>(step.change.vx);
+  tile.change.vy[i] = static_cast<S>(step.change.vy);
+  tile.excess[i] = static_cast<S>(step.excess);
+}
+
+template <int K, class S>
+void solve_by_eigen(const StepPlan<S>& plan, Tile<S>& tile) {
+  const StepRules<double>& rules = plan.wide_rules;
+  for (int i = 0; i < tile.count; ++i) {
+    if (!is_moving(tile.status[i])) continue;
+    Jet<K, double> jet;
+    for (int n = 0; n < 2 * planar_count(K); ++n) jet[n] = tile.jets[n][i];
+    const double vx = tile.state.vx[i];
+    const double vy = tile.state.vy[i];
+    const State<double> change = oracle_change(vx, vy, jet.items, *plan.dynamics, plan.dt, K);
+    const auto p = make_problem<K>(jet, vx, vy, rules.time);
+    const State<double> travel{change.x / p.length, change.y / p.length, 0, 0};
+    set_step(tile, i, {change, make_increment(p, travel, rules.time, rules.check).excess});
+  }
+}
+
+}  // namespace
+
+TilePusher::TilePusher(const CpuKernels& kernels)
+    : kernels_(&kernels),
+      tile_(allocate(sizeof(Tile<double>), Memory::host)),
+      spare_tile_(allocate(sizeof(Tile<double>), Memory::host)),
+      scratch_(allocate(squaring_scratch_bytes, Memory::host)) {
+  // Padding lanes are computed with, though never used.
+  std::memset(tile_->data(), 0, sizeof(Tile<double>));
+  std::memset(spare_tile_->data(), 0, sizeof(Tile<double>));
+}
+
+template <class S>
+int TilePusher::take_over(const StepPlan<S>& plan, Tile<S>& tile) {
+  Tile<double>& hard = *spare_tile_->as<Tile<double>>();
+  std::array<int, tile_size> origin{};
+  hard.count = 0;
+  std::ranges::fill(hard.status.items, status_code<double>(Status::nonfinite));
+  for (int i = 0; i < tile.count; ++i) {
+    if (tile.excess[i] != unsolved) continue;
+    const int slot = hard.count++;
+    origin[slot] = i;
+    hard.status[slot] = status_code<double>(Status::ok);
+    hard.state.vx[slot] = tile.state.vx[i];
+    hard.state.vy[slot] = tile.state.vy[i];
+    for (int n = 0; n < 2 * planar_count(plan.degree); ++n) hard.jets[n][slot] = tile.jets[n][i];
+  }
+  kernels_->in<double>().squaring(plan.degree, plan.wide_rules, hard, scratch_->data());
+  for (int slot = 0; slot < hard.count; ++slot) {
+    set_step(tile, origin[slot],
+             {{hard.change.x[slot], hard.change.y[slot], hard.change.vx[slot], hard.change.vy[slot]},
+              with_squaring_loss(hard.excess[slot], plan.wide_rules.time.duration)});
+  }
+  return hard.count;
+}
+
+template <class S>
+void TilePusher::solve(const Job<S>& job, Tile<S>& tile, Tally& tally) {
+  const StepPlan<S>& plan = job.plan;
+  const TileKernels<S>& kernels = kernels_->in<S>();
+  if (plan.engine == Engine::eigen) {
+    with_constant<1, max_order - 1>(plan.degree,
+                                    [&](auto k) { solve_by_eigen<decltype(k)::value>(plan, tile); });
+  } else if (plan.engine == Engine::squaring) {
+    kernels.squaring(plan.degree, plan.rules, tile, scratch_->data());
+  } else if ((plan.engine == Engine::split ? kernels.split : kernels.action)(plan, tile)) {
+    tally.handed_over += take_over(plan, tile);
+  }
+}
+
+template <class S>
+void TilePusher::push(const Job<S>& job, std::int64_t first, Tally& tally) {
+  const ParticleView<S> particles =
+      job.particles.slice(first, std::min<std::int64_t>(tile_size, job.particles.count - first));
+  Tile<S>& tile = *tile_->as<Tile<S>>();
+  load(particles, tile);
+  const JetRequest<S> request{tile.state.x.items, tile.state.y.items, first,    tile.count,
+                              job.plan.degree,    tile.jets[0].items, tile_size};
+  TileTally steps;
+  bool any_moving = true;
+  for (std::int64_t step = 0; step < job.steps && any_moving; ++step) {
+    job.field->host_jets(*kernels_, request);
+    solve(job, tile, tally);
+    any_moving = kernels_->in<S>().commit(job.plan.rules, tile, steps);
+  }
+  store(tile, particles, tally.statuses);
+  tally += {.particle_steps = steps.particle_steps, .worst_excess = steps.worst_excess};
+}
+
+template void TilePusher::push(const Job<float>&, std::int64_t, Tally&);
+template void TilePusher::push(const Job<double>&, std::int64_t, Tally&);
+
+}  // namespace gyropush::detail

@@ -1,0 +1,54 @@
+// The library's one door to CUDA. kernels/ implements it, and no_cuda.cpp stands in where there is no nvcc.
+#pragma once
+
+#include <string_view>
+
+#include "backend.hpp"
+#include "buffer.hpp"
+#include "fields/program.hpp"
+#include "gyropush/diagnostics.hpp"
+
+namespace gyropush::detail {
+
+/// What a Device does in one precision.
+template <class S>
+class DeviceKernels {
+ public:
+  virtual void expression_jets(const Program& program, const JetRequest<S>& request, Stream stream) const = 0;
+
+  /// The sums of v^2 / 2 and, if there is a field, of its potential.
+  virtual Energy energy(const ParticleView<S>& particles, const FieldSource* field, Stream stream) const = 0;
+
+ protected:
+  ~DeviceKernels() = default;
+};
+
+/// The calling thread's current device.
+class Device {
+ public:
+  [[nodiscard]] virtual int index() const = 0;
+  [[nodiscard]] virtual std::unique_ptr<Buffer> allocate(std::size_t bytes) const = 0;
+  /// Waits for the stream.
+  virtual void copy(void* to, const void* from, std::size_t bytes, Stream stream) const = 0;
+  virtual void set_to_zero(void* data, std::size_t bytes, Stream stream) const = 0;
+  /// Rejects a pointer that this device cannot use.
+  virtual void require_own(const void* pointer, std::string_view what) const = 0;
+
+  [[nodiscard]] virtual std::unique_ptr<Backend> make_backend(const Options& options) const = 0;
+  virtual StatusCounts count_statuses(Column<Status> status, std::int64_t count, Stream stream) const = 0;
+
+  template <class S>
+  [[nodiscard]] const DeviceKernels<S>& kernels() const {
+    return kernels_for(S{});
+  }
+
+ protected:
+  ~Device() = default;
+  [[nodiscard]] virtual const DeviceKernels<float>& kernels_for(float) const = 0;
+  [[nodiscard]] virtual const DeviceKernels<double>& kernels_for(double) const = 0;
+};
+
+/// Throws BackendUnavailable, with the reason, if there is none.
+const Device& device();
+
+}  // namespace gyropush::detail

@@ -1,0 +1,117 @@
+#include "gyropush/field.hpp"
+
+#include <algorithm>
+#include <mutex>
+
+#include "cpu/kernels.hpp"
+#include "device.hpp"
+#include "fields/compiler.hpp"
+#include "fields/formula_node.hpp"
+#include "fields/parser.hpp"
+
+namespace gyropush {
+namespace detail {
+namespace {
+
+class FormulaSource final : public FieldSourceOf<FormulaSource> {
+ public:
+  explicit FormulaSource(const std::vector<Formula>& formulas) : instructions_(compile(formulas)) {
+    traits_.has_potential = formulas.size() == 1;
+    traits_.is_linear = std::ranges::all_of(formulas, [&](const Formula& formula) {
+      return formula.node().polynomial_degree <= (traits_.has_potential ? 2 : 1);
+    });
+  }
+
+  [[nodiscard]] FieldTraits traits() const override { return traits_; }
+
+  void prepare(Memory memory, Stream stream) const override {
+    if (memory == Memory::device) (void)instructions_on_device(stream);
+  }
+
+  template <class S>
+  void on_host(const CpuKernels& kernels, const JetRequest<S>& request) const {
+    kernels.in<S>().expression_jets(program(instructions_.data()), request);
+  }
+
+  template <class S>
+  void on_device(Stream stream, const JetRequest<S>& request) const {
+    device().kernels<S>().expression_jets(program(instructions_on_device(stream)), request, stream);
+  }
+
+ private:
+  [[nodiscard]] Program program(const Instruction* instructions) const {
+    return {instructions, static_cast<int>(instructions_.size()), traits_.has_potential};
+  }
+
+  const Instruction* instructions_on_device(Stream stream) const {
+    const std::scoped_lock lock(mutex_);
+    std::unique_ptr<Buffer>& copy = device_copies_[device().index()];
+    if (copy == nullptr) copy = upload<Instruction>(instructions_, stream);
+    return copy->as<Instruction>();
+  }
+
+  std::vector<Instruction> instructions_;
+  FieldTraits traits_;
+  mutable std::mutex mutex_;
+  mutable std::map<int, std::unique_ptr<Buffer>> device_copies_;
+};
+
+/// The jets, or the potentials, one point after another.
+std::vector<double> evaluate_at(const FieldSource& source, std::span<const double> x,
+                                std::span<const double> y, int degree) {
+  const std::size_t size = std::max(1, jet_size(degree + 1));
+  const CpuKernels& kernels = cpu_kernels(Simd::automatic);
+  source.prepare(Memory::host, nullptr);
+  std::vector<double> values(size * x.size());
+  Tile<double> tile;
+  for (std::size_t first = 0; first < x.size(); first += tile_size) {
+    const auto count = static_cast<int>(std::min<std::size_t>(tile_size, x.size() - first));
+    for (int i = 0; i < tile_size; ++i) {
+      tile.state.x[i] = x[first + std::min(i, count - 1)];
+      tile.state.y[i] = y[first + std::min(i, count - 1)];
+    }
+    source.host_jets(kernels, JetRequest<double>{tile.state.x.items, tile.state.y.items, 0, count, degree,
+                                                 tile.jets[0].items, tile_size});
+    for (int i = 0; i < count; ++i) {
+      for (std::size_t n = 0; n < size; ++n)
+        values[(first + i) * size + n] = tile.jets[static_cast<int>(n)][i];
+    }
+  }
+  return values;
+}
+
+}  // namespace
+}  // namespace detail
+
+Field Field::from_formulas(const std::vector<detail::Formula>& formulas) {
+  return Field(std::make_shared<const detail::FormulaSource>(formulas));
+}
+
+Field Field::potential(std::string_view expression, const Constants& constants) {
+  return from_formulas({detail::parse_expression(expression, constants, "potential")});
+}
+
+Field Field::electric(std::string_view ex, std::string_view ey, const Constants& constants) {
+  return from_formulas(
+      {detail::parse_expression(ex, constants, "ex"), detail::parse_expression(ey, constants, "ey")});
+}
+
+bool Field::has_potential() const { return source_->traits().has_potential; }
+
+std::vector<double> Field::jet(double x, double y, int order) const {
+  const int highest = source_->traits().max_order;
+  if (order < 1 || order > highest)
+    detail::reject("Field::jet: order must be from 1 to ", highest, ", not ", order);
+  return detail::evaluate_at(*source_, {&x, 1}, {&y, 1}, order - 1);
+}
+
+double Field::potential_at(double x, double y) const { return potential_at({&x, 1}, {&y, 1})[0]; }
+
+std::vector<double> Field::potential_at(std::span<const double> x, std::span<const double> y) const {
+  if (!has_potential()) detail::reject("Field::potential_at: the field was given as E, and has no potential");
+  if (x.size() != y.size())
+    detail::reject("Field::potential_at: x has ", x.size(), " values and y ", y.size());
+  return detail::evaluate_at(*source_, x, y, detail::potential_only);
+}
+
+}  // namespace gyropush

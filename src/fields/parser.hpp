@@ -1,0 +1,12 @@
+#pragma once
+
+#include <string_view>
+
+#include "gyropush/field.hpp"
+
+namespace gyropush::detail {
+
+/// Reads an expression in x and y. Errors name `label` and the column.
+Formula parse_expression(std::string_view text, const Constants& constants, std::string_view label);
+
+}  // namespace gyropush::detail

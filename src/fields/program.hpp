@@ -1,0 +1,46 @@
+// A formula as instructions for a machine with one accumulator, which a CUDA thread keeps in registers.
+// Only values that are needed again go to numbered slots.
+#pragma once
+
+#include <cstdint>
+
+#include "gyropush/detail/series.hpp"
+
+namespace gyropush::detail {
+
+inline constexpr int max_slots = 16;
+
+enum class Operation : std::uint8_t {
+  load_x,
+  load_y,
+  load_constant,  ///< offset
+  load,           ///< slot
+  store,          ///< slot
+  add,            ///< slot
+  subtract,       ///< slot
+  multiply,       ///< slot
+  angle,          ///< atan2(accumulator, slot)
+  square,
+  affine,    ///< factor * accumulator + offset
+  function,  ///< with factor as the exponent of a power
+  yield_ex,
+  yield_ey,
+  yield_potential
+};
+
+struct Instruction {
+  Operation operation;
+  Function function = Function::power;
+  int slot = 0;
+  double factor = 0;
+  double offset = 0;
+};
+
+/// Instructions in the memory of the back end that runs them.
+struct Program {
+  const Instruction* instructions;
+  int size;
+  bool is_potential;
+};
+
+}  // namespace gyropush::detail

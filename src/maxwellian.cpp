@@ -1,0 +1,55 @@
+#include <numbers>
+
+#include "gyropush/detail/message.hpp"
+#include "gyropush/ensemble.hpp"
+
+namespace gyropush {
+namespace {
+
+/// The finaliser of SplitMix64 (Steele, Lea and Flood). The standard library's distributions differ between
+/// implementations, and its engines cannot jump to a particle.
+std::uint64_t scramble(std::uint64_t z) {
+  z = (z ^ (z >> 30U)) * 0xbf58476d1ce4e5b9U;
+  z = (z ^ (z >> 27U)) * 0x94d049bb133111ebU;
+  return z ^ (z >> 31U);
+}
+
+/// The n-th number of a seed's sequence, in [0, 1).
+double uniform(std::uint64_t seed, std::uint64_t n) {
+  return static_cast<double>(scramble(scramble(seed) + (n + 1) * 0x9e3779b97f4a7c15U) >> 11U) * 0x1p-53;
+}
+
+void check(const Maxwellian& d) {
+  detail::require_finite(d.x_max - d.x_min, "the range of x");
+  detail::require_finite(d.y_max - d.y_min, "the range of y");
+  detail::require_finite(d.thermal_speed, "the thermal speed");
+  detail::require_finite(d.drift_x + d.drift_y, "the drift");
+  if (d.x_max < d.x_min || d.y_max < d.y_min) detail::reject("the box has a maximum below its minimum");
+  if (d.thermal_speed < 0) detail::reject("the thermal speed is negative: ", d.thermal_speed);
+}
+
+}  // namespace
+
+template <class Real>
+Ensemble<Real> maxwellian(const Maxwellian& distribution) {
+  const Maxwellian& d = distribution;
+  check(d);
+  Ensemble<Real> ensemble(d.count);
+  const ParticleView<Real>& view = ensemble.view();
+#pragma omp parallel for if (d.count > 4096)
+  for (std::int64_t i = 0; i < d.count; ++i) {
+    const std::uint64_t n = 4 * static_cast<std::uint64_t>(d.first + i);
+    const double speed = d.thermal_speed * std::sqrt(-2 * std::log1p(-uniform(d.seed, n + 2)));
+    const double angle = 2 * std::numbers::pi * uniform(d.seed, n + 3);
+    view.x[i] = static_cast<Real>(d.x_min + (d.x_max - d.x_min) * uniform(d.seed, n));
+    view.y[i] = static_cast<Real>(d.y_min + (d.y_max - d.y_min) * uniform(d.seed, n + 1));
+    view.vx[i] = static_cast<Real>(d.drift_x + speed * std::cos(angle));
+    view.vy[i] = static_cast<Real>(d.drift_y + speed * std::sin(angle));
+  }
+  return ensemble;
+}
+
+template Ensemble<float> maxwellian(const Maxwellian&);
+template Ensemble<double> maxwellian(const Maxwellian&);
+
+}  // namespace gyropush

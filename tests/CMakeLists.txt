@@ -1,0 +1,32 @@
+find_package(GTest REQUIRED)
+find_package(OpenMP REQUIRED COMPONENTS CXX)
+find_package(Threads REQUIRED)
+
+# Test code is quick to run and slow to optimise.
+function(gyropush_configure_test target)
+  gyropush_configure(${target})
+  target_include_directories(${target} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+  target_compile_options(${target} PRIVATE -O0)
+  target_link_libraries(${target} PRIVATE GTest::gtest_main)
+endfunction()
+
+# Written once for all back ends. They run on the CPU, on a GPU if there is one, and on the emulator.
+add_library(backend_tests OBJECT
+  support/backends.cpp support/reference.cpp
+  ensemble_test.cpp field_test.cpp interface_test.cpp physics_test.cpp property_test.cpp reference_test.cpp)
+gyropush_configure_test(backend_tests)
+target_compile_definitions(backend_tests PRIVATE GYROPUSH_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
+
+add_executable(gyropush-tests expression_test.cpp maxwellian_test.cpp pattern_test.cpp)
+gyropush_configure_test(gyropush-tests)
+target_link_libraries(gyropush-tests PRIVATE backend_tests gyropush)
+if(GYROPUSH_WITH_CUDA AND GYROPUSH_CUDA_RUNTIME)
+  target_sources(gyropush-tests PRIVATE stream_test.cpp)
+  target_link_libraries(gyropush-tests PRIVATE ${GYROPUSH_CUDA_RUNTIME})
+endif()
+include(GoogleTest)
+gtest_discover_tests(gyropush-tests NO_PRETTY_VALUES DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
+
+if(GYROPUSH_WITH_CUDA)
+  add_subdirectory(emulator)
+endif()

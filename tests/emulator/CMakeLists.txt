@@ -1,0 +1,38 @@
+# The real kernels and launchers, built by the host compiler against a stand-in for CUDA.
+set_source_files_properties(${GYROPUSH_KERNEL_SOURCES} PROPERTIES LANGUAGE CXX)
+list(TRANSFORM CUDAToolkit_INCLUDE_DIRS APPEND /cccl OUTPUT_VARIABLE thrust_directories)
+
+function(gyropush_configure_emulated target sanitizer)
+  gyropush_configure(${target})
+  target_include_directories(${target} BEFORE PRIVATE ${CMAKE_CURRENT_SOURCE_DIR}/include ${CMAKE_CURRENT_SOURCE_DIR}/..)
+  target_include_directories(${target} SYSTEM PRIVATE ${thrust_directories} ${CUDAToolkit_INCLUDE_DIRS})
+  target_compile_definitions(${target} PRIVATE THRUST_DEVICE_SYSTEM=THRUST_DEVICE_SYSTEM_CPP)
+  # With no optimisation every access to memory is checked, and the unrolled engines build in seconds.
+  target_compile_options(${target} PRIVATE -O0 -g1 -fsanitize=${sanitizer})
+  target_link_options(${target} PRIVATE -fsanitize=${sanitizer})
+endfunction()
+set_source_files_properties(cublas.cpp PROPERTIES COMPILE_OPTIONS -O3)
+set_source_files_properties(threads.cpp PROPERTIES COMPILE_OPTIONS -O1)
+
+foreach(sanitizer thread address)
+  set(device emulated_device_${sanitizer})
+  add_library(${device} OBJECT ${GYROPUSH_KERNEL_SOURCES} cublas.cpp runtime.cpp threads.cpp)
+  gyropush_configure_emulated(${device} ${sanitizer})
+  target_sources(${device} INTERFACE ${GYROPUSH_HOST_OBJECTS})
+  target_link_libraries(${device} INTERFACE ${OpenMP_CXX_LIBRARIES} Threads::Threads)
+
+  set(tests gyropush-emulated-${sanitizer}-tests)
+  add_executable(${tests} ../stream_test.cpp)
+  gyropush_configure_emulated(${tests} ${sanitizer})
+  target_link_libraries(${tests} PRIVATE ${device} backend_tests GTest::gtest_main)
+  foreach(engine auto squaring cublas action split)
+    set(name emulated.${sanitizer}.${engine})
+    add_test(NAME ${name} COMMAND ${tests} --gtest_filter=*/cuda_${engine}:DeviceMemory.*)
+    set_tests_properties(${name} PROPERTIES COST 100 ENVIRONMENT TSAN_OPTIONS=halt_on_error=1)
+  endforeach()
+endforeach()
+
+# The command itself, for its CUDA path.
+add_executable(gyropush-emulated ${PROJECT_SOURCE_DIR}/src/cli/main.cpp)
+gyropush_configure_emulated(gyropush-emulated address)
+target_link_libraries(gyropush-emulated PRIVATE gyropush_commands emulated_device_address)

@@ -1,0 +1,123 @@
+// The caller's stream. On the emulator these tests also see every allocation, copy and wait.
+#include <cuda_runtime.h>
+
+#include "support/backends.hpp"
+
+namespace gyropush::test {
+namespace {
+
+class Streams : public OnTarget {
+ protected:
+  void TearDown() override {
+    for (cudaStream_t stream : streams_) cudaStreamDestroy(stream);
+  }
+
+  cudaStream_t new_stream() {
+    EXPECT_EQ(cudaStreamCreateWithFlags(&streams_.emplace_back(), cudaStreamNonBlocking), cudaSuccess);
+    return streams_.back();
+  }
+
+  static Push usual() {
+    return {Dynamics::from_epsilon(0x1p-4), cells_field(), 0.25, 2, on_target({.order = 3})};
+  }
+
+ private:
+  std::vector<cudaStream_t> streams_;
+};
+
+std::vector<Target> device_targets() {
+  std::vector<Target> targets = all_targets();
+  std::erase_if(targets, [](const Target& target) { return target.memory != Memory::device; });
+  return targets;
+}
+INSTANTIATE_TEST_SUITE_P(, Streams, testing::ValuesIn(device_targets()), testing::PrintToStringParamName());
+
+TEST_P(Streams, FillPushAndCopyAreOrderedOnTheCallersStream) {
+  const Push push = usual();
+  const std::vector<State<double>> start = thermal_states(6);
+  const Outcome wanted = run(push, start);
+  cudaStream_t stream = new_stream();
+  const Ensemble<double> on_device(6, Memory::device, stream);
+  const Ensemble<double> on_host = ensemble_of<double>(start, Memory::host);
+  Pusher pusher(push.dynamics, push.options);
+  pusher.push(on_device.view(), push.field, push.dt, 1, stream);  // the first push allocates
+
+  const auto copy = [&](const ParticleView<double>& to, const ParticleView<double>& from) {
+    using View = ParticleView<double>;
+    for (const auto column : {&View::x, &View::y, &View::vx, &View::vy}) {
+      ASSERT_EQ(cudaMemcpyAsync((to.*column).data, (from.*column).data, 6 * sizeof(double), cudaMemcpyDefault,
+                                stream),
+                cudaSuccess);
+    }
+  };
+  copy(on_device.view(), on_host.view());
+#ifdef GYROPUSH_EMULATED_CUDA
+  const emulator::Counters before = emulator::counters();
+#endif
+  pusher.push(on_device.view(), push.field, push.dt, push.steps, stream);
+#ifdef GYROPUSH_EMULATED_CUDA
+  const emulator::Counters after = emulator::counters();
+  const long waits = engine() == Engine::cublas ? push.steps : 0;
+  EXPECT_EQ(after.allocations, before.allocations);
+  EXPECT_EQ(after.device_wide_waits, before.device_wide_waits);
+  EXPECT_EQ(after.default_stream_uses, before.default_stream_uses);
+  EXPECT_EQ(after.copies - before.copies, waits);
+  EXPECT_EQ(after.stream_waits - before.stream_waits, waits);
+#endif
+  copy(on_host.view(), on_device.view());
+  ASSERT_EQ(cudaStreamSynchronize(stream), cudaSuccess);
+  EXPECT_TRUE(same_bits(outcome_of(on_host).states, wanted.states));
+}
+
+TEST_P(Streams, APusherCanMoveToAnotherStream) {
+  const Push push = usual();
+  const std::vector<State<double>> start = thermal_states(3);
+  cudaStream_t first = new_stream();
+  cudaStream_t second = new_stream();
+  const auto ensemble = ensemble_of<double>(start, Memory::device, first);
+  Pusher pusher(push.dynamics, push.options);
+  pusher.push(ensemble.view(), push.field, push.dt, 1, first);
+  pusher.push(ensemble.view(), push.field, -push.dt, 0, second);
+  EXPECT_EQ(pusher.report().particle_steps, 0);
+  const Outcome outcome = outcome_of(ensemble, second);
+  EXPECT_TRUE(
+      same_bits(outcome.states, run({push.dynamics, push.field, push.dt, 1, push.options}, start).states));
+}
+
+TEST_P(Streams, APusherAndAFieldCanMoveToAnotherDevice) {
+  if (cuda_info().devices.size() < 2) GTEST_SKIP() << "needs two devices";
+  const Push push = usual();
+  Pusher pusher(push.dynamics, push.options);
+  const auto on_first = ensemble_of<double>(thermal_states(2), Memory::device);
+  pusher.push(on_first.view(), push.field, push.dt);
+  const Outcome wanted = outcome_of(on_first);
+  select_device(1);
+  EXPECT_TRUE(fails_with("x is on device 0", [&] { pusher.push(on_first.view(), push.field, push.dt); }));
+  const auto on_second = ensemble_of<double>(thermal_states(2), Memory::device);
+  pusher.push(on_second.view(), push.field, push.dt);
+  EXPECT_TRUE(same_bits(outcome_of(on_second).states, wanted.states));
+  select_device(0);
+}
+
+#ifdef GYROPUSH_EMULATED_CUDA
+TEST_P(Streams, TheWorkspaceKeepsToItsLimit) {
+  const auto ensemble = ensemble_of<double>(thermal_states(1000), Memory::device);
+  const Field field = cells_field();
+  const auto held_by_pusher_of = [&](std::int64_t count) {
+    Pusher pusher(
+        usual().dynamics,
+        on_target({.order = 2, .workspace_bytes = engine() == Engine::cublas ? 400'000U : 20'000U}));
+    pusher.push(ensemble.view().slice(0, count), field, 0.01);
+    return emulator::counters().bytes_allocated;
+  };
+  EXPECT_EQ(held_by_pusher_of(500), held_by_pusher_of(1000));
+}
+
+TEST(DeviceMemory, RunningOutIsAnErrorWithTheSize) {
+  EXPECT_TRUE(fails_with<DeviceError>("allocating 35433480192 bytes",
+                                      [] { Ensemble<double>(1 << 30, Memory::device); }));
+}
+#endif
+
+}  // namespace
+}  // namespace gyropush::test
