@@ -1,5 +1,6 @@
 find_package(benchmark REQUIRED)
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(fmt REQUIRED)
 find_package(xsimd REQUIRED)
 
 set(widest portable)
@@ -33,4 +34,12 @@ target_compile_options(gyropush-count-operations PRIVATE -O0)
 target_compile_definitions(gyropush-count-operations PRIVATE GYROPUSH_BENCH_SIMD=${GYROPUSH_BENCH_SIMD})
 target_link_libraries(gyropush-count-operations PRIVATE gyropush benchmark::benchmark)
 
-add_custom_target(benchmarks DEPENDS gyropush-bench gyropush-count-operations)
+gyropush_add_simd_objects(race_native ${GYROPUSH_BENCH_SIMD} race_rivals.cpp)
+target_link_libraries(race_native PRIVATE gyropush_study)
+set_source_files_properties(race_rivals.cpp PROPERTIES COMPILE_OPTIONS -O3)
+add_executable(gyropush-race race.cpp)
+gyropush_configure(gyropush-race)
+target_compile_definitions(gyropush-race PRIVATE GYROPUSH_BENCH_SIMD=${GYROPUSH_BENCH_SIMD})
+target_link_libraries(gyropush-race PRIVATE race_native gyropush_study benchmark::benchmark fmt::fmt)
+
+add_custom_target(benchmarks DEPENDS gyropush-bench gyropush-race gyropush-count-operations)

@@ -36,7 +36,7 @@ double mean_over_warps(const Regime& regime, int warps, Solve solve) {
   const auto rules = make_step_rules<S>(Dynamics::from_epsilon(regime.epsilon), regime.dt, {true, 0, 0}, {});
   std::vector<double> slowest(warps);
   for (int i = 0; i < view.count; ++i) {
-    Jet<K + 1, Real> jet;
+    detail::Jet<K, Real> jet;
     std::ranges::transform(field.jet(view.x[i], view.y[i], K + 1), jet.items, Real::variable);
     const double count = instructions_of([&] {
       const auto p = make_problem<K>(jet, Real::variable(view.vx[i]), Real::variable(view.vy[i]), rules.time);
@@ -66,14 +66,14 @@ void count_kernels() {
   const double field_pass = instructions_of([&] { apply_field<K>(any_problem.c, value, u); });
   const double generator_pass = instructions_of([&] { apply_generator(any_problem, value, u); });
 
-  const auto table = make_split_table<S>(K, Dynamics::from_epsilon(usual.epsilon).angle(usual.dt));
+  const auto tables = make_split_tables<K, S>(Dynamics::from_epsilon(usual.epsilon).angle(usual.dt));
   const double split = mean_over_warps<K, S>(usual, 16, [&](const auto& p, const auto& time) {
-    return solve_by_split(p, time.duration, table, static_cast<S>(split_tolerance<S>)).change;
+    return solve_by_split(p, time.duration, tables.items, {split_tolerance(time.duration), 0}).change;
   });
   print("split", K + 1, is_single<S>, split, split / field_pass);
 
   const double action = mean_over_warps<K, S>(regimes[2], 16, [&](const auto& p, const auto& time) {
-    return solve_by_action<K, false>(p, time, 1, static_cast<S>(action_tolerance<S>)).change;
+    return solve_by_action<K, false>(p, time, 1, {action_tolerance<S>, 0}).change;
   });
   print("action", K + 1, is_single<S>, action, action / generator_pass);
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-SOURCES = ("series_kernels.cu", "squaring_kernels.cu", "expression_kernel.cu")
+SOURCES = ("series_kernels.cu", "squaring_kernels.cu", "jet_kernels.cu")
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ namespace gyropush::bench {
 /// Times Eigen's exp() alone, on matrices that are already filled and balanced.
 void time_eigen_exp(benchmark::State& state, int order, const Regime& regime, bool fixed_size);
 
-/// Example 3's potential as a functor on SIMD Taylor numbers, with no interpreter. Order 4, double.
-Field compiled_cells_field();
+/// Times an order-4 step in Example 3's potential, compiled as a functor on SIMD Taylor numbers.
+void time_compiled_field(benchmark::State& state);
 
 }  // namespace gyropush::bench

@@ -11,6 +11,7 @@ from pathlib import Path
 
 import kernel_model
 import matplotlib.pyplot as plt
+import race_report
 
 ORDERS = ("2", "3", "4", "5")
 REGIMES = {"usual": "ε = 2⁻⁸, h = 1", "long": "ε = 2⁻¹², h = 512", "short": "ε = 2⁻⁴, h = ε"}
@@ -110,6 +111,10 @@ def report_cost(results: Results) -> None:
     print_table(["feature", "order", "time with / without"], rows)
 
 
+def report_update(results: Results) -> None:
+    print(f"Fitting quintic splines to 512 × 512 nodal values takes {results.timings['512',].seconds * 1e3:.1f} ms.\n")
+
+
 def report_threads(results: Results) -> None:
     timings = results.timings
     rows = ([e, f"{timings[e, '1'].seconds / timings[e, '2'].seconds:.2f}×"] for e in ("auto", "squaring"))
@@ -155,18 +160,18 @@ REPORTS: dict[str, tuple[Callable[[Results], None], int]] = {
     "step": (report_step, 9),
     "sweep": (report_sweep, 7),
     "cost": (report_cost, 41),
+    "update": (report_update, 5),
     "threads": (report_threads, 15),
 }
-GROUPS = (*REPORTS, "kernels")
-
-
-def report_kernels(build: Path) -> None:
-    if shutil.which("nvcc") is None:
-        print("The table of CUDA kernels needs nvcc.\n")
-        return
-    print("## kernels\n\nA model, not a measurement: bounds in millions of particles a second, and what sets them.\n")
-    header, *rows = kernel_model.table(build)
-    print_table(header, rows)
+TABLES: dict[str, tuple[Callable[[Path, Path], list[list[str]]], str]] = {
+    "race": (race_report.race_table, "The rivals' times over LLEEI's."),
+    "tolerance": (race_report.tolerance_table, "The wire and point orbits, with TOL from 1e-4 to 1e-10."),
+    "kernels": (
+        lambda build, _: kernel_model.table(build) if shutil.which("nvcc") else [["this needs nvcc"]],
+        "A model, not a measurement: bounds in millions of particles a second, and what sets them.",
+    ),
+}
+GROUPS = (*REPORTS, *TABLES)
 
 
 def main() -> None:
@@ -179,8 +184,11 @@ def main() -> None:
     output = arguments.build / "results"
     output.mkdir(exist_ok=True)
     for group in arguments.groups or GROUPS:
-        if group == "kernels":
-            report_kernels(arguments.build)
+        if group in TABLES:
+            table, caption = TABLES[group]
+            print(f"## {group}\n\n{caption}\n")
+            header, *rows = table(arguments.build, output)
+            print_table(header, rows)
             continue
         report, repetitions = REPORTS[group]
         results = measure(arguments.build / "gyropush-bench", group, repetitions, output)

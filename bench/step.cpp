@@ -1,4 +1,6 @@
 // The cost of one step on one core, and what changes it.
+#include <numbers>
+
 #include "gyropush/detail/message.hpp"
 #include "native.hpp"
 
@@ -9,6 +11,37 @@ using detail::concatenate;
 
 std::int64_t count_for(Engine engine, int order) {
   return engine == Engine::squaring && order > 3 ? 64 : 2048;
+}
+
+constexpr int grid_nodes = 512;
+
+/// Just large enough for the ensemble, so that the particles are spread over nearly all of it.
+constexpr Grid cells_grid{.x = {grid_nodes, -std::numbers::pi, 2 * std::numbers::pi / grid_nodes, true},
+                          .y = {grid_nodes, -1.4, 2.8 / (grid_nodes - 1), false}};
+
+std::vector<double> sampled_cells() {
+  std::vector<double> samples;
+  for (int j = 0; j < grid_nodes; ++j) {
+    const double y = cells_grid.y.origin + j * cells_grid.y.spacing;
+    for (int i = 0; i < grid_nodes; ++i)
+      samples.push_back(std::exp(-y * y) * std::cos(cells_grid.x.origin + i * cells_grid.x.spacing));
+  }
+  return samples;
+}
+
+Field cells_on_a_grid() {
+  GridField field = GridField::potential(cells_grid);
+  field.update(x_fastest(sampled_cells().data(), grid_nodes, grid_nodes));
+  return field;
+}
+
+void time_grid_update(benchmark::State& state) {
+  GridField field = GridField::potential(cells_grid);
+  const std::vector<double> samples = sampled_cells();
+  field.update(x_fastest(samples.data(), grid_nodes, grid_nodes));
+  for ([[maybe_unused]] auto iteration : state)
+    field.update(x_fastest(samples.data(), grid_nodes, grid_nodes));
+  state.SetItemsProcessed(state.iterations());
 }
 
 void add_race_with_eigen(const Regime& regime, int order) {
@@ -49,7 +82,10 @@ void add_step_benchmarks() {
     add_push(concatenate("cost/check/", order, "/without"), {usual, unchecked});
   }
   add_push("cost/expression/4/with", {usual, on_one_core(4)});
-  add_push("cost/expression/4/without", {.options = on_one_core(4), .field = compiled_cells_field});
+  benchmark::RegisterBenchmark("cost/expression/4/without", time_compiled_field)->UseRealTime();
+  add_push("cost/grid/4/with", {.options = on_one_core(4), .count = 32768, .field = cells_on_a_grid});
+  add_push("cost/grid/4/without", {.options = on_one_core(4), .count = 32768});
+  benchmark::RegisterBenchmark("update/512", time_grid_update)->UseRealTime();
   for (const Engine engine : {Engine::automatic, Engine::squaring}) {
     for (const int threads : {1, 2}) {
       add_push(concatenate("threads/", name(engine), '/', threads),

@@ -1,5 +1,6 @@
 set(sources
-  cublas_engine.cu cuda_backend.cu device.cu device_buffer.cu expression_kernel.cu reductions.cu
+  cublas_engine.cu cuda_backend.cu device.cu device_buffer.cu device_search.cu jet_kernels.cu
+  classical_kernels.cu reductions.cu spline_fit.cu
   series_kernels.cu squaring_kernels.cu)
 list(TRANSFORM sources PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
 set(GYROPUSH_KERNEL_SOURCES ${sources} PARENT_SCOPE)

@@ -1,7 +1,7 @@
 // One step of as many particles as fit the workspace, and how every engine's kernel begins and ends it.
 #pragma once
 
-#include "gyropush/detail/launch.cuh"
+#include "launch.cuh"
 #include "plan.hpp"
 
 namespace gyropush::detail {
@@ -63,17 +63,14 @@ __device__ void finish_step(const Chunk<S>& chunk, int i, const Increment<Real>&
   const S before = status_code<S>(particles.status[i]);
   S status = before;
   if (commit(state, status, rounded, chunk.wall_x, chunk.wall_y)) {
-    particles.x[i] = state.x;
-    particles.y[i] = state.y;
-    particles.vx[i] = state.vx;
-    particles.vy[i] = state.vy;
+    write_state(particles, i, state);
     if (rounded.excess > 1) {
       atomicMax(&chunk.tally->worst_excess, __float_as_uint(static_cast<float>(rounded.excess)));
     }
   } else {
     atomicAdd(&chunk.tally->steps_lost, static_cast<unsigned long long>(chunk.steps_left));
   }
-  if (status != before) particles.status[i] = static_cast<Status>(static_cast<int>(status));
+  if (status != before) particles.status[i] = to_status(status);
 }
 
 }  // namespace gyropush::detail

@@ -86,14 +86,9 @@ class CudaBackend final : public Backend {
   template <class S>
   void run(const Job<S>& job) {
     const Layout layout = lay_out(job.plan, job.particles.count, workspace_limit_);
-    if (layout.end > workspace_size_) {
-      workspace_size_ = 0;
-      workspace_.reset();
-      workspace_ = allocate(layout.end, Memory::device);
-      workspace_size_ = layout.end;
-    }
+    char* const workspace = workspace_.reserve(layout.end, Memory::device);
     if (job.plan.engine == Engine::cublas && !cublas_) cublas_.emplace();
-    const PatternView& pattern = patterns_.of_degree(job.plan.degree, job.stream);
+    const PatternView& pattern = patterns_.of_degree(std::max(job.plan.degree, 1), job.stream);
 
     // The last push may still be using the workspace on another stream.
     if (job.stream != stream_)
@@ -104,15 +99,15 @@ class CudaBackend final : public Backend {
     turn_ = 0;
     device().set_to_zero(tally_->data(), sizeof(DeviceTally), stream_);
     for (std::int64_t first = 0; first < count_; first += layout.capacity)
-      push_chunk(job, first, layout, pattern);
+      push_chunk(job, first, workspace, layout, pattern);
     check_cuda(cudaEventRecord(finished_.get(), stream_), "recording an event");
   }
 
   template <class S>
-  void push_chunk(const Job<S>& job, std::int64_t first, const Layout& layout, const PatternView& pattern) {
+  void push_chunk(const Job<S>& job, std::int64_t first, char* workspace, const Layout& layout,
+                  const PatternView& pattern) {
     const StepPlan<S>& plan = job.plan;
-    char* const workspace = workspace_->as<char>();
-    S* const jets = workspace_->as<S>();
+    S* const jets = reinterpret_cast<S*>(workspace);
     Chunk<S> chunk{};
     chunk.count = static_cast<int>(std::min<std::int64_t>(layout.capacity, count_ - first));
     chunk.particles = job.particles.slice(first, chunk.count);
@@ -130,12 +125,19 @@ class CudaBackend final : public Backend {
     const JetRequest<S> request{
         read_only(particles.x), read_only(particles.y), first, chunk.count, plan.degree, jets, chunk.pitch};
 
-    for (std::int64_t step = 0; step < job.steps; ++step) {
+    // A kernel that ran for seconds would be ended on a GPU that also drives a display.
+    const std::int64_t steps_a_launch = plan.method == Method::lleei ? 1 : 256;
+    for (std::int64_t step = 0; step < job.steps; step += steps_a_launch) {
       chunk.is_first_step = step == 0;
       chunk.steps_left = job.steps - step;
+      if (plan.method != Method::lleei) {
+        launch_classical(chunk, plan, job.field, static_cast<int>(std::min(steps_a_launch, chunk.steps_left)),
+                         stream_);
+        continue;
+      }
       chunk.turn = turn_;
       turn_ = 1 - turn_;
-      job.field->device_jets(stream_, request);
+      launch_jets(job.field, request, stream_);
       if (plan.engine == Engine::cublas) {
         cublas_->step(chunk, plan, pattern, workspace + layout.matrices, stream_);
         continue;
@@ -151,8 +153,7 @@ class CudaBackend final : public Backend {
   };
 
   std::size_t workspace_limit_;
-  std::size_t workspace_size_ = 0;
-  std::unique_ptr<Buffer> workspace_;
+  GrowingBuffer workspace_;
   std::unique_ptr<Buffer> tally_;
   DevicePatterns patterns_;
   std::optional<CublasEngine> cublas_;

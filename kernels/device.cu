@@ -28,12 +28,16 @@ const Census& census() {
 template <class S>
 class CudaKernels final : public DeviceKernels<S> {
  public:
-  void expression_jets(const Program& program, const JetRequest<S>& request, Stream stream) const override {
-    launch_expression_jets(program, request, stream);
+  Energy energy(const ParticleView<S>& particles, const FieldData<S>* field, Stream stream) const override {
+    return reduce_energy(particles, field, stream);
   }
 
-  Energy energy(const ParticleView<S>& particles, const FieldSource* field, Stream stream) const override {
-    return reduce_energy(particles, field, stream);
+  std::int64_t find_nonfinite(const GridArray<S>& samples, Stream stream) const override {
+    return find_nonfinite_on_device(samples, stream);
+  }
+  void fit_spline(const SplineFit<S>& fit, Stream stream) const override { fit_on_device(fit, stream); }
+  [[nodiscard]] Tally push_to_tolerance(const ToleranceJob<S>& job) const override {
+    return push_to_tolerance_on_device(job);
   }
 };
 
@@ -106,6 +110,8 @@ CudaInfo cuda_info() {
   }
   return info;
 }
+
+int current_device() { return detail::device().index(); }
 
 void select_device(int index) {
   detail::device();

@@ -32,7 +32,25 @@ struct CountOf {
   }
 };
 
+/// These add up to the lowest.
+struct FirstIndex {
+  std::int64_t value;
+};
+
+template <class S>
+struct IndexIfNonfinite {
+  GridArray<S> samples;
+
+  __host__ __device__ FirstIndex operator()(std::int64_t n) const {
+    const S sample = samples.data[n % samples.nx * samples.x_stride + n / samples.nx * samples.y_stride];
+    return {is_finite(sample) ? samples.nx * samples.ny : n};
+  }
+};
+
 struct Add {
+  __host__ __device__ FirstIndex operator()(FirstIndex a, FirstIndex b) const {
+    return a.value < b.value ? a : b;
+  }
   __host__ __device__ Energy operator()(const Energy& a, const Energy& b) const {
     return {a.kinetic + b.kinetic, a.potential + b.potential};
   }
@@ -55,7 +73,7 @@ Sum sum_on(Stream stream, std::int64_t count, const Term& term, const Sum& start
 }  // namespace
 
 template <class S>
-Energy reduce_energy(const ParticleView<S>& particles, const FieldSource* field, Stream stream) {
+Energy reduce_energy(const ParticleView<S>& particles, const FieldData<S>* field, Stream stream) {
   if (particles.count == 0) return {};
   if (field == nullptr) return sum_on(stream, particles.count, EnergyOf<S>{particles, nullptr}, Energy{});
   const std::int64_t capacity = std::min<std::int64_t>(particles.count, std::int64_t{1} << 22U);
@@ -63,9 +81,10 @@ Energy reduce_energy(const ParticleView<S>& particles, const FieldSource* field,
   Energy total;
   for (std::int64_t first = 0; first < particles.count; first += capacity) {
     const ParticleView<S> part = particles.slice(first, std::min(capacity, particles.count - first));
-    field->device_jets(
-        stream, JetRequest<S>{read_only(part.x), read_only(part.y), first, static_cast<int>(part.count),
-                              potential_only, potential->as<S>(), capacity});
+    launch_jets(*field,
+                {read_only(part.x), read_only(part.y), first, static_cast<int>(part.count), potential_only,
+                 potential->as<S>(), capacity},
+                stream);
     total = sum_on(stream, part.count, EnergyOf<S>{part, potential->as<S>()}, total);
   }
   return total;
@@ -75,7 +94,15 @@ StatusCounts reduce_statuses(Column<Status> status, std::int64_t count, Stream s
   return sum_on(stream, count, CountOf{status}, StatusCounts{});
 }
 
-template Energy reduce_energy(const ParticleView<float>&, const FieldSource*, Stream);
-template Energy reduce_energy(const ParticleView<double>&, const FieldSource*, Stream);
+template <class S>
+std::int64_t find_nonfinite_on_device(const GridArray<S>& samples, Stream stream) {
+  const std::int64_t count = samples.nx * samples.ny;
+  return sum_on(stream, count, IndexIfNonfinite<S>{samples}, FirstIndex{count}).value;
+}
+
+template std::int64_t find_nonfinite_on_device(const GridArray<float>&, Stream);
+template std::int64_t find_nonfinite_on_device(const GridArray<double>&, Stream);
+template Energy reduce_energy(const ParticleView<float>&, const FieldData<float>*, Stream);
+template Energy reduce_energy(const ParticleView<double>&, const FieldData<double>*, Stream);
 
 }  // namespace gyropush::detail

@@ -22,20 +22,21 @@ __device__ void series_step(const Chunk<S>& chunk, const StepRules<S>& rules, So
 
 template <int K, bool Whole, class S>
 __global__ void __launch_bounds__(block_threads, 1)
-    action_kernel(const Chunk<S> chunk, const StepRules<S> rules, int pieces, S tolerance) {
+    action_kernel(const Chunk<S> chunk, const StepRules<S> rules, int pieces,
+                  const SeriesTolerance<S> tolerance) {
   series_step<K>(chunk, rules, [&](const Problem<K, S>& p) {
     return solve_by_action<K, Whole>(p, rules.time, pieces, tolerance);
   });
 }
 
-/// The table is an argument: it is read from constant memory, and needs no copy of its own.
+/// The tables are an argument: they are read from constant memory, and need no copy of their own. From
+/// order 3 on they are over 4 KB, which CUDA allows since 12.1.
 template <int K, class S>
 __global__ void __launch_bounds__(block_threads, 1)
-    split_kernel(const Chunk<S> chunk, const StepRules<S> rules, const __grid_constant__ SplitTable<S> table,
-                 S tolerance) {
-  static_assert(sizeof(chunk) + sizeof(rules) + sizeof(table) + sizeof(tolerance) <= 4096);
+    split_kernel(const Chunk<S> chunk, const StepRules<S> rules,
+                 const __grid_constant__ SplitTables<K, S> tables, const SeriesTolerance<S> tolerance) {
   series_step<K>(chunk, rules, [&](const Problem<K, S>& p) {
-    return solve_by_split(p, rules.time.duration, table, tolerance);
+    return solve_by_split(p, rules.time.duration, tables.items, tolerance);
   });
 }
 
@@ -46,7 +47,9 @@ void launch_series_engine(const Chunk<S>& chunk, const StepPlan<S>& plan, Stream
   with_constant<1, max_unrolled_degree>(plan.degree, [&](auto index) {
     constexpr int k = decltype(index)::value;
     if (plan.engine == Engine::split) {
-      launch(split_kernel<k, S>, chunk.count, stream, chunk, plan.rules, *plan.table, plan.tolerance);
+      SplitTables<k, S> tables;
+      std::copy_n(plan.tables->items, k, tables.items);
+      launch(split_kernel<k, S>, chunk.count, stream, chunk, plan.rules, tables, plan.tolerance);
     } else {
       launch(plan.pieces == 1 ? action_kernel<k, false, S> : action_kernel<k, true, S>, chunk.count, stream,
              chunk, plan.rules, plan.pieces, plan.tolerance);

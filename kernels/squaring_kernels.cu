@@ -34,7 +34,7 @@ struct Work {
   template <int K>
   __device__ void finish(int i, const Problem<K, Real>& p, const State<Real>& change) const {
     Increment<Real> step = make_increment(p, change, time, check);
-    if (takes_over) step.excess = with_squaring_loss(step.excess, time.duration);
+    if (takes_over) step.excess = with_rounding_loss(step.excess, time.duration);
     finish_step(chunk, i, step);
   }
 };
@@ -66,7 +66,7 @@ __global__ void __launch_bounds__(Team<K, Real>::threads* Team<K, Real>::per_blo
     if (i >= 0) {
       shared.problem = load_problem<K>(work.chunk, i, work.time);
       const Halving<Real> plan =
-          plan_halving(shared.problem, work.time.duration, scaled_radius(K), vector_squarings(K));
+          plan_halving(shared.problem, work.time.duration, scaled_radius<Real>(K), vector_squarings(K));
       write_parameters(shared.problem, work.time.turn, plan.piece, shared.parameters.items);
       shared.squarings = static_cast<int>(plan.count);
     }

@@ -4,7 +4,7 @@
 #pragma once
 
 #include "device_pattern.cuh"
-#include "gyropush/detail/launch.cuh"
+#include "launch.cuh"
 #include "squaring.hpp"
 
 namespace gyropush::detail {
@@ -23,7 +23,7 @@ class Team {
   static constexpr int side = size / tile;  ///< The tiles form a square of this side.
   static constexpr int threads = (side * side + 31) / 32 * 32;
   static constexpr int per_block = threads == 32 ? block_threads / 32 : 1;
-  static constexpr int terms = taylor_terms<Real>(scaled_radius(K));
+  static constexpr int terms = taylor_terms<Real>(scaled_radius<Real>(K));
 
   struct Shared {
     Array<Array<Real, size>, size> x;

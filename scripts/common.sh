@@ -2,8 +2,9 @@
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 
-BUILD_PACKAGES=(g++ cmake ninja-build libeigen3-dev libxsimd-dev libcli11-dev libfmt-dev)
-TEST_PACKAGES=(libgtest-dev libbenchmark-dev python3-venv)
+BUILD_PACKAGES=(g++ gfortran cmake ninja-build pkg-config libeigen3-dev libxsimd-dev libcli11-dev libfmt-dev
+  libhdf5-dev libopenmpi-dev openmpi-bin libfftw3-dev libstb-dev)
+TEST_PACKAGES=(libgtest-dev libbenchmark-dev libboost-dev python3-dev python3-venv git dpkg-dev file)
 
 install_packages() {
   if ! command -v apt-get >/dev/null; then

@@ -10,7 +10,7 @@ namespace gyropush::detail {
 template <class S>
 struct Job {
   ParticleView<S> particles;
-  const FieldSource* field;
+  FieldData<S> field;
   StepPlan<S> plan;
   std::int64_t steps;
   Stream stream;
@@ -21,12 +21,16 @@ struct Tally {
   std::int64_t particle_steps = 0;
   std::int64_t handed_over = 0;
   double worst_excess = 0;
+  int highest_order = 0;
+  std::int64_t most_substeps = 0;
 
   Tally& operator+=(const Tally& other) {
     statuses = statuses + other.statuses;
     particle_steps += other.particle_steps;
     handed_over += other.handed_over;
     worst_excess = std::max(worst_excess, other.worst_excess);
+    highest_order = std::max(highest_order, other.highest_order);
+    most_substeps = std::max(most_substeps, other.most_substeps);
     return *this;
   }
 };

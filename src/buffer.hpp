@@ -28,6 +28,23 @@ class Buffer {
 
 std::unique_ptr<Buffer> allocate(std::size_t bytes, Memory memory);
 
+/// A workspace in one memory, which is allocated anew only to grow.
+class GrowingBuffer {
+ public:
+  char* reserve(std::size_t bytes, Memory memory) {
+    if (buffer_ == nullptr || bytes > size_) {
+      buffer_.reset();
+      buffer_ = allocate(bytes, memory);
+      size_ = bytes;
+    }
+    return buffer_->as<char>();
+  }
+
+ private:
+  std::unique_ptr<Buffer> buffer_;
+  std::size_t size_ = 0;
+};
+
 /// Copies between any two memories. It is ordered on the stream, and complete on return.
 void copy_bytes(void* to, Memory to_memory, const void* from, Memory from_memory, std::size_t bytes,
                 Stream stream);

@@ -5,8 +5,9 @@
 
 #include "backend.hpp"
 #include "buffer.hpp"
-#include "fields/program.hpp"
+#include "fields/spline_fit.hpp"
 #include "gyropush/diagnostics.hpp"
+#include "tolerance/job.hpp"
 
 namespace gyropush::detail {
 
@@ -14,10 +15,13 @@ namespace gyropush::detail {
 template <class S>
 class DeviceKernels {
  public:
-  virtual void expression_jets(const Program& program, const JetRequest<S>& request, Stream stream) const = 0;
-
   /// The sums of v^2 / 2 and, if there is a field, of its potential.
-  virtual Energy energy(const ParticleView<S>& particles, const FieldSource* field, Stream stream) const = 0;
+  virtual Energy energy(const ParticleView<S>& particles, const FieldData<S>* field, Stream stream) const = 0;
+
+  /// These are as their namesakes on the host. They wait for the stream.
+  virtual std::int64_t find_nonfinite(const GridArray<S>& samples, Stream stream) const = 0;
+  virtual void fit_spline(const SplineFit<S>& fit, Stream stream) const = 0;
+  [[nodiscard]] virtual Tally push_to_tolerance(const ToleranceJob<S>& job) const = 0;
 
  protected:
   ~DeviceKernels() = default;

@@ -1,42 +1,30 @@
 #include "gyropush/diagnostics.hpp"
 
-#include <array>
-
-#include "cpu/kernels.hpp"
+#include "cpu/host_jets.hpp"
 #include "device.hpp"
 #include "validate.hpp"
 
 namespace gyropush {
 namespace {
 
-using detail::tile_size;
-
 template <class S>
-Energy sum_on_host(const ParticleView<S>& particles, const detail::FieldSource* field) {
-  const detail::CpuKernels& kernels = detail::cpu_kernels(Simd::automatic);
-  alignas(64) std::array<std::array<S, tile_size>, 3> columns{};
-  auto& [x, y, potential] = columns;
+Energy sum_on_host(const ParticleView<S>& particles, const detail::FieldData<S>* field) {
   long double kinetic_sum = 0;
   long double potential_sum = 0;
-  for (std::int64_t first = 0; first < particles.count; first += tile_size) {
-    const int count = static_cast<int>(std::min<std::int64_t>(tile_size, particles.count - first));
-    const ParticleView<S> tile = particles.slice(first, count);
-    for (int i = 0; i < count; ++i) {
-      x[i] = tile.x[i];
-      y[i] = tile.y[i];
-    }
-    if (field != nullptr) {
-      field->host_jets(kernels, detail::JetRequest<S>{x.data(), y.data(), first, count,
-                                                      detail::potential_only, potential.data(), tile_size});
-    }
-    for (int i = 0; i < count; ++i) {
-      if (tile.status.data != nullptr && !detail::is_moving(detail::status_code<S>(tile.status[i]))) continue;
-      const double vx = tile.vx[i];
-      const double vy = tile.vy[i];
-      kinetic_sum += (vx * vx + vy * vy) / 2;
-      potential_sum += potential[i];
-    }
+  const auto add = [&](std::int64_t i, double potential) {
+    if (particles.status.data != nullptr && !detail::is_moving(detail::status_code<S>(particles.status[i])))
+      return;
+    const double vx = particles.vx[i];
+    const double vy = particles.vy[i];
+    kinetic_sum += (vx * vx + vy * vy) / 2;
+    potential_sum += potential;
+  };
+  if (field != nullptr) {
+    detail::for_each_jet(detail::cpu_kernels(Simd::automatic), *field, detail::read_only(particles.x),
+                         detail::read_only(particles.y), particles.count, detail::potential_only,
+                         [&](std::int64_t i, Column<const S> value) { add(i, value[0]); });
   }
+  for (std::int64_t i = 0; field == nullptr && i < particles.count; ++i) add(i, 0);
   return {static_cast<double>(kinetic_sum), static_cast<double>(potential_sum)};
 }
 
@@ -44,8 +32,8 @@ template <class S>
 Energy energy_of(const ParticleView<S>& particles, const Field& field, const Dynamics& dynamics,
                  Stream stream) {
   detail::check_particles(particles, "energy");
-  const detail::FieldSource* source = field.has_potential() ? &detail::FieldAccess::source(field) : nullptr;
-  if (source != nullptr) source->prepare(particles.memory, stream);
+  const auto data = detail::FieldAccess::source(field).data<S>(particles.memory, stream);
+  const auto* const source = field.has_potential() ? &data : nullptr;
   const Energy sums = particles.memory == Memory::host
                           ? sum_on_host(particles, source)
                           : detail::device().kernels<S>().energy(particles, source, stream);

@@ -1,7 +1,10 @@
 #include "gyropush/ensemble.hpp"
 
+#include <algorithm>
+#include <array>
 #include <cstring>
 #include <utility>
+#include <vector>
 
 #include "device.hpp"
 #include "validate.hpp"
@@ -10,19 +13,50 @@ namespace gyropush {
 namespace {
 
 template <class T>
-void copy_column(const Column<T>& to, Memory to_memory, const Column<T>& from, Memory from_memory,
+void copy_column(const Column<T>& from, Memory from_memory, const Column<T>& to, Memory to_memory,
                  std::int64_t count, Stream stream) {
-  const auto size = static_cast<std::size_t>(count);
-  if (from.stride_bytes == sizeof(T) || count == 1) {
-    return detail::copy_bytes(to.data, to_memory, from.data, from_memory, size * sizeof(T), stream);
+  const auto is_strided = [&](const Column<T>& column) {
+    return count > 1 && column.stride_bytes != sizeof(T);
+  };
+  std::vector<T> packed(is_strided(from) || is_strided(to) ? count : 0);
+  for (std::int64_t i = 0; is_strided(from) && i < count; ++i) packed[i] = from[i];
+  if (!is_strided(from) || !is_strided(to)) {
+    detail::copy_bytes(is_strided(to) ? packed.data() : to.data, to_memory,
+                       is_strided(from) ? packed.data() : from.data, from_memory, count * sizeof(T), stream);
   }
-  if (from_memory == Memory::device) detail::reject("Ensemble::copy_of: device arrays must be contiguous");
-  std::vector<T> packed(size);
-  for (std::int64_t i = 0; i < count; ++i) packed[i] = from[i];
-  detail::copy_bytes(to.data, to_memory, packed.data(), Memory::host, size * sizeof(T), stream);
+  for (std::int64_t i = 0; is_strided(to) && i < count; ++i) to[i] = packed[i];
+}
+
+template <class Real>
+void copy_all(const ParticleView<Real>& from, const ParticleView<Real>& to, Stream stream) {
+  using View = ParticleView<Real>;
+  constexpr std::array columns{&View::x, &View::y, &View::vx, &View::vy};
+  if (from.count != to.count)
+    detail::reject("copy_particles: from has ", from.count, " particles and to ", to.count);
+  const bool with_status = from.status.data != nullptr && to.status.data != nullptr;
+  for (View view : {from, to}) {
+    const bool is_contiguous = (!with_status || view.status.stride_bytes == sizeof(Status)) &&
+                               std::ranges::all_of(columns, [&](auto column) {
+                                 return (view.*column).stride_bytes == sizeof(Real);
+                               });
+    if (view.memory == Memory::device && view.count > 1 && !is_contiguous)
+      detail::reject("copy_particles: device arrays must be contiguous");
+    view.status = {};  // those that are overwritten may hold anything
+    detail::check_particles(view, "copy_particles");
+  }
+  if (with_status) copy_column(from.status, from.memory, to.status, to.memory, from.count, stream);
+  for (const auto column : columns)
+    copy_column(from.*column, from.memory, to.*column, to.memory, from.count, stream);
 }
 
 }  // namespace
+
+void copy_particles(const ParticleView<double>& from, const ParticleView<double>& to, Stream stream) {
+  copy_all(from, to, stream);
+}
+void copy_particles(const ParticleView<float>& from, const ParticleView<float>& to, Stream stream) {
+  copy_all(from, to, stream);
+}
 
 template <class Real>
 Ensemble<Real>::Ensemble(std::int64_t count, Memory memory, Stream stream) {
@@ -62,15 +96,8 @@ Ensemble<Real>::~Ensemble() = default;
 
 template <class Real>
 Ensemble<Real> Ensemble<Real>::copy_of(const ParticleView<Real>& particles, Memory memory, Stream stream) {
-  detail::check_particles(particles, "Ensemble::copy_of");
   Ensemble copy(particles.count, memory, stream);
-  using View = ParticleView<Real>;
-  if (particles.status.data != nullptr) {
-    copy_column(copy.view_.status, memory, particles.status, particles.memory, particles.count, stream);
-  }
-  for (const auto column : {&View::x, &View::y, &View::vx, &View::vy}) {
-    copy_column(copy.view_.*column, memory, particles.*column, particles.memory, particles.count, stream);
-  }
+  copy_particles(particles, copy.view_, stream);
   return copy;
 }
 

@@ -12,34 +12,69 @@ using LaneMatrix = Array<Moments<K, Real>, monomial_count(K)>;
 
 inline constexpr int block_columns = 5;
 
-/// X = exp(piece M) - I by Horner's rule, five independent columns at a time.
+/// X = exp(piece M) - I by Horner's rule.
 template <int K, class Real>
 GYROPUSH_INLINE void fill_taylor(const Problem<K, Real>& p, const Real& turn, const Real& piece,
                                  LaneMatrix<K, Real>& x) {
   constexpr int size = monomial_count(K);
-  constexpr int terms = taylor_terms<Real>(scaled_radius(K));
+  constexpr int terms = taylor_terms<Real>(scaled_radius<Real>(K));
+  Array<Real, terms + 1> factor;
+  GYROPUSH_UNROLL
+  for (int n = 1; n <= terms; ++n) factor[n] = piece * fraction<Real>(1, n);
   for (int first = 0; first < size; first += block_columns) {
-    GYROPUSH_UNROLL
     for (int j = 0; j < block_columns; ++j) fill(x[first + j], constant<Real>(0));
     for (int n = terms; n >= 1; --n) {
-      const Real factor = piece * fraction<Real>(1, n);
-      const auto advance = [&](int column) {
+      for (int column = first; column < first + block_columns; ++column) {  // independent, so they overlap
         x[column][column] += constant<Real>(1);
         const Moments<K, Real> rate = apply_generator(p, turn, x[column]);
         x[column][0] = constant<Real>(0);
         GYROPUSH_UNROLL
-        for (int row = 1; row < size; ++row) x[column][row] = rate[row] * factor;
-      };
-      if constexpr (K == 1) {
-        static_for<0, block_columns>([&](auto column) { advance(decltype(column)::value); });
-      } else {
-        for (int j = 0; j < block_columns; ++j) advance(first + j);
+        for (int row = 1; row < size; ++row) x[column][row] = rate[row] * factor[n];
       }
     }
   }
 }
 
-/// One register block of 2 X + X^2, in the lanes of `wanted`. It reads all before it writes.
+/// The same at order 2, as X = M (X + piece^n / n! I). So few terms cannot underflow, and that saves
+/// scaling each of them.
+template <class Real>
+GYROPUSH_INLINE void fill_linear_taylor(const Problem<1, Real>& p, const Real& turn, const Real& piece,
+                                        LaneMatrix<1, Real>& x) {
+  constexpr int terms = taylor_terms<Real>(scaled_radius<Real>(1));
+  Array<Real, terms + 1> coefficient;
+  coefficient[1] = piece;
+  GYROPUSH_UNROLL
+  for (int n = 2; n <= terms; ++n) coefficient[n] = coefficient[n - 1] * (piece * fraction<Real>(1, n));
+  static_for<0, block_columns>([&](auto column) { fill(x[decltype(column)::value], empty_sum<Real>()); });
+  GYROPUSH_UNROLL
+  for (int n = terms; n >= 1; --n) {
+    static_for<0, block_columns>([&](auto index) {
+      constexpr int column = decltype(index)::value;
+      x[column][column] += coefficient[n];
+      x[column] = apply_generator < 1, column == 0 > (p, turn, x[column]);
+    });
+  }
+}
+
+/// X (X + 2 I) at order 2.
+template <class Real>
+GYROPUSH_INLINE LaneMatrix<1, Real> linear_square(const LaneMatrix<1, Real>& x) {
+  LaneMatrix<1, Real> squared;
+  static_for<0, block_columns>([&](auto index) {
+    constexpr int j = decltype(index)::value;
+    squared[j][0] = constant<Real>(0);
+    GYROPUSH_UNROLL
+    for (int i = 1; i < block_columns; ++i) {
+      squared[j][i] = j == 0 ? x[0][i] + x[0][i] : empty_sum<Real>();
+      GYROPUSH_UNROLL
+      for (int k = 1; k < block_columns; ++k)
+        squared[j][i] += x[k][i] * (k == j ? x[j][k] + constant<Real>(2) : x[j][k]);
+    }
+  });
+  return squared;
+}
+
+/// One register block of 2 X + X^2, in the lanes of `wanted`.
 template <int Rows, class Real, int D>
 GYROPUSH_INLINE void square_block(const Array<Array<Real, D>, D>& x, Array<Array<Real, D>, D>& squared,
                                   int first_row, int first_column, const Mask<Real>& wanted) {
@@ -51,14 +86,9 @@ GYROPUSH_INLINE void square_block(const Array<Array<Real, D>, D>& x, Array<Array
       for (int i = 0; i < Rows; ++i) body(i, j);
     }
   };
-  const auto add_product = [&](int k) {
-    each([&](int i, int j) { sum[j][i] += x[k][first_row + i] * x[first_column + j][k]; });
-  };
   each([&](int i, int j) { sum[j][i] = x[first_column + j][first_row + i] * constant<Real>(2); });
-  if constexpr (D == block_columns) {
-    static_for<1, D>([&](auto k) { add_product(decltype(k)::value); });
-  } else {
-    for (int k = 1; k < D; ++k) add_product(k);
+  for (int k = 1; k < D; ++k) {
+    each([&](int i, int j) { sum[j][i] += x[k][first_row + i] * x[first_column + j][k]; });
   }
   each([&](int i, int j) {
     squared[first_column + j][first_row + i] = select(wanted, sum[j][i], x[first_column + j][first_row + i]);
@@ -105,12 +135,20 @@ template <int K, int Rows, class Real>
 GYROPUSH_KERNEL_BODY State<Real> solve_by_squaring(const Problem<K, Real>& p,
                                                    const TimeScale<Scalar<Real>>& time,
                                                    LaneMatrix<K, Real>* scratch) {
-  const Halving<Real> plan = plan_halving(p, time.duration, scaled_radius(K), vector_squarings(K));
+  const Halving<Real> plan = plan_halving(p, time.duration, scaled_radius<Real>(K), vector_squarings(K));
   Real done = constant<Real>(vector_squarings(K));
   if constexpr (K == 1) {
     LaneMatrix<K, Real> x;
-    fill_taylor(p, Real(time.turn), plan.piece, x);
-    for (; any(done < plan.count); done += constant<Real>(1)) square_block<4>(x, x, 1, 0, done < plan.count);
+    fill_linear_taylor(p, Real(time.turn), plan.piece, x);
+    // While all lanes go on, none has to be kept as it is.
+    for (; !any(done >= plan.count); done += constant<Real>(1)) x = linear_square(x);
+    for (; any(done < plan.count); done += constant<Real>(1)) {
+      const LaneMatrix<K, Real> squared = linear_square(x);
+      static_for<0, 20>([&](auto index) {
+        constexpr int n = decltype(index)::value;
+        x[n / 4][1 + n % 4] = select(done < plan.count, squared[n / 4][1 + n % 4], x[n / 4][1 + n % 4]);
+      });
+    }
     return apply_repeatedly<K>(x);
   } else {
     fill_taylor(p, Real(time.turn), plan.piece, scratch[0]);

@@ -1,5 +1,6 @@
 #include <array>
 
+#include "gyropush/advice.hpp"
 #include "gyropush/options.hpp"
 #include "gyropush/particles.hpp"
 #include "gyropush/system.hpp"
@@ -22,6 +23,12 @@ std::string_view name(Status status) {
 std::string_view name(Engine engine) {
   return look_up(engine, std::array{"auto", "squaring", "cublas", "eigen", "action", "split"});
 }
+
+std::string_view name(Method method) {
+  return look_up(method, std::array{"lleei", "boris", "guiding-centre"});
+}
+
+std::string_view name(Regime regime) { return look_up(regime, std::array{"resolved", "plateau", "drift"}); }
 
 std::string_view name(Simd simd) { return look_up(simd, std::array{"auto", "portable", "avx2", "avx512"}); }
 

@@ -4,24 +4,31 @@
 #include <map>
 #include <tuple>
 
+#include "classical.hpp"
+#include "fields/field_source.hpp"
 #include "gyropush/detail/commit.hpp"
-#include "gyropush/detail/field_source.hpp"
 #include "gyropush/detail/split_table.hpp"
 #include "gyropush/options.hpp"
 
 namespace gyropush::detail {
 
 template <class S>
+using AllSplitTables = SplitTables<max_unrolled_degree, S>;
+
+template <class S>
 struct StepPlan {
+  Method method;
+  Engine engine;  ///< `automatic` only for another method than LLEEI.
   int degree;
-  Engine engine;  ///< Never `automatic`.
   const Dynamics* dynamics;
   double dt;
   StepRules<S> rules;
   StepRules<double> wide_rules;  ///< For the eigen engine, and for squaring when it takes a step over.
-  S tolerance;                   ///< Of the series engines.
-  int pieces;                    ///< Of the action engine.
-  const SplitTable<S>* table;    ///< Of the split engine; it lives until the planner's next plan.
+  SeriesTolerance<S> tolerance;
+  int pieces;                       ///< Of the action engine.
+  const AllSplitTables<S>* tables;  ///< Of the split engine; they live until the planner's next plan.
+  Kick<S> kick;                     ///< Of Boris's method, as which a shift of velocities also runs.
+  GuidingCentre<S> guiding_centre;
 };
 
 class Planner {
@@ -32,15 +39,24 @@ class Planner {
   template <class S>
   StepPlan<S> plan(const FieldTraits& field, Memory memory, int order, double dt);
 
+  template <class S>
+  StepPlan<S> plan_velocity_shift(const FieldTraits& field, double time) const;
+
+  /// The boundaries that hold in this field.
+  [[nodiscard]] Domain domain_in(const FieldTraits& field) const;
+
   [[nodiscard]] const Dynamics& dynamics() const { return dynamics_; }
   [[nodiscard]] const Options& options() const { return options_; }
 
  private:
   template <class S>
-  using Tables = std::map<std::pair<int, double>, SplitTable<S>>;
+  using Tables = std::map<std::pair<int, double>, AllSplitTables<S>>;
 
   template <class S>
-  const SplitTable<S>& split_table(int degree, double dt);
+  const AllSplitTables<S>& split_tables(int degree, double dt);
+
+  template <class S>
+  StepPlan<S> plan_rules(const FieldTraits& field, double dt) const;
 
   Dynamics dynamics_;
   Options options_;

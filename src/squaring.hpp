@@ -4,14 +4,16 @@
 
 #include "gyropush/detail/commit.hpp"
 #include "gyropush/detail/series.hpp"
+#include "gyropush/detail/series_choice.hpp"
 
 namespace gyropush::detail {
 
 /// The spectral radius to scale down to. A Taylor term is a sparse product and a squaring a dense one, so
 /// larger matrices take more terms and fewer squarings.
+template <class Real>
 GYROPUSH_HOST_DEVICE constexpr double scaled_radius(int degree) {
-  if (degree <= 2) return degree == 1 ? 1.0 / 64 : 1.0 / 8;
-  return degree == 3 ? 0.5 : 1;
+  if (degree == 1) return is_single<Real> ? 1.0 / 64 : 0.5;  // in single precision more terms could underflow
+  return degree == 2 ? 0.125 : degree == 3 ? 0.5 : 1;
 }
 
 /// Enough terms that the first one left out is below the rounding of the first one.
@@ -40,25 +42,17 @@ GYROPUSH_INLINE Halving<Real> plan_halving(const Problem<K, Real>& p, Scalar<Rea
   const Real target = constant<Real>(radius);
   const Real whole = spectral_radius(p) * Real(abs(duration));
   const Mask<Real> feasible = whole < constant<Real>(1 / rounding_unit<Real>);
-  const Real share = fraction<Real>(1, 1 << at_least);
-  Halving<Real> plan{select(feasible, share * duration, constant<Real>(not_a_number<Real>)),
-                     constant<Real>(at_least)};
+  // No particle's radius is below K, and that much is halved once for all lanes.
+  Scalar<Real> share = 1;
+  int count = 0;
+  for (; count < at_least || K * abs(duration) * share > radius; ++count) share /= 2;
+  Halving<Real> plan{select(feasible, Real(share * duration), constant<Real>(not_a_number<Real>)),
+                     constant<Real>(count)};
   for (Real left = select(feasible, whole * share, target); any(left > target); left *= half) {
     plan.piece = select(left > target, plan.piece * half, plan.piece);
     plan.count = select(left > target, plan.count + constant<Real>(1), plan.count);
   }
   return plan;
-}
-
-/// Squaring loses some tens of rounding units for each radian of the step. Beyond this many radians that
-/// is more than 1e-3 in single precision, and more than 1e-8 in double.
-template <class Real>
-inline constexpr double max_squaring_angle = is_single<Real> ? 0x1p8 : 0x1p22;
-
-/// For a step that squaring takes over from a series engine, whose accuracy the user expects.
-template <class Real>
-GYROPUSH_INLINE Real with_squaring_loss(const Real& excess, Scalar<Real> duration) {
-  return larger(excess, constant<Real>(abs(duration) / max_squaring_angle<Real>));
 }
 
 }  // namespace gyropush::detail

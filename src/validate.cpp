@@ -59,7 +59,13 @@ void check_particles(const ParticleView<S>& particles, std::string_view function
   const Column<Status>& status = particles.status;
   if (status.data == nullptr) return;
   check_array(status.data, status.stride_bytes, sizeof(Status), count, particles.memory, function, "status");
-  for (std::int64_t i = 0; particles.memory == Memory::host && i < count; ++i) {
+  if (particles.memory != Memory::host) return;
+  if (status.stride_bytes == sizeof(Status)) {
+    std::uint8_t bits = 0;  // a loop with no exit vectorises
+    for (std::int64_t i = 0; i < count; ++i) bits |= static_cast<std::uint8_t>(status.data[i]);
+    if (static_cast<Status>(bits) <= Status::inaccurate) return;
+  }
+  for (std::int64_t i = 0; i < count; ++i) {
     if (status[i] > Status::inaccurate) {
       reject(function, ": status[", i, "] is ", static_cast<int>(status[i]),
              ", which is no status; set it to ok");

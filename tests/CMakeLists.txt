@@ -13,13 +13,15 @@ endfunction()
 # Written once for all back ends. They run on the CPU, on a GPU if there is one, and on the emulator.
 add_library(backend_tests OBJECT
   support/backends.cpp support/reference.cpp
-  ensemble_test.cpp field_test.cpp interface_test.cpp physics_test.cpp property_test.cpp reference_test.cpp)
+  accuracy_test.cpp ensemble_test.cpp field_test.cpp grid_test.cpp interface_test.cpp methods_test.cpp
+  physics_test.cpp property_test.cpp reference_test.cpp)
 gyropush_configure_test(backend_tests)
 target_compile_definitions(backend_tests PRIVATE GYROPUSH_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
 
-add_executable(gyropush-tests expression_test.cpp maxwellian_test.cpp pattern_test.cpp)
+add_executable(gyropush-tests 
+  c_interface_test.cpp expression_test.cpp maxwellian_test.cpp particle_step_test.cpp pattern_test.cpp rivals_test.cpp)
 gyropush_configure_test(gyropush-tests)
-target_link_libraries(gyropush-tests PRIVATE backend_tests gyropush)
+target_link_libraries(gyropush-tests PRIVATE backend_tests gyropush gyropush_study)
 if(GYROPUSH_WITH_CUDA AND GYROPUSH_CUDA_RUNTIME)
   target_sources(gyropush-tests PRIVATE stream_test.cpp)
   target_link_libraries(gyropush-tests PRIVATE ${GYROPUSH_CUDA_RUNTIME})

@@ -2,8 +2,6 @@
 
 #include <cstdint>
 #include <memory>
-#include <span>
-#include <vector>
 
 #include "gyropush/particles.hpp"
 
@@ -12,6 +10,12 @@ namespace gyropush {
 namespace detail {
 class Buffer;
 }
+
+/// Copies states and, if both have them, statuses. Device arrays must be contiguous. The copy is ordered on
+/// `stream`, and complete on return.
+void copy_particles(const ParticleView<double>& from, const ParticleView<double>& to,
+                    Stream stream = nullptr);
+void copy_particles(const ParticleView<float>& from, const ParticleView<float>& to, Stream stream = nullptr);
 
 /// Particles that own their arrays, on the host or on the current device.
 ///
@@ -29,8 +33,7 @@ class Ensemble {
   Ensemble& operator=(const Ensemble&) = delete;
   ~Ensemble();
 
-  /// A copy of any particles in host memory, or of contiguous ones in device memory. It is ordered on
-  /// `stream`, and complete on return.
+  /// By copy_particles.
   static Ensemble copy_of(const ParticleView<Real>& particles, Memory memory, Stream stream = nullptr);
 
   [[nodiscard]] Ensemble copy_to(Memory memory, Stream stream = nullptr) const {

@@ -5,6 +5,7 @@
 
 #include "gyropush/dynamics.hpp"
 #include "gyropush/field.hpp"
+#include "gyropush/jet_view.hpp"
 #include "gyropush/options.hpp"
 #include "gyropush/particles.hpp"
 
@@ -12,13 +13,16 @@ namespace gyropush {
 
 /// What the last push did.
 struct Report {
-  Engine engine = Engine::automatic;  ///< The one that ran.
+  Engine engine = Engine::automatic;  ///< The one that ran; `automatic` if none did, or several.
   StatusCounts statuses{};            ///< At the end of the push.
-  std::int64_t particle_steps = 0;    ///< The steps that were delivered.
+  std::int64_t particle_steps = 0;    ///< The steps taken; with a tolerance, in all trials.
   /// The steps that the engine asked for could not take, and that another engine took.
   std::int64_t handed_over = 0;
   /// If steps were too long to be trusted, a dt that would do for all of them. Otherwise zero.
   double suggested_dt = 0;
+  /// With a tolerance, the most that any particle needed. Otherwise zero.
+  int highest_order = 0;
+  std::int64_t most_substeps = 0;
 };
 
 /// Advances particles of one species by the LLEEI scheme.
@@ -39,12 +43,29 @@ class Pusher {
 
   /// Takes `steps` steps of dt, in place. Wrong arguments throw before any particle changes.
   ///
-  /// Host particles are done on return. For device particles the work is queued on `stream`; after the
-  /// first push of a size, nothing is allocated or copied, and only the cublas engine waits for the stream.
+  /// Host particles are done on return. For device particles the work is queued on `stream`. After the first
+  /// push of a size nothing is allocated or copied, and only the cublas engine or a tolerance waits.
   void push(const ParticleView<double>& particles, const Field& field, double dt, std::int64_t steps = 1,
             Stream stream = nullptr);
   void push(const ParticleView<float>& particles, const Field& field, double dt, std::int64_t steps = 1,
             Stream stream = nullptr);
+
+  /// One step in jets that the caller gathered at the particles' positions.
+  void push(const ParticleView<double>& particles, const JetView<double>& jets, double dt,
+            Stream stream = nullptr);
+  void push(const ParticleView<float>& particles, const JetView<float>& jets, double dt,
+            Stream stream = nullptr);
+
+  /// A leapfrog code keeps v at t - dt / 2 beside positions at t. These take v to t, and back, by the exact
+  /// motion in the field at the particle. They undo each other to rounding.
+  void from_leapfrog(const ParticleView<double>& particles, const Field& field, double dt,
+                     Stream stream = nullptr);
+  void from_leapfrog(const ParticleView<float>& particles, const Field& field, double dt,
+                     Stream stream = nullptr);
+  void to_leapfrog(const ParticleView<double>& particles, const Field& field, double dt,
+                   Stream stream = nullptr);
+  void to_leapfrog(const ParticleView<float>& particles, const Field& field, double dt,
+                   Stream stream = nullptr);
 
   /// Waits for the stream of the last push, which must still exist.
   [[nodiscard]] Report report() const;

@@ -27,6 +27,7 @@ CudaInfo cuda_info();
 
 /// Makes this the calling thread's device, as cudaSetDevice does, for programs that include no CUDA.
 void select_device(int index);
+int current_device();
 
 /// The instruction sets that were built and that this CPU runs. The last is the one used by default.
 std::vector<Simd> available_simd();

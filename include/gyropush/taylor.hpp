@@ -17,6 +17,9 @@ Vector2(T, T) -> Vector2<T>;
 
 namespace detail {
 
+/// Orders above 5 spend their time in the engine, so their jets are not worth long code.
+inline constexpr int max_unrolled_taylor_degree = 5;
+
 /// A function of (x, y) as its Taylor coefficients up to degree N, numbered by planar_index.
 template <class Real, int N>
 struct Taylor {
@@ -56,25 +59,43 @@ struct Taylor {
     return t;
   }
 
+  /// The coefficient of x^(degree - j) y^j in a b, from the terms of a whose degree is in [low, high].
+  GYROPUSH_HOST_DEVICE static Real product_term(const Taylor& a, const Taylor& b, int degree, int j, int low,
+                                                int high) {
+    Real sum = empty_sum<Real>();
+    for (int part = low; part <= high; ++part) {
+      const int rest = degree - part;
+      for (int i = j > rest ? j - rest : 0; i <= j && i <= part; ++i) {
+        sum += a.c[planar_count(part - 1) + i] * b.c[planar_count(rest - 1) + j - i];
+      }
+    }
+    return sum;
+  }
+
   /// a b, where a has no terms below degree LowA and b none below LowB.
   template <int LowA, int LowB>
   GYROPUSH_HOST_DEVICE static Taylor product(const Taylor& a, const Taylor& b) {
     Taylor t;
-    static_for<0, size>([&](auto index) {
-      constexpr int n = decltype(index)::value;
-      constexpr int degree = planar_degree(n);
-      constexpr int y_power = n - planar_count(degree - 1);
-      Real sum = empty_sum<Real>();
-      GYROPUSH_UNROLL
-      for (int part = LowA; part <= degree - LowB; ++part) {
-        GYROPUSH_UNROLL
-        for (int j = 0; j <= y_power; ++j) {
-          if (j > part || y_power - j > degree - part) continue;
-          sum += a.c[planar_count(part - 1) + j] * b.c[planar_count(degree - part - 1) + y_power - j];
-        }
+    if constexpr (N > max_unrolled_taylor_degree) {
+      for (int degree = 0, n = 0; degree <= N; ++degree) {
+        for (int j = 0; j <= degree; ++j) t.c[n++] = product_term(a, b, degree, j, LowA, degree - LowB);
       }
-      t.c[n] = sum;
-    });
+    } else {
+      static_for<0, size>([&](auto index) {
+        constexpr int n = decltype(index)::value;
+        constexpr int degree = planar_degree(n);
+        constexpr int j = n - planar_count(degree - 1);
+        t.c[n] = empty_sum<Real>();
+        static_for<LowA, degree - LowB + 1>([&](auto of_a) {
+          constexpr int part = decltype(of_a)::value;
+          constexpr int rest = degree - part;
+          static_for<(j > rest ? j - rest : 0), (j < part ? j : part) + 1>([&](auto power) {
+            constexpr int i = decltype(power)::value;
+            t.c[n] += a.c[planar_count(part - 1) + i] * b.c[planar_count(rest - 1) + j - i];
+          });
+        });
+      });
+    }
     return t;
   }
 

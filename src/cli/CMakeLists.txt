@@ -3,7 +3,7 @@ find_package(fmt REQUIRED)
 
 # The command without its main(), which the tests also run against their stand-in for a GPU.
 add_library(gyropush_commands STATIC
-  command_line.cpp generate_command.cpp info_command.cpp option_values.cpp progress.cpp push_command.cpp
+  advise_command.cpp command_line.cpp generate_command.cpp info_command.cpp option_values.cpp progress.cpp push_command.cpp
   setup.cpp summary.cpp
   ../io/csv_cells.cpp ../io/csv_header.cpp ../io/csv_reader.cpp ../io/csv_writer.cpp ../io/output_file.cpp
   ../io/text_reader.cpp)
@@ -16,3 +16,4 @@ add_executable(gyropush_command main.cpp)
 gyropush_configure(gyropush_command)
 set_target_properties(gyropush_command PROPERTIES OUTPUT_NAME gyropush)
 target_link_libraries(gyropush_command PRIVATE gyropush_commands gyropush)
+gyropush_install_program(gyropush_command)

@@ -9,6 +9,15 @@ namespace {
 constexpr std::int64_t most_steps = std::int64_t{1} << 40U;
 constexpr std::int64_t most_particles = std::int64_t{1} << 40U;
 
+void add_input(CLI::App* command, PushRequest& request) {
+  Flags flags(command);
+  flags.text("input", "FILE", request.input, "CSV with columns x, y, vx, vy; - is standard input")
+      ->required();
+  flags.choice("--decimal", request.decimal_mark,
+               {{"point", io::DecimalMark::point}, {"comma", io::DecimalMark::comma}},
+               "The decimal mark of CSV input [detected]");
+}
+
 void add_physics(CLI::App* command, PushRequest& request) {
   Flags flags(command);
   flags.real("--dt", request.dt, "The step h; negative goes back in time")->required();
@@ -20,6 +29,20 @@ void add_physics(CLI::App* command, PushRequest& request) {
   flags.text("--potential", "EXPR", request.potential, "The potential, in x and y; E is minus its gradient");
   flags.text("--ex", "EXPR", request.ex, "Or E itself: its x component");
   flags.text("--ey", "EXPR", request.ey, "With --ex: its y component");
+  for (const auto& [axis, extent] :
+       {std::pair{"x", &request.options.domain.x}, {"y", &request.options.domain.y}}) {
+    const auto add_boundary = [&, axis = axis, extent = extent](const char* kind, Boundary boundary,
+                                                                const char* help) {
+      const std::string flag = detail::concatenate("--", kind, '-', axis);
+      return flags.add(flag, "A,B", help, [=](const std::string& text) {
+        const auto [lower, upper] = pair_value(flag, text);
+        *extent = {boundary, lower, upper};
+      });
+    };
+    CLI::Option* const periodic = add_boundary("periodic", Boundary::periodic, "Wrap positions into [A, B)");
+    add_boundary("absorbing", Boundary::absorbing, "Stop the particles that leave [A, B]")
+        ->excludes(periodic);
+  }
   const auto define = [&request](const std::vector<std::string>& definitions) {
     for (const std::string& text : definitions) {
       const auto [name, value] = named_value("--constant", text);
@@ -36,14 +59,22 @@ void add_physics(CLI::App* command, PushRequest& request) {
 CLI::App* add_push(CLI::App& app, PushRequest& request) {
   CLI::App* command = app.add_subcommand("push", "Advance the particles of a file");
   Flags flags(command);
-  flags.text("input", "FILE", request.input, "CSV with columns x, y, vx, vy; - is standard input")
-      ->required();
+  add_input(command, request);
   flags.text("-o,--output", "FILE", request.output, "Where the particles go; - is standard output")
       ->required();
   add_physics(command, request);
   Options& options = request.options;
   flags.whole("--order", options.order, min_order, max_order, "The order of the scheme, 2 to 8 [4]");
   flags.enumeration("--engine", options.engine, Engine::split, "How the exponential is evaluated [auto]");
+  flags.enumeration("--method", options.method, Method::guiding_centre, "The pusher [lleei]");
+  flags.add("--tolerance", "NUMBER",
+            "The error in position allowed over the whole push; picks orders and substeps",
+            [&options](const std::string& text) {
+              options.tolerance = real_value("--tolerance", text);
+              if (options.tolerance <= 0) detail::reject("--tolerance must be positive, but is ", text);
+            });
+  flags.whole("--max-substeps", options.max_substeps, 1, 1 << 30,
+              "With --tolerance: the most for one step [65536]");
   flags.choice(
       "--backend", request.backend,
       {{"auto", BackendChoice::automatic}, {"cpu", BackendChoice::cpu}, {"cuda", BackendChoice::cuda}},
@@ -51,13 +82,17 @@ CLI::App* add_push(CLI::App& app, PushRequest& request) {
   flags.choice("--precision", request.single_precision, {{"double", false}, {"single", true}}, "[double]");
   flags.whole("--threads", options.threads, 1, 4096, "CPU threads [all]");
   flags.enumeration("--simd", options.simd, Simd::avx512, "The CPU's vector instructions [auto: the widest]");
-  flags.choice("--decimal", request.decimal_mark,
-               {{"point", io::DecimalMark::point}, {"comma", io::DecimalMark::comma}},
-               "The decimal mark of the CSV input [detected]");
   command->add_flag_callback(
       "--no-accuracy-check", [&options] { options.check_accuracy = false; },
       "Do not mark steps that outrun the field's jet");
   command->add_flag("-q,--quiet", request.quiet, "Print only warnings and errors");
+  return command;
+}
+
+CLI::App* add_advise(CLI::App& app, PushRequest& request) {
+  CLI::App* command = app.add_subcommand("advise", "Say which regime of the scheme's error a step is in");
+  add_input(command, request);
+  add_physics(command, request);
   return command;
 }
 
@@ -88,11 +123,14 @@ void run(int argc, char** argv) {
   GenerateRequest generate;
   const CLI::App* push_command = add_push(app, push);
   const CLI::App* generate_command = add_generate(app, generate);
+  const CLI::App* advise_command = add_advise(app, push);
   app.add_subcommand("info", "Show the back ends, devices and instruction sets");
   if (!parse(app, argc, argv)) return;
 
   if (push_command->parsed()) {
     run_push(push);
+  } else if (advise_command->parsed()) {
+    run_advise(push);
   } else if (generate_command->parsed()) {
     run_generate(generate);
   } else {

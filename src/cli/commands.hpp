@@ -38,6 +38,7 @@ struct GenerateRequest {
 };
 
 void run_push(const PushRequest& request);
+void run_advise(const PushRequest& request);
 void run_generate(const GenerateRequest& request);
 void run_info();
 

@@ -1,112 +1,99 @@
-#include <fmt/format.h>
-#include <fmt/ranges.h>
+#include <fmt/core.h>
 
-#include <algorithm>
-
-#include "cli/progress.hpp"
+#include "cli/input.hpp"
 #include "cli/setup.hpp"
-#include "cli/summary.hpp"
+#include "cli/stepper.hpp"
+#include "gyropush/detail/message.hpp"
 #include "io/output_file.hpp"
 
 namespace gyropush::cli {
 namespace {
 
-template <class Real>
-void copy_back(const Ensemble<Real>& on_device, const ParticleView<Real>& particles) {
-  const Ensemble<Real> on_host = on_device.copy_to(Memory::host);
-  const ParticleView<Real>& from = on_host.view();
-  std::copy_n(from.x.data, from.count, particles.x.data);
-  std::copy_n(from.y.data, from.count, particles.y.data);
-  std::copy_n(from.vx.data, from.count, particles.vx.data);
-  std::copy_n(from.vy.data, from.count, particles.vy.data);
-  std::copy_n(from.status.data, from.count, particles.status.data);
+namespace fs = std::filesystem;
+
+fs::path snapshot_folder(const PushRequest& request) {
+  if (!request.snapshot_folder.empty()) return request.snapshot_folder;
+  if (request.output == "-") detail::reject("--snapshot-every needs --snapshot-folder when the output is standard output");
+  return fs::path(request.output).replace_extension() += "_snapshots";
 }
 
-/// Pushes a slice at a time and a few steps at a time, which bounds the memory and keeps the bar moving.
-/// Neither cut changes a bit of the result.
-template <class Real>
-class Run {
- public:
-  Run(const PushRequest& request, Pusher& pusher, const Field& field, Memory memory)
-      : request_(&request), pusher_(&pusher), field_(&field), memory_(memory), progress_(!request.quiet) {}
-
-  Summary push(const ParticleView<Real>& particles) {
-    const std::int64_t slice_size = std::int64_t{1} << (memory_ == Memory::host ? 18U : 23U);
-    total_work_ = static_cast<double>(particles.count) * static_cast<double>(request_->steps);
-    summary_.add_work(pusher_->report());
-    for (std::int64_t first = 0; first < particles.count; first += slice_size) {
-      const ParticleView<Real> slice = particles.slice(first, std::min(slice_size, particles.count - first));
-      const std::vector<double> before = particle_energies(slice, *field_, pusher_->dynamics());
-      if (memory_ == Memory::host) {
-        take_steps(slice);
-      } else {
-        const auto on_device = Ensemble<Real>::copy_of(slice, Memory::device);
-        take_steps(on_device.view());
-        copy_back(on_device, slice);
-      }
-      add_energy_error(before, particle_energies(slice, *field_, pusher_->dynamics()), summary_.energy);
-    }
-    summary_.report.statuses = count_statuses(particles);
-    return summary_;
-  }
-
- private:
-  void take_steps(const ParticleView<Real>& slice) {
-    constexpr double seconds_a_call = 0.1;
-    for (std::int64_t left = request_->steps; left > 0;) {
-      const std::int64_t steps = std::min(left, steps_a_call_);
-      const Stopwatch clock;
-      pusher_->push(slice, *field_, request_->dt, steps);
-      summary_.add_work(pusher_->report());
-      summary_.seconds += clock.seconds();
-      if (clock.seconds() < seconds_a_call && steps == steps_a_call_) steps_a_call_ *= 2;
-      left -= steps;
-      work_done_ += static_cast<double>(slice.count) * static_cast<double>(steps);
-      progress_.show(work_done_ / total_work_);
-    }
-  }
-
-  const PushRequest* request_;
-  Pusher* pusher_;
-  const Field* field_;
-  Memory memory_;
-  Progress progress_;
-  Summary summary_;
-  std::int64_t steps_a_call_ = 1;
-  double work_done_ = 0;
-  double total_work_ = 0;
-};
-
-template <class Real>
-void run_in(const PushRequest& request) {
-  const Dynamics dynamics = make_dynamics(request);
-  const Field field = make_field(request);
-  Pusher pusher(dynamics, request.options);
-  const Placement placement = choose_backend(request);
-  // A push of no particles finds whatever else is wrong with the options, before any long work.
-  pusher.push(ParticleView<Real>{.memory = placement.memory}, field, request.dt);
+void check_outputs(const PushRequest& request) {
   io::OutputFile::check(request.output);
+  if (request.snapshot_every == 0) return;
+  const fs::path folder = snapshot_folder(request);
+  std::error_code error;
+  fs::create_directories(folder, error);
+  if (error) detail::reject("cannot make the folder ", folder.string(), " for the snapshots: ", error.message());
+  io::OutputFile::check(folder / "step_0.h5");
+}
 
-  io::ParticleTable<Real> table = io::read_csv<Real>(request.input, request.decimal_mark);
-  if (!table.ignored_columns.empty() && !request.quiet) {
-    fmt::print(stderr, "gyropush: note: these columns are not used, and not copied: {}\n",
-               fmt::join(table.ignored_columns, ", "));
+/// A tolerance is for the whole run, and each stretch between snapshots gets its share.
+Options options_for(const PushRequest& request, const mpi::Ranks& ranks) {
+  Options options = request.options;
+  if (options.threads == 0) options.threads = ranks.threads();
+  if (request.snapshot_every > 0) {
+    options.tolerance /= std::max(1.0, std::ceil(static_cast<double>(request.steps) / static_cast<double>(request.snapshot_every)));
   }
-  const Summary summary = Run<Real>(request, pusher, field, placement.memory).push(table.view());
+  return options;
+}
 
-  io::OutputFile file(request.output);
-  io::write_csv(table, true, [&](std::string_view text) { file.write(text); });
-  file.commit();
-  print_summary(request, dynamics, placement.description, summary);
+template <class Real>
+void run_in(const PushRequest& request, const mpi::Ranks& ranks) {
+  const Input input(request);
+  const Dynamics& dynamics = input.dynamics();
+  const LoadedField loaded = make_field(request);
+  Pusher pusher(dynamics, options_for(request, ranks));
+  const Placement placement = choose_backend(request.backend, pusher.options(), ranks);
+  // A push of no particles finds whatever else is wrong with the options, before any long work.
+  pusher.push(ParticleView<Real>{.memory = placement.memory}, loaded.field, request.dt);
+  if (ranks.is_root()) check_outputs(request);
+
+  io::FileHeader start{.charge = dynamics.charge(), .mass = dynamics.mass(), .knows_species = true, .dt = request.dt,
+                       .settings = to_text(worth_storing(request.settings)), .mesh = loaded.mesh ? &*loaded.mesh : nullptr};
+  io::ParticleTable<Real> table = input.read<Real>(ranks, start);
+  if (input.velocity_delay() != 0) Pusher(dynamics).from_leapfrog(table.view(), loaded.field, -2 * input.velocity_delay());
+  const bool is_talkative = ranks.is_root() && !request.quiet;
+  if (is_talkative && !table.ignored_columns.empty()) {
+    fmt::print(stderr, "gyropush: note: not used, and not copied: {}\n", io::listed(table.ignored_columns));
+  }
+
+  const auto header_after = [&](std::int64_t steps) {
+    io::FileHeader header = start;
+    header.iteration += steps;
+    header.time += static_cast<double>(steps) * request.dt;
+    return header;
+  };
+  const auto take_snapshot = [&](std::int64_t steps) {
+    if (request.snapshot_every == 0) return;
+    io::FileHeader header = header_after(steps);
+    header.series_pattern = "step_%08T.h5";
+    write_shared(snapshot_folder(request) / fmt::format("step_{:08}.h5", header.iteration), header, table, ranks);
+  };
+  Summary summary;
+  {
+    Stepper<Real> stepper(request, pusher, loaded.field, placement.memory, is_talkative);
+    std::int64_t done = 0;
+    take_snapshot(done);
+    do {
+      const std::int64_t steps = request.snapshot_every > 0 ? std::min(request.snapshot_every, request.steps - done) : request.steps;
+      stepper.advance(table.view(), steps);
+      done += steps;
+      if (steps > 0) take_snapshot(done);
+    } while (done < request.steps);
+    summary = stepper.summary();
+  }
+  summary.combine(ranks, request.dt);
+  write_shared(request.output, header_after(request.steps), table, ranks);
+  if (ranks.is_root()) print_summary(request, dynamics, placement.description, summary);
 }
 
 }  // namespace
 
-void run_push(const PushRequest& request) {
+void run_push(const PushRequest& request, const mpi::Ranks& ranks) {
   if (request.single_precision) {
-    run_in<float>(request);
+    run_in<float>(request, ranks);
   } else {
-    run_in<double>(request);
+    run_in<double>(request, ranks);
   }
 }
 

@@ -47,6 +47,8 @@ void Summary::add_work(const Report& push) {
   report.engine = push.engine;
   report.particle_steps += push.particle_steps;
   report.handed_over += push.handed_over;
+  report.highest_order = std::max(report.highest_order, push.highest_order);
+  report.most_substeps = std::max(report.most_substeps, push.most_substeps);
   if (push.suggested_dt != 0 &&
       (report.suggested_dt == 0 || std::abs(push.suggested_dt) < std::abs(report.suggested_dt))) {
     report.suggested_dt = push.suggested_dt;
@@ -57,6 +59,14 @@ namespace {
 
 std::int64_t total(const StatusCounts& counts) {
   return counts.ok + counts.nonfinite + counts.outside + counts.inaccurate;
+}
+
+std::string describe_method(const Options& options, const Report& report) {
+  if (options.method != Method::lleei) return fmt::format("method        {}", name(options.method));
+  if (options.tolerance == 0)
+    return fmt::format("engine        {}, order {}", name(report.engine), options.order);
+  return fmt::format("engine        {}, tolerance {:g} (up to order {} and {} substeps)", name(report.engine),
+                     options.tolerance, report.highest_order, report.most_substeps);
 }
 
 void print_warnings(const Report& report, double angle, bool single_precision) {
@@ -92,7 +102,7 @@ void print_summary(const PushRequest& request, const Dynamics& dynamics, const s
     fmt::print(out, "pushed        {} particles, {} step{} of dt = {} ({:.4g} gyro-periods each)\n",
                total(report.statuses), request.steps, request.steps == 1 ? "" : "s", request.dt,
                angle / (2 * std::numbers::pi));
-    fmt::print(out, "engine        {}, order {}, {} precision\n", name(report.engine), request.options.order,
+    fmt::print(out, "{}, {} precision\n", describe_method(request.options, report),
                request.single_precision ? "single" : "double");
     if (report.handed_over > 0 || request.options.engine == Engine::split) {
       const Engine first =

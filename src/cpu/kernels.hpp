@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cpu/tile.hpp"
-#include "fields/program.hpp"
+#include "fields/line_filter.hpp"
 #include "plan.hpp"
 
 namespace gyropush::detail {
@@ -14,10 +14,12 @@ inline constexpr std::size_t squaring_scratch_bytes =
 template <class S>
 struct TileKernels {
   void (*expression_jets)(const Program& program, const JetRequest<S>& request);
+  void (*spline_jets)(const SplineField<S>& field, const JetRequest<S>& request);
   /// The series engines return whether any particle is `unsolved`.
   bool (*action)(const StepPlan<S>& plan, Tile<S>& tile);
   bool (*split)(const StepPlan<S>& plan, Tile<S>& tile);
   void (*squaring)(int degree, const StepRules<S>& rules, Tile<S>& tile, void* scratch);
+  void (*classical_stage)(const StepPlan<S>& plan, int stage, Tile<S>& tile);
   /// Returns whether any particle is still moving.
   bool (*commit)(const StepRules<S>& rules, Tile<S>& tile, TileTally& tally);
 };
@@ -25,6 +27,8 @@ struct TileKernels {
 struct CpuKernels {
   TileKernels<float> in_single;
   TileKernels<double> in_double;
+  /// Combines whole lines of this pitch, which is a multiple of 32.
+  void (*filter_lines)(const FilterView& filter, const double* in, double* out, std::int64_t pitch);
 
   template <class S>
   [[nodiscard]] const TileKernels<S>& in() const {

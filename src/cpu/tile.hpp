@@ -1,6 +1,7 @@
 #pragma once
 
-#include "gyropush/detail/field_source.hpp"
+#include "classical.hpp"
+#include "fields/field_source.hpp"
 #include "gyropush/detail/monomials.hpp"
 #include "gyropush/options.hpp"
 
@@ -8,6 +9,9 @@ namespace gyropush::detail {
 
 /// The `excess` of a particle that a series engine gave up on.
 inline constexpr int unsolved = -1;
+
+/// As a stage of a classical method, this only places the first probe.
+inline constexpr int before_first_stage = -1;
 
 /// The particles that one thread is working on, with their jets and the step under way. Padding beyond
 /// `count` has stopped, like a particle that is not finite.
@@ -19,6 +23,7 @@ struct alignas(64) Tile {
   Row status;
   State<Row> change;
   Row excess;
+  Stages<Row> stages;
   Array<Row, 2 * planar_count(max_order - 1)> jets;
   int count;
 };

@@ -3,6 +3,7 @@
 #include <array>
 #include <cstring>
 
+#include "cpu/host_jets.hpp"
 #include "oracle/oracle.hpp"
 #include "squaring.hpp"
 
@@ -24,9 +25,14 @@ void load(const ParticleView<S>& particles, Tile<S>& tile) {
   load_column(particles.y, tile.state.y);
   load_column(particles.vx, tile.state.vx);
   load_column(particles.vy, tile.state.vy);
-  for (int i = 0; i < tile.count; ++i) {
-    tile.status[i] = status_code<S>(particles.status.data != nullptr ? particles.status[i] : Status::ok);
+  Array<Status, tile_size> status{};
+  const Column<Status> given = particles.status;
+  if (given.data != nullptr && given.stride_bytes == sizeof(Status)) {
+    std::copy_n(given.data, tile.count, status.items);
+  } else if (given.data != nullptr) {
+    for (int i = 0; i < tile.count; ++i) status[i] = given[i];
   }
+  for (int i = 0; i < tile_size; ++i) tile.status[i] = status_code<S>(status[i]);
   std::fill(tile.status.items + tile.count, tile.status.items + tile_size, status_code<S>(Status::nonfinite));
 }
 
@@ -43,13 +49,15 @@ void store(const Tile<S>& tile, const ParticleView<S>& particles, StatusCounts& 
   store_column(tile.state.y, particles.y);
   store_column(tile.state.vx, particles.vx);
   store_column(tile.state.vy, particles.vy);
-  StatusCounts here;
-  for (int i = 0; i < tile.count; ++i) {
-    const auto status = static_cast<Status>(static_cast<int>(tile.status[i]));
-    here.add(status);
-    if (particles.status.data != nullptr) particles.status[i] = status;
+  if (std::all_of(tile.status.items, tile.status.items + tile.count,
+                  [](S code) { return code == status_code<S>(Status::ok); })) {
+    counts.ok += tile.count;  // they were `ok` before, too
+    return;
   }
-  counts = counts + here;
+  for (int i = 0; i < tile.count; ++i) {
+    counts.add(to_status(tile.status[i]));
+    if (particles.status.data != nullptr) particles.status[i] = to_status(tile.status[i]);
+  }
 }
 
 template <class S>
@@ -108,7 +116,7 @@ int TilePusher::take_over(const StepPlan<S>& plan, Tile<S>& tile) {
   for (int slot = 0; slot < hard.count; ++slot) {
     set_step(tile, origin[slot],
              {{hard.change.x[slot], hard.change.y[slot], hard.change.vx[slot], hard.change.vy[slot]},
-              with_squaring_loss(hard.excess[slot], plan.wide_rules.time.duration)});
+              with_rounding_loss(hard.excess[slot], plan.wide_rules.time.duration)});
   }
   return hard.count;
 }
@@ -133,13 +141,26 @@ void TilePusher::push(const Job<S>& job, std::int64_t first, Tally& tally) {
       job.particles.slice(first, std::min<std::int64_t>(tile_size, job.particles.count - first));
   Tile<S>& tile = *tile_->as<Tile<S>>();
   load(particles, tile);
-  const JetRequest<S> request{tile.state.x.items, tile.state.y.items, first,    tile.count,
-                              job.plan.degree,    tile.jets[0].items, tile_size};
+  const bool is_lleei = job.plan.method == Method::lleei;
+  const JetRequest<S> request{(is_lleei ? tile.state.x : tile.stages.probe.x).items,
+                              (is_lleei ? tile.state.y : tile.stages.probe.y).items,
+                              first,
+                              tile.count,
+                              job.plan.degree,
+                              tile.jets[0].items,
+                              tile_size};
+  const int stages = job.plan.method == Method::boris ? Kick<S>::stages : GuidingCentre<S>::stages;
   TileTally steps;
   bool any_moving = true;
   for (std::int64_t step = 0; step < job.steps && any_moving; ++step) {
-    job.field->host_jets(*kernels_, request);
-    solve(job, tile, tally);
+    if (is_lleei) {
+      host_jets(*kernels_, job.field, request);
+      solve(job, tile, tally);
+    }
+    for (int stage = before_first_stage; !is_lleei && stage < stages; ++stage) {
+      if (stage != before_first_stage) host_jets(*kernels_, job.field, request);
+      kernels_->in<S>().classical_stage(job.plan, stage, tile);
+    }
     any_moving = kernels_->in<S>().commit(job.plan.rules, tile, steps);
   }
   store(tile, particles, tally.statuses);

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <mutex>
 
-#include "cpu/kernels.hpp"
+#include "cpu/host_jets.hpp"
 #include "device.hpp"
 #include "fields/compiler.hpp"
 #include "fields/formula_node.hpp"
@@ -13,7 +13,7 @@ namespace gyropush {
 namespace detail {
 namespace {
 
-class FormulaSource final : public FieldSourceOf<FormulaSource> {
+class FormulaSource final : public FieldSource {
  public:
   explicit FormulaSource(const std::vector<Formula>& formulas) : instructions_(compile(formulas)) {
     traits_.has_potential = formulas.size() == 1;
@@ -24,23 +24,17 @@ class FormulaSource final : public FieldSourceOf<FormulaSource> {
 
   [[nodiscard]] FieldTraits traits() const override { return traits_; }
 
-  void prepare(Memory memory, Stream stream) const override {
-    if (memory == Memory::device) (void)instructions_on_device(stream);
-  }
-
-  template <class S>
-  void on_host(const CpuKernels& kernels, const JetRequest<S>& request) const {
-    kernels.in<S>().expression_jets(program(instructions_.data()), request);
-  }
-
-  template <class S>
-  void on_device(Stream stream, const JetRequest<S>& request) const {
-    device().kernels<S>().expression_jets(program(instructions_on_device(stream)), request, stream);
-  }
-
  private:
-  [[nodiscard]] Program program(const Instruction* instructions) const {
-    return {instructions, static_cast<int>(instructions_.size()), traits_.has_potential};
+  [[nodiscard]] Program program(Memory memory, Stream stream) const {
+    return {memory == Memory::host ? instructions_.data() : instructions_on_device(stream),
+            static_cast<int>(instructions_.size()), traits_.has_potential};
+  }
+
+  [[nodiscard]] FieldData<float> data_for(float /*tag*/, Memory memory, Stream stream) const override {
+    return program(memory, stream);
+  }
+  [[nodiscard]] FieldData<double> data_for(double /*tag*/, Memory memory, Stream stream) const override {
+    return program(memory, stream);
   }
 
   const Instruction* instructions_on_device(Stream stream) const {
@@ -59,24 +53,12 @@ class FormulaSource final : public FieldSourceOf<FormulaSource> {
 /// The jets, or the potentials, one point after another.
 std::vector<double> evaluate_at(const FieldSource& source, std::span<const double> x,
                                 std::span<const double> y, int degree) {
-  const std::size_t size = std::max(1, jet_size(degree + 1));
-  const CpuKernels& kernels = cpu_kernels(Simd::automatic);
-  source.prepare(Memory::host, nullptr);
+  const int size = std::max(1, jet_size(degree + 1));
   std::vector<double> values(size * x.size());
-  Tile<double> tile;
-  for (std::size_t first = 0; first < x.size(); first += tile_size) {
-    const auto count = static_cast<int>(std::min<std::size_t>(tile_size, x.size() - first));
-    for (int i = 0; i < tile_size; ++i) {
-      tile.state.x[i] = x[first + std::min(i, count - 1)];
-      tile.state.y[i] = y[first + std::min(i, count - 1)];
-    }
-    source.host_jets(kernels, JetRequest<double>{tile.state.x.items, tile.state.y.items, 0, count, degree,
-                                                 tile.jets[0].items, tile_size});
-    for (int i = 0; i < count; ++i) {
-      for (std::size_t n = 0; n < size; ++n)
-        values[(first + i) * size + n] = tile.jets[static_cast<int>(n)][i];
-    }
-  }
+  for_each_jet<double>(cpu_kernels(Simd::automatic), source.data<double>(Memory::host, nullptr), x.data(),
+                       y.data(), std::ssize(x), degree, [&](std::int64_t i, Column<const double> jet) {
+                         for (int n = 0; n < size; ++n) values[i * size + n] = jet[n];
+                       });
   return values;
 }
 
@@ -99,9 +81,8 @@ Field Field::electric(std::string_view ex, std::string_view ey, const Constants&
 bool Field::has_potential() const { return source_->traits().has_potential; }
 
 std::vector<double> Field::jet(double x, double y, int order) const {
-  const int highest = source_->traits().max_order;
-  if (order < 1 || order > highest)
-    detail::reject("Field::jet: order must be from 1 to ", highest, ", not ", order);
+  if (order < 1 || order > max_order)
+    detail::reject("Field::jet: order must be from 1 to ", max_order, ", not ", order);
   return detail::evaluate_at(*source_, {&x, 1}, {&y, 1}, order - 1);
 }
 

@@ -1,19 +1,19 @@
 // Runs a Program on Taylor numbers. One source serves a CUDA thread and a tile of SIMD batches.
 #pragma once
 
+#include "fields/field_source.hpp"
 #include "fields/program.hpp"
-#include "gyropush/detail/field_source.hpp"
 #include "gyropush/taylor.hpp"
 
 namespace gyropush::detail {
 
-/// Calls body(Index<N>) with the degree of Taylor numbers that a request needs. Orders above 5 spend their
-/// time in the engine, so they share one degree.
+/// Calls body(Index<N>) with the degree of Taylor numbers that a request needs. Those that are not
+/// unrolled share one.
 template <class Body>
 void with_taylor_degree(int jet_degree, bool is_potential, Body&& body) {
   const int needed = jet_degree + (is_potential ? 1 : 0);
-  if (needed > 5) return body(Index<max_taylor_degree>{});
-  with_constant<0, 5>(needed, body);
+  if (needed > max_unrolled_taylor_degree) return body(Index<max_taylor_degree>{});
+  with_constant<0, max_unrolled_taylor_degree>(needed, body);
 }
 
 /// Points is how a back end reaches its memory:
@@ -32,7 +32,7 @@ class Interpreter {
   GYROPUSH_HOST_DEVICE static void run(const Program& program, const Points& points, int jet_degree) {
     Row accumulator;
     Array<Row, max_slots> slots;
-    for (int b = 0; b < Points::width; ++b) accumulator[b] = Number(0.0);
+    if constexpr (Points::width == 1) accumulator[0] = Number(0.0);  // registers are never read unset
     for (int n = 0; n < program.size; ++n) {
       const Instruction instruction = program.instructions[n];
       if (instruction.operation >= Operation::yield_ex) {

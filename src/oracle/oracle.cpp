@@ -1,9 +1,6 @@
 // The scheme as section 2 of the paper states it. Nothing here is shared with the other engines.
 #include "oracle/oracle.hpp"
 
-// A program may hold another Eigen, of another version or built for other instructions.
-#define Eigen gyropush_eigen
-#define EIGEN_DONT_PARALLELIZE
 #include <Eigen/Dense>
 #include <algorithm>
 #include <array>
@@ -84,7 +81,10 @@ State<Real> detail::oracle_change(Real vx, Real vy, std::span<const double> jet,
   if (dt == 0) return {0 * vx, 0 * vy, 0 * vx, 0 * vy};
   // The paper scales velocities by epsilon. Any time serves, and this one also allows for Bz = 0.
   const auto angle = static_cast<Real>(dynamics.angle(dt).leading);
-  const Real time = std::abs(dt) / std::max<Real>(1, std::abs(angle));
+  // A stiff electric field has a time of its own, and the matrix is balanced on the shorter one.
+  const Real stiffness = std::abs(jet[2]) + std::abs(jet[3]) + std::abs(jet[4]) + std::abs(jet[5]);
+  const Real swings = std::abs(dt) * std::sqrt(std::abs(dynamics.charge() / dynamics.mass()) * stiffness);
+  const Real time = std::abs(dt) / std::max<Real>({1, std::abs(angle), swings});
   const Real pull = static_cast<Real>(dynamics.charge()) / dynamics.mass() * dt * time;
   // The scheme does not depend on the unit of length, but the norm that Eigen scales by does.
   const Real travel = time * std::hypot(vx, vy) + std::abs(pull) * std::hypot<Real>(jet[0], jet[1]);

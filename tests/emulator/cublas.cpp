@@ -29,7 +29,6 @@ cublasStatus_t cublasSetStream(cublasHandle_t handle, cudaStream_t stream) {
 // NOLINTEND(readability-identifier-naming, cppcoreguidelines-owning-memory)
 
 namespace emulator {
-namespace {
 
 template <class S>
 struct Operand {
@@ -67,8 +66,6 @@ void multiply(S alpha, const Operand<const S>& a, const Operand<const S>& b, S b
   }
 }
 
-}  // namespace
-
 template <class S>
 cublasStatus_t gemm(cublasHandle_t handle, cublasOperation_t /*op_a*/, cublasOperation_t /*op_b*/, int m,
                     int n, int k, const S* alpha, const S* a, int lda, long long stride_a, const S* b,
@@ -94,7 +91,11 @@ cublasStatus_t gemm(cublasHandle_t handle, cublasOperation_t /*op_a*/, cublasOpe
   return CUBLAS_STATUS_SUCCESS;
 }
 
-template decltype(gemm<float>) gemm<float>;
-template decltype(gemm<double>) gemm<double>;
+template cublasStatus_t gemm(cublasHandle_t, cublasOperation_t, cublasOperation_t, int, int, int,
+                             const float*, const float*, int, long long, const float*, int, long long,
+                             const float*, float*, int, long long, int);
+template cublasStatus_t gemm(cublasHandle_t, cublasOperation_t, cublasOperation_t, int, int, int,
+                             const double*, const double*, int, long long, const double*, int, long long,
+                             const double*, double*, int, long long, int);
 
 }  // namespace emulator

@@ -21,33 +21,52 @@ GYROPUSH_INLINE Real weighted_norm(const Moments<K, Real>& u, const Array<Real, 
   return norm;
 }
 
-/// Replaces the first Rows entries of u by those of exp(time M) u. Each particle stops at its own term.
-template <int K, int Rows, class Real>
+/// M u. From the start of a step that is just the first column of M.
+template <int K, bool FromStart, class Real>
+GYROPUSH_INLINE Moments<K, Real> first_power(const Problem<K, Real>& p, const Real& turn,
+                                             const Moments<K, Real>& u) {
+  if constexpr (!FromStart) return apply_generator(p, turn, u);
+  Moments<K, Real> column;
+  fill(column, constant<Real>(0));
+  column[1] = p.wx;
+  column[2] = p.wy;
+  column[3] = p.c[0] + turn * p.wy;
+  column[4] = p.c[1] - turn * p.wx;
+  return column;
+}
+
+/// Replaces u by exp(time M) u: all of it, or rows 1 to 4 if u is e1. Each particle stops at its own term.
+template <int K, bool Whole, class Real>
 GYROPUSH_INLINE Mask<Real> sum_taylor_series(const Problem<K, Real>& p, Scalar<Real> turn, Scalar<Real> time,
-                                             const Array<Real, K + 1>& weight, Scalar<Real> tolerance,
+                                             const Array<Real, K + 1>& weight, const Real& tolerance,
                                              Moments<K, Real>& u) {
   using S = Scalar<Real>;
-  constexpr int max_terms = is_single<Real> ? 30 : 60;
+  constexpr int rows = Whole ? monomial_count(K) : 5;
+  constexpr int max_terms = is_single<Real> ? 26 : 60;
   const Real hump_limit = constant<Real>(is_single<Real> ? 0x1p6 : 0x1p10);
   const Real zero = constant<Real>(0);
 
-  Moments<K, Real> power = u;  // M^n u
-  S coefficient = 1;           // time^n / n!
+  // After the first product the constant's entry is zero. Lanes that have stopped add zeros.
+  Moments<K, Real> power = first_power<K, !Whole>(p, Real(turn), u);  // M^n u
+  S coefficient = time;                                               // time^n / n!
   Real size = constant<Real>(1);
   Mask<Real> active = size > zero;
-  for (int n = 1; n <= max_terms && any(active); ++n) {
-    power = apply_generator(p, Real(turn), power);
-    coefficient *= time / static_cast<S>(n);
+  for (int n = 1;; ++n) {
+    const Real share = select(active, Real(coefficient), zero);
     GYROPUSH_UNROLL
-    for (int row = 1; row < Rows; ++row) u[row] = select(active, u[row] + power[row] * coefficient, u[row]);
+    for (int row = 1; row < rows; ++row) u[row] += power[row] * share;
+    const S next = time / static_cast<S>(n + 1);
     if (n % 2 == 0) {
       // The next term is smaller by about this ratio, once the series has passed its hump.
-      const S ratio = smaller(S{1}, abs(time) * static_cast<S>(2 * K) / static_cast<S>(n + 1));
+      const S ratio = smaller(S{1}, abs(next) * static_cast<S>(2 * K));
       size = select(active, weighted_norm<K>(power, weight) * Real(abs(coefficient) * ratio), size);
-      active = active && size > Real(tolerance) && size < hump_limit;
+      active = active && size > tolerance && size < hump_limit;
+      if (n == max_terms || !any(active)) break;
     }
+    power = apply_generator<K, false>(p, Real(turn), power);
+    coefficient *= next;
   }
-  return size <= Real(tolerance);
+  return size <= tolerance;
 }
 
 /// exp(duration M) e1 in equal pieces. A single piece needs only rows 1 to 4 of the sum, which saves a
@@ -55,16 +74,17 @@ GYROPUSH_INLINE Mask<Real> sum_taylor_series(const Problem<K, Real>& p, Scalar<R
 template <int K, bool Whole, class Real>
 GYROPUSH_KERNEL_BODY Solution<Real> solve_by_action(const Problem<K, Real>& p,
                                                     const TimeScale<Scalar<Real>>& time, int pieces,
-                                                    Scalar<Real> tolerance) {
-  constexpr int rows = Whole ? monomial_count(K) : 5;
+                                                    const SeriesTolerance<Scalar<Real>>& tolerance) {
   const Array<Real, K + 1> weight = influence(p, time.duration);
   const Scalar<Real> piece = time.duration / static_cast<Scalar<Real>>(pieces);
+  // The whole vector goes on to the next piece, so each one is held to more than its share.
+  const Real share = tolerance.of(p) * constant<Real>(Whole ? 1.0 / 64 : 1.0);
   Moments<K, Real> u;
   fill(u, constant<Real>(0));
   u[0] = constant<Real>(1);
   Mask<Real> converged = u[0] > u[1];
   for (int n = 0; n < (Whole ? pieces : 1) && any(converged); ++n) {
-    converged = sum_taylor_series<K, rows>(p, time.turn, piece, weight, tolerance, u) && converged;
+    converged = sum_taylor_series<K, Whole>(p, time.turn, piece, weight, share, u) && converged;
   }
   return {{u[1], u[2], u[3], u[4]}, converged};
 }

@@ -24,20 +24,36 @@ struct Increment {
   Real excess;
 };
 
-/// The share of a step's travel that may be due to the terms of this degree when they are the last ones.
-/// For a field that varies on one length, each limit is reached about half that length away.
-GYROPUSH_HOST_DEVICE constexpr double last_term_limit(int degree) { return 1.0 / (1 << degree); }
-
-/// How far the step outran its jet. The degree before the last counts too, since symmetry can cancel one.
+/// A bound on how far the jet's last terms move a particle that strays this far from its start, as a share
+/// of the way it goes. Above 1 the step has outrun its jet. The degree before counts a little too, since
+/// symmetry can cancel the last.
 template <int K, class Real>
-GYROPUSH_INLINE Real jet_excess(const Problem<K, Real>& p, const Real& reach, Scalar<Real> duration) {
-  Real before_last = constant<Real>(0);
-  Real last = p.size[K] * constant<Real>(1 / last_term_limit(K));
-  if constexpr (K > 2) before_last = p.size[K - 1] * constant<Real>(0.25 / last_term_limit(K - 1));
-  if constexpr (K > 1) last = larger(last * reach, before_last);
+GYROPUSH_INLINE Real last_term_share(const Problem<K, Real>& p, const Real& reach, const Real& duration) {
+  Real last = p.size[K];
+  if constexpr (K > 1) last *= reach;
+  if constexpr (K > 2) last = larger(last, p.size[K - 1] * constant<Real>(0.25));
   GYROPUSH_UNROLL
   for (int degree = 3; degree <= K; ++degree) last *= reach;
-  return last * Real(abs(duration));
+  return last * duration;
+}
+
+/// The factor by which the step must shrink, judged by the field at the start alone: a wrong answer says
+/// nothing of that. The drift shrinks with the step, and the gyration only once it is under a radian.
+template <int K, class Real>
+GYROPUSH_INLINE Real needed_shortening(const Problem<K, Real>& p, const Real& duration,
+                                       const Real& reach_limit) {
+  const Real one = constant<Real>(1);
+  const Real drift = p.size[0] * duration;
+  const Real gyration = abs(p.wx) + abs(p.wy);
+  Real factor = constant<Real>(1.25);
+  for (int n = 0; n < 200; ++n) {
+    const Real shorter = duration / factor;
+    const Real reach = drift / factor + gyration * smaller(one, shorter);
+    const Mask<Real> too_long = last_term_share(p, reach, shorter) > one || reach * reach_limit > one;
+    if (!any(too_long)) break;
+    factor = select(too_long, factor * constant<Real>(1.25), factor);
+  }
+  return factor;
 }
 
 template <int K, class Real>
@@ -48,17 +64,16 @@ GYROPUSH_INLINE Increment<Real> make_increment(const Problem<K, Real>& p, const 
   Increment<Real> step{{scaled.x * p.length, scaled.y * p.length, scaled.vx * speed, scaled.vy * speed},
                        constant<Real>(0)};
   if (check.enabled) {
-    // The unit of length is the travel that the field at the start predicts. An answer that went much
-    // further is wrong, but by how much it did says nothing about the step that would do.
+    // The unit of length is the travel that the field at the start predicts, but the answer may go further.
     const Real one = constant<Real>(1);
-    const Real travel = abs(scaled.x) + abs(scaled.y);
-    const Real predicted = jet_excess(p, one, time.duration);
-    const Real found = jet_excess(p, larger(one, travel * constant<Real>(0.5)), time.duration);
+    const Real duration(abs(time.duration));
+    const Real reach = larger(one, (abs(scaled.x) + abs(scaled.y)) * constant<Real>(0.5));
     const Real cells = larger(abs(step.change.x) * check.reach_per_x, abs(step.change.y) * check.reach_per_y);
-    const Real cap = constant<Real>(2) + p.size[1] * Real(abs(time.duration));
-    const Real predicted_cells = p.length * larger(check.reach_per_x, check.reach_per_y);
-    step.excess =
-        larger(larger(predicted, smaller(found, cap)), smaller(cells, larger(cap, predicted_cells)));
+    const Mask<Real> too_long = larger(last_term_share(p, reach, duration), cells) > one;
+    if (any(too_long)) {
+      const Real reach_limit = p.length * larger(check.reach_per_x, check.reach_per_y);
+      step.excess = select(too_long, needed_shortening(p, duration, reach_limit), step.excess);
+    }
   }
   return step;
 }
@@ -107,16 +122,32 @@ GYROPUSH_INLINE Real status_code(Status status) {
   return constant<Real>(static_cast<int>(status));
 }
 
+template <class S>
+GYROPUSH_INLINE Status to_status(S code) {
+  return static_cast<Status>(static_cast<int>(code));
+}
+
+template <class S>
+GYROPUSH_INLINE void write_state(const ParticleView<S>& particles, std::int64_t i, const State<S>& state) {
+  particles.x[i] = state.x;
+  particles.y[i] = state.y;
+  particles.vx[i] = state.vx;
+  particles.vy[i] = state.vy;
+}
+
 template <class Real>
 GYROPUSH_INLINE Mask<Real> is_moving(const Real& status) {
   return status == status_code<Real>(Status::ok) || status == status_code<Real>(Status::inaccurate);
 }
 
-/// Whether a coordinate is so huge that the step vanishes in its rounding, as with a sentinel like 1e30.
+/// Whether the particle holds a sentinel such as 1e30: a speed that is absurd in any units, or a
+/// coordinate so huge that the step vanishes in its rounding.
 template <class Real>
 GYROPUSH_INLINE Mask<Real> is_astray(const State<Real>& state, const State<Real>& change) {
+  const Real huge = constant<Real>(0x1p64);
   const Real distance = abs(state.x) + abs(state.y);
-  return distance > constant<Real>(0x1p60) && abs(change.x) + abs(change.y) < distance * rounding_unit<Real>;
+  return abs(state.vx) + abs(state.vy) > huge ||
+         (distance > huge && abs(change.x) + abs(change.y) < distance * rounding_unit<Real>);
 }
 
 /// Takes the step unless it ends in NaN or beyond a wall. Returns where it was taken.

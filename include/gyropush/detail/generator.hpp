@@ -9,15 +9,17 @@
 
 namespace gyropush::detail {
 
-/// start + <c(z) z^gamma> for one component of the field, without the terms beyond degree K.
-template <int K, int Gamma, int Component, class Real>
-GYROPUSH_INLINE Real add_force_moment(Real start, const Jet<K, Real>& c, const Moments<K, Real>& u) {
-  static_for<0, planar_count(K - degree_of(monomial_at(Gamma)))>([&](auto index) {
-    constexpr int n = decltype(index)::value;
-    constexpr int column = row_of(times_planar(monomial_at(Gamma), n));
-    start += c[2 * n + Component] * u[column];
-  });
-  return start;
+/// <c(z) z^gamma> for one component of the field, without the terms beyond degree K.
+template <int K, int Gamma, int Component, bool WithConstant = true, class Real>
+GYROPUSH_INLINE Real force_moment(const Jet<K, Real>& c, const Moments<K, Real>& u) {
+  Real sum = empty_sum<Real>();
+  static_for<(Gamma == 0 && !WithConstant ? 1 : 0), planar_count(K - degree_of(monomial_at(Gamma)))>(
+      [&](auto index) {
+        constexpr int n = decltype(index)::value;
+        constexpr int column = row_of(times_planar(monomial_at(Gamma), n));
+        sum += c[2 * n + Component] * u[column];
+      });
+  return sum;
 }
 
 /// Adds <z_Variable' z^gamma> to the one row that it enters.
@@ -28,28 +30,40 @@ GYROPUSH_INLINE void add_to_rate(Array<Real, D>& rate, const Real& bracket) {
   rate[row] += constant<Real>(power) * bracket;
 }
 
+/// The n-th monomial up to this degree, in an order that keeps equal powers of z3 and z4 together. Their
+/// force moments read the same few entries, which then stay in registers.
+GYROPUSH_HOST_DEVICE constexpr int by_velocity_powers(int degree, int n) {
+  for (int velocity = 0;; ++velocity) {
+    const Monomial planar = times_planar({}, velocity);
+    const int count = planar_count(degree - degree_of(planar));
+    if (n < count) return row_of(times_planar({0, 0, planar[0], planar[1]}, n));
+    n -= count;
+  }
+}
+
 template <class Real, int D>
 GYROPUSH_INLINE void fill(Array<Real, D>& u, const Real& value) {
   GYROPUSH_UNROLL
   for (int row = 0; row < D; ++row) u[row] = value;
 }
 
-/// M u.
-template <int K, class Real>
+/// M u. Without the constant, u[0] counts as zero.
+template <int K, bool WithConstant = true, class Real>
 GYROPUSH_INLINE Moments<K, Real> apply_generator(const Problem<K, Real>& p, const Real& turn,
                                                  const Moments<K, Real>& u) {
   Moments<K, Real> rate;
   fill(rate, empty_sum<Real>());
   static_for<0, monomial_count(K - 1)>([&](auto index) {
-    constexpr int gamma = decltype(index)::value;
+    constexpr int gamma = by_velocity_powers(K - 1, decltype(index)::value);
     constexpr int times_dx = row_of(raised(monomial_at(gamma), 2));
     constexpr int times_dy = row_of(raised(monomial_at(gamma), 3));
-    const Real flow_x = u[times_dx] + p.wx * u[gamma];
-    const Real flow_y = u[times_dy] + p.wy * u[gamma];
+    constexpr bool is_present = gamma > 0 || WithConstant;
+    const Real flow_x = is_present ? u[times_dx] + p.wx * u[gamma] : u[times_dx];
+    const Real flow_y = is_present ? u[times_dy] + p.wy * u[gamma] : u[times_dy];
     add_to_rate<gamma, 0>(rate, flow_x);
     add_to_rate<gamma, 1>(rate, flow_y);
-    add_to_rate<gamma, 2>(rate, add_force_moment<K, gamma, 0>(turn * flow_y, p.c, u));
-    add_to_rate<gamma, 3>(rate, add_force_moment<K, gamma, 1>(-turn * flow_x, p.c, u));
+    add_to_rate<gamma, 2>(rate, force_moment<K, gamma, 0, WithConstant>(p.c, u) + turn * flow_y);
+    add_to_rate<gamma, 3>(rate, force_moment<K, gamma, 1, WithConstant>(p.c, u) - turn * flow_x);
   });
   return rate;
 }

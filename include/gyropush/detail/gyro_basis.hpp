@@ -11,6 +11,10 @@ namespace gyropush::detail {
 
 GYROPUSH_HOST_DEVICE constexpr int harmonic_of(int row) { return monomial_at(row)[2] - monomial_at(row)[3]; }
 
+GYROPUSH_HOST_DEVICE constexpr int frequency_of(int row) {
+  return harmonic_of(row) < 0 ? -harmonic_of(row) : harmonic_of(row);
+}
+
 /// The row with the other half, real or imaginary, of the same complex monomial.
 GYROPUSH_HOST_DEVICE constexpr int partner_of(int row) {
   const Monomial a = monomial_at(row);
@@ -100,6 +104,18 @@ GYROPUSH_INLINE Moments<K, Real> mix(const Moments<K, Real>& u) {
   return mixed;
 }
 
+/// The share of one variable in a row of B u, where that variable's rate is Sign times a force component.
+template <int Row, int Variable, int Sign, class Real, int D>
+GYROPUSH_INLINE Real derivative_term(const Array<Real, D>& force) {
+  constexpr int power = monomial_at(Row)[Variable];
+  if constexpr (power == 0) {
+    return empty_sum<Real>();
+  } else {
+    constexpr int gamma = row_of(raised(monomial_at(Row), Variable, -1));
+    return constant<Real>(Sign * power) * force[gamma];
+  }
+}
+
 /// B u. The scheme drops terms by their degree in (z, d), so the field acts in those variables; only the
 /// brackets, which are a degree lower than u, have to come back.
 template <int K, class Real>
@@ -113,9 +129,9 @@ GYROPUSH_INLINE Moments<K, Real> apply_field(const Jet<K, Real>& c, const Real& 
 
   Array<Moments<K - 1, Real>, 2> force;
   static_for<0, monomial_count(K - 1)>([&](auto index) {
-    constexpr int gamma = decltype(index)::value;
-    force[0][gamma] = add_force_moment<K, gamma, 0>(empty_sum<Real>(), c, u);
-    force[1][gamma] = add_force_moment<K, gamma, 1>(empty_sum<Real>(), c, u);
+    constexpr int gamma = by_velocity_powers(K - 1, decltype(index)::value);
+    force[0][gamma] = force_moment<K, gamma, 0>(c, u);
+    force[1][gamma] = force_moment<K, gamma, 1>(c, u);
   });
   static_for<0, 2>([&](auto component) {
     Moments<K - 1, Real>& f = force[decltype(component)::value];
@@ -125,13 +141,10 @@ GYROPUSH_INLINE Moments<K, Real> apply_field(const Jet<K, Real>& c, const Real& 
   });
 
   Moments<K, Real> rate;
-  fill(rate, empty_sum<Real>());
-  static_for<0, monomial_count(K - 1)>([&](auto index) {
-    constexpr int gamma = decltype(index)::value;
-    add_to_rate<gamma, 0>(rate, force[1][gamma]);
-    add_to_rate<gamma, 1>(rate, -force[0][gamma]);
-    add_to_rate<gamma, 2>(rate, force[0][gamma]);
-    add_to_rate<gamma, 3>(rate, force[1][gamma]);
+  static_for<0, monomial_count(K)>([&](auto index) {
+    constexpr int row = decltype(index)::value;
+    rate[row] = derivative_term<row, 0, 1>(force[1]) + derivative_term<row, 1, -1>(force[0]) +
+                derivative_term<row, 2, 1>(force[0]) + derivative_term<row, 3, 1>(force[1]);
   });
   return mix<K, true>(rate);
 }

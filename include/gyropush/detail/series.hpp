@@ -6,11 +6,11 @@
 #include "gyropush/detail/number.hpp"
 
 // The functions of one argument that a field may use, besides sqrt and pow.
-#define GYROPUSH_FOR_EACH_FUNCTION(DO)                                                              \
-  DO(exp)                                                                                           \
-  DO(log)                                                                                           \
-  DO(sin) DO(cos) DO(tan) DO(sinh) DO(cosh) DO(tanh) DO(asin) DO(acos) DO(atan) DO(asinh) DO(acosh) \
-      DO(atanh) DO(erf)
+#define GYROPUSH_FOR_EACH_FUNCTION(DO) \
+  DO(exp)                              \
+  DO(log)                              \
+  DO(sin)                              \
+  DO(cos) DO(tan) DO(sinh) DO(cosh) DO(tanh) DO(asin) DO(acos) DO(atan) DO(asinh) DO(acosh) DO(atanh) DO(erf)
 
 namespace gyropush::detail {
 
@@ -49,6 +49,20 @@ GYROPUSH_INLINE Real power_value(const Real& x, double exponent) {
   Real product = count % 2 != 0 ? sqrt(x) : constant<Real>(1);
   for (int n = 0; n < count / 2; ++n) product *= x;
   return exponent < 0 ? constant<Real>(1) / product : product;
+}
+
+/// Both at the price of one, where the number type offers that. Compilers merge the scalar calls.
+template <class Real>
+GYROPUSH_INLINE auto sine_and_cosine(const Real& x) {
+  if constexpr (requires { sincos(x); }) {
+    return sincos(x);
+  } else {
+    struct Pair {
+      Real sine;
+      Real cosine;
+    };
+    return Pair{sin(x), cos(x)};
+  }
 }
 
 /// For f'' = sign * f, from the first two terms.
@@ -122,8 +136,7 @@ GYROPUSH_INLINE void expand_function(Function function, double exponent, const R
     case Function::sin:
     case Function::cos: {
       const bool is_sine = function == Function::sin;
-      const Real sine = is_sine || degree > 0 ? sin(x) : one;
-      const Real cosine = !is_sine || degree > 0 ? cos(x) : one;
+      const auto [sine, cosine] = sine_and_cosine(x);
       f.term[0] = is_sine ? sine : cosine;
       f.term[1] = is_sine ? cosine : -sine;
       return continue_harmonic(f, degree, -1);

@@ -9,11 +9,11 @@
 
 namespace gyropush::detail {
 
-/// The harmonics at the start of a step: g = 0 and W = speed.
+/// The harmonics at the start of a step, where g = 0 and W = speed, times a scale.
 template <int K, class Real>
-GYROPUSH_INLINE Moments<K, Real> starting_harmonics(const Real& speed) {
+GYROPUSH_INLINE Moments<K, Real> starting_harmonics(const Real& speed, const Real& scale) {
   Array<Real, K + 1> power;
-  power[0] = constant<Real>(1);
+  power[0] = scale;
   GYROPUSH_UNROLL
   for (int n = 1; n <= K; ++n) power[n] = power[n - 1] * speed;
   Moments<K, Real> u;
@@ -29,15 +29,16 @@ GYROPUSH_INLINE Moments<K, Real> starting_harmonics(const Real& speed) {
 
 /// The error of stopping at u: in g relative to the unit of length, plus in W relative to its own size.
 /// Harmonics from 2 up are off resonance with g and W, so their influence does not grow with the angle.
-template <int K, class Real, class Vector>
-GYROPUSH_INLINE Real split_remainder(const Vector& u, const Array<Real, K + 1>& weight, const Real& per_speed,
+template <int K, class Real>
+GYROPUSH_INLINE Real split_remainder(const Moments<K, Real>& u, const Array<Real, K + 1>& weight,
+                                     const Real& per_speed,
                                      const Array<float, max_unrolled_degree - 1>& outer_reach,
                                      Scalar<Real> per_angle) {
   Array<Real, K + 1> by_harmonic;
   fill(by_harmonic, empty_sum<Real>());
   static_for<1, monomial_count(K)>([&](auto index) {
     constexpr int row = decltype(index)::value;
-    constexpr int harmonic = harmonic_of(row) < 0 ? -harmonic_of(row) : harmonic_of(row);
+    constexpr int harmonic = frequency_of(row);
     constexpr int degree = degree_of(monomial_at(row));
     by_harmonic[harmonic] += weight[degree] * abs(u[row]);
   });
@@ -49,18 +50,47 @@ GYROPUSH_INLINE Real split_remainder(const Vector& u, const Array<Real, K + 1>& 
   return by_harmonic[0] + gyrating * per_speed;
 }
 
-template <class Real, int D>
-GYROPUSH_INLINE void add_outputs(Array<Real, 4>& sum, const Mask<Real>& active, Scalar<Real> coefficient,
-                                 const Array<Real, D>& u) {
-  GYROPUSH_UNROLL
-  for (int n = 0; n < 4; ++n) sum[n] = select(active, sum[n] + u[n + 1] * coefficient, sum[n]);
+/// The highest harmonic whose rows can change the result by more than the tolerance. Harmonic m reaches g
+/// and W off resonance through the terms of degree m and up, and in resonance with m - 1 factors of drift.
+template <int K, class Real>
+GYROPUSH_INLINE int top_harmonic(const Problem<K, Real>& p, const Real& speed, Scalar<Real> angle,
+                                 const Real& tolerance) {
+  const Real drift = p.size[0] + field_variation(p);
+  const Real slow_angle = drift * Real(abs(angle));
+  Real speed_power = constant<Real>(1);
+  Real drift_power = constant<Real>(1);
+  int top = 1;
+  static_for<2, K + 1>([&](auto index) {
+    constexpr int m = decltype(index)::value;
+    Real coupling = empty_sum<Real>();
+    static_for<m, K + 1>([&](auto degree) {
+      constexpr int ways = binomial(decltype(degree)::value, m);
+      coupling += constant<Real>(ways) * p.size[decltype(degree)::value];
+    });
+    speed_power *= speed + drift;
+    const Real effect =
+        speed_power * (constant<Real>(1) + slow_angle) + drift_power * slow_angle * constant<Real>(m);
+    drift_power *= drift;
+    if (any(coupling * effect > tolerance)) top = m;
+  });
+  return top;
+}
+
+/// Zeroes the rows of the harmonics above `top`.
+template <int K, class Real>
+GYROPUSH_INLINE void drop_harmonics(Moments<K, Real>& u, int top) {
+  static_for<0, monomial_count(K)>([&](auto index) {
+    constexpr int row = decltype(index)::value;
+    constexpr int harmonic = frequency_of(row);
+    if constexpr (harmonic > 1) u[row] *= constant<Real>(harmonic > top ? 0 : 1);
+  });
 }
 
 /// Sums Newton's series for (gx, gy, Wx, Wy). Each particle stops after its own cycle.
 template <int K, class Real>
 GYROPUSH_INLINE Mask<Real> sum_newton_series(const Problem<K, Real>& p, const Jet<K, Real>& c,
                                              const Real& speed, Scalar<Real> angle,
-                                             const SplitTable<Scalar<Real>>& table, Scalar<Real> tolerance,
+                                             const SplitTable<Scalar<Real>>* tables, const Real& tolerance,
                                              Array<Real, 4>& sum) {
   using S = Scalar<Real>;
   constexpr int rows = monomial_count(K);
@@ -68,10 +98,11 @@ GYROPUSH_INLINE Mask<Real> sum_newton_series(const Problem<K, Real>& p, const Je
   const Array<Real, K + 1> weight = influence(p, angle);
   const Real per_speed = constant<Real>(1) / (speed + p.size[0] + constant<Real>(smallest<Real>));
   const S per_angle = 1 / abs(angle);
+  const int top = top_harmonic(p, speed, angle, tolerance);
+  const SplitTable<S>& table = tables[top - 1];
 
-  Moments<K, Real> u = starting_harmonics<K>(speed);
-  GYROPUSH_UNROLL
-  for (int row = 0; row < rows; ++row) u[row] *= Real(table.scale[0]);
+  Moments<K, Real> u = starting_harmonics<K>(speed, Real(table.scale[0]));
+  drop_harmonics<K>(u, top);
   Moments<K, Real> operand = u;
   Real size = constant<Real>(1);
   Mask<Real> active = size > constant<Real>(0);
@@ -80,53 +111,51 @@ GYROPUSH_INLINE Mask<Real> sum_newton_series(const Problem<K, Real>& p, const Je
   bool halfway = false;
   for (int stage = 0, cycle = 0;;) {
     const int m = table.harmonic[stage];
-    if (halfway) {
-      add_outputs(sum, active, table.b[stage], operand);
-    } else {
-      add_outputs(sum, active, table.a[stage], operand);
-    }
-    const Moments<K, Real> field = apply_field<K>(c, speed, operand);
+    const Real coefficient(halfway ? table.b[stage] : table.a[stage]);
+    GYROPUSH_UNROLL
+    for (int n = 0; n < 4; ++n) sum[n] += operand[n + 1] * coefficient;
+    Moments<K, Real> field = apply_field<K>(c, speed, operand);
+    drop_harmonics<K>(field, top);
     if (halfway) {
       GYROPUSH_UNROLL
-      for (int row = 0; row < rows; ++row) operand[row] = u[row] + field[row];
+      for (int row = 0; row < rows; ++row) u[row] = operand[row] = u[row] + field[row];
     } else {
-      // (M^2 + m^2) u = (N^2 + m^2) u + N B u + B M u. The first term is exactly zero on harmonic m.
       static_for<0, rows>([&](auto index) {
         constexpr int row = decltype(index)::value;
         operand[row] = gyration<row>(u) + field[row];
       });
-      if (m != 0) {
+      if (m == 0) {
+        u = operand;
+      } else {
+        // (M^2 + m^2) u = (N^2 + m^2) u + N B u + B M u. The first term is exactly zero on harmonic m.
         static_for<0, rows>([&](auto index) {
           constexpr int row = decltype(index)::value;
           constexpr int n = harmonic_of(row);
           u[row] = constant<Real>(m * m - n * n) * u[row] + gyration<row>(field);
         });
-        halfway = true;
-        continue;
       }
     }
-    halfway = false;
-    ++stage;
-    S scale = 1;
-    if (m == 1) {
-      const Real remainder =
-          split_remainder<K>(operand, weight, per_speed, table.outer_reach[cycle], per_angle);
-      size = select(active, remainder, size);
-      active = active && size > Real(tolerance) && size < hump_limit;
+    halfway = !halfway && m != 0;
+    stage += halfway ? 0 : 1;
+    if (m == 1 && !halfway) {
+      size =
+          select(active, split_remainder<K>(u, weight, per_speed, table.outer_reach[cycle], per_angle), size);
+      active = active && size > tolerance && size < hump_limit;
       if (++cycle == table.cycles || !any(active)) break;
-      scale = table.scale[cycle];
+      // Lanes that have stopped go on with zeros.
+      const Real scale = select(active, Real(table.scale[cycle]), constant<Real>(0));
+      GYROPUSH_UNROLL
+      for (int row = 0; row < rows; ++row) operand[row] = u[row] *= scale;
     }
-    GYROPUSH_UNROLL
-    for (int row = 0; row < rows; ++row) u[row] = operand[row] *= Real(scale);
   }
-  return size <= Real(tolerance);
+  return size <= tolerance;
 }
 
-/// The step for a time scale with turn = 1, whose duration is the angle that the table was made for.
+/// The step for a time scale with turn = 1, whose duration is the angle that the tables were made for.
 template <int K, class Real>
 GYROPUSH_KERNEL_BODY Solution<Real> solve_by_split(const Problem<K, Real>& p, Scalar<Real> angle,
-                                                   const SplitTable<Scalar<Real>>& table,
-                                                   Scalar<Real> tolerance) {
+                                                   const SplitTable<Scalar<Real>>* tables,
+                                                   const SeriesTolerance<Scalar<Real>>& tolerance) {
   // Axes along the velocity save one of the two shifts in every product with B.
   const Real one = constant<Real>(1);
   const Real zero = constant<Real>(0);
@@ -143,7 +172,7 @@ GYROPUSH_KERNEL_BODY Solution<Real> solve_by_split(const Problem<K, Real>& p, Sc
   Array<Real, 4> sum;
   fill(sum, zero);
   const Mask<Real> converged =
-      sum_newton_series(p, rotate_jet<K>(p.c, cosine, sine), speed, angle, table, tolerance, sum);
+      sum_newton_series(p, rotate_jet<K>(p.c, cosine, sine), speed, angle, tables, tolerance.of(p), sum);
   const Real dx = sum[2] - speed;
   const Real dy = sum[3];
   const Real zx = sum[0] - dy;

@@ -16,10 +16,10 @@ namespace gyropush::detail {
 inline constexpr int max_unrolled_degree = 4;
 
 /// A stage of harmonic m adds (a + b M) u to the result and replaces u by (M^2 + m^2) u, or by M u if m is
-/// 0. A cycle of stages ends with harmonic 1. The table is sized to pass as a kernel argument (4 KB).
+/// 0. A cycle of stages ends with harmonic 1.
 template <class S>
 struct SplitTable {
-  static constexpr int max_stages = 156;
+  static constexpr int max_stages = 160;
   static constexpr int max_cycles = 40;
 
   Array<S, max_stages> a;
@@ -31,6 +31,10 @@ struct SplitTable {
   Array<std::uint8_t, max_stages> harmonic;
   int cycles;
 };
+
+/// A table for each highest harmonic that a particle may need, from 1 to K.
+template <int K, class S>
+using SplitTables = Array<SplitTable<S>, K>;
 
 /// What is left of exp(angle x) after some stages, as a Taylor series about each harmonic i m.
 class NewtonRemainder {
@@ -138,6 +142,14 @@ SplitTable<S> make_split_table(int degree, const Dynamics::Angle& angle) {
     }
   }
   return table;
+}
+
+/// The tables beyond `degree` are left empty.
+template <int K, class S>
+SplitTables<K, S> make_split_tables(const Dynamics::Angle& angle, int degree = K) {
+  SplitTables<K, S> tables{};
+  for (int top = 1; top <= degree; ++top) tables[top - 1] = make_split_table<S>(top, angle);
+  return tables;
 }
 
 }  // namespace gyropush::detail

@@ -56,6 +56,11 @@ Problem<K, Batch<S>> load_problem(const Tile<S>& tile, int first, const TimeScal
 template <class S>
 void expression_jets(const Program& program, const JetRequest<S>& request);
 template <class S>
+void spline_jets(const SplineField<S>& field, const JetRequest<S>& request);
+void filter_lines(const FilterView& filter, const double* in, double* out, std::int64_t pitch);
+template <class S>
+void classical_stage(const StepPlan<S>& plan, int stage, Tile<S>& tile);
+template <class S>
 bool action(const StepPlan<S>& plan, Tile<S>& tile);
 template <class S>
 bool split(const StepPlan<S>& plan, Tile<S>& tile);

@@ -5,6 +5,8 @@ namespace {
 
 template <class S>
 [[gnu::flatten]] bool commit_tile(const StepRules<S>& rules, Tile<S>& tile, TileTally& tally) {
+  const Wall<S> wall_x = rules.wall_x;  // copies, which the stores cannot change
+  const Wall<S> wall_y = rules.wall_y;
   const Batch<S> zero(0);
   Batch<S> taken_count = zero;
   Batch<S> worst = zero;
@@ -12,7 +14,7 @@ template <class S>
     State<Batch<S>> state = load(tile.state, first);
     Batch<S> status = load(tile.status, first);
     const Increment<Batch<S>> step{load(tile.change, first), load(tile.excess, first)};
-    const auto taken = commit(state, status, step, rules.wall_x, rules.wall_y);
+    const auto taken = commit(state, status, step, wall_x, wall_y);
     store(tile.state, first, state);
     store(tile.status, first, status);
     taken_count += select(taken, Batch<S>(1), zero);
@@ -33,11 +35,12 @@ template <class S>
 }
 
 template <class S>
-constexpr TileKernels<S> table{expression_jets<S>, action<S>, split<S>, squaring<S>, commit_tile<S>};
+constexpr TileKernels<S> table{expression_jets<S>, spline_jets<S>,     action<S>,     split<S>,
+                               squaring<S>,        classical_stage<S>, commit_tile<S>};
 
 }  // namespace
 
 extern const CpuKernels kernels;
-constinit const CpuKernels kernels{table<float>, table<double>};
+constinit const CpuKernels kernels{table<float>, table<double>, filter_lines};
 
 }  // namespace gyropush::detail::GYROPUSH_SIMD_NAMESPACE

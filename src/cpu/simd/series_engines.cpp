@@ -43,7 +43,7 @@ bool split(const StepPlan<S>& plan, Tile<S>& tile) {
   bool any_unsolved = false;
   with_constant<1, max_unrolled_degree>(plan.degree, [&](auto index) {
     any_unsolved = solve_tile<decltype(index)::value>(plan.rules, tile, [&](const auto& p) {
-      return solve_by_split(p, plan.rules.time.duration, *plan.table, plan.tolerance);
+      return solve_by_split(p, plan.rules.time.duration, plan.tables->items, plan.tolerance);
     });
   });
   return any_unsolved;

@@ -6,6 +6,8 @@
 // NOLINTBEGIN: the names are CUDA's.
 #pragma once
 
+#include <vector_types.h>
+
 #include <atomic>
 #include <bit>
 #include <cstddef>
@@ -13,18 +15,12 @@
 #include <tuple>
 
 #define GYROPUSH_EMULATED_CUDA
-#define __host__
-#define __device__
-#define __global__
-#define __grid_constant__
+// The toolkit's header has made the other keywords vanish.
+#undef __launch_bounds__
+#undef __shared__
 #define __launch_bounds__(...)
 #define __shared__ static
 
-struct dim3 {
-  unsigned x, y, z;
-  constexpr dim3(unsigned along_x = 1, unsigned along_y = 1, unsigned along_z = 1)
-      : x(along_x), y(along_y), z(along_z) {}
-};
 inline thread_local dim3 threadIdx, blockIdx, blockDim, gridDim;
 
 void __syncthreads();
@@ -131,7 +127,7 @@ bool is_device_range(const void* data, std::size_t bytes);
 template <class... Parameters, class... Arguments>
 cudaError_t cudaLaunchKernelEx(const cudaLaunchConfig_t* config, void (*kernel)(Parameters...),
                                Arguments&&... arguments) {
-  static_assert((sizeof(Parameters) + ... + 0) <= 4096, "a kernel's arguments are limited to 4 KB");
+  static_assert((sizeof(Parameters) + ... + 0) <= 32764, "a kernel's arguments are limited to 32 KB");
   static_assert((std::is_trivially_copyable_v<Parameters> && ...),
                 "a kernel's arguments are copied as bytes");
   return emulator::launch(

@@ -1,0 +1,157 @@
+!> The constants, structs and functions of gyropush.h, as they are. Programs use the module gyropush.
+module gyropush_c
+  use, intrinsic :: iso_c_binding
+  implicit none
+
+  integer(c_int), parameter :: GYROPUSH_SUCCESS = 0, GYROPUSH_INVALID_INPUT = 1, GYROPUSH_BACKEND_UNAVAILABLE = 2, &
+                               GYROPUSH_DEVICE_ERROR = 3, GYROPUSH_OUT_OF_MEMORY = 4, GYROPUSH_OTHER_ERROR = 5
+  integer(c_int8_t), parameter :: GYROPUSH_OK = 0, GYROPUSH_NONFINITE = 1, GYROPUSH_OUTSIDE = 2, GYROPUSH_INACCURATE = 3
+  integer(c_int32_t), parameter :: GYROPUSH_HOST = 0, GYROPUSH_DEVICE = 1
+  integer(c_int32_t), parameter :: GYROPUSH_DOUBLE = 0, GYROPUSH_SINGLE = 1
+  integer(c_int32_t), parameter :: GYROPUSH_OPEN = 0, GYROPUSH_PERIODIC = 1, GYROPUSH_ABSORBING = 2
+  integer(c_int32_t), parameter :: GYROPUSH_NODAL = 0, GYROPUSH_COEFFICIENTS = 1
+  integer(c_int32_t), parameter :: GYROPUSH_LLEEI = 0, GYROPUSH_BORIS = 1, GYROPUSH_GUIDING_CENTRE = 2
+  integer(c_int32_t), parameter :: GYROPUSH_AUTOMATIC = 0, GYROPUSH_SQUARING = 1, GYROPUSH_CUBLAS = 2, &
+                                   GYROPUSH_EIGEN = 3, GYROPUSH_ACTION = 4, GYROPUSH_SPLIT = 5
+
+  type, bind(c) :: gyropush_options
+    integer(c_size_t) :: size = 0
+    integer(c_int32_t) :: order = 0, engine = 0, method = 0, threads = 0, skip_accuracy_check = 0, boundary(2) = 0
+    real(c_double) :: lower(2) = 0, upper(2) = 0, tolerance = 0
+    integer(c_int64_t) :: max_substeps = 0, workspace_bytes = 0
+  end type
+
+  type, bind(c) :: gyropush_column
+    type(c_ptr) :: data = c_null_ptr
+    integer(c_int64_t) :: stride_bytes = 0
+  end type
+
+  type, bind(c) :: gyropush_particles
+    integer(c_size_t) :: size = 0
+    integer(c_int64_t) :: count = 0
+    integer(c_int32_t) :: precision = 0, memory = 0
+    type(gyropush_column) :: x = gyropush_column(), y = gyropush_column(), vx = gyropush_column(), &
+                             vy = gyropush_column(), status = gyropush_column()
+  end type
+
+  type, bind(c) :: gyropush_jets
+    integer(c_size_t) :: size = 0
+    type(c_ptr) :: data = c_null_ptr
+    integer(c_int64_t) :: particle_stride = 0, coefficient_stride = 0
+    integer(c_int32_t) :: order = 0
+  end type
+
+  type, bind(c) :: gyropush_grid
+    integer(c_size_t) :: size = 0
+    integer(c_int64_t) :: nodes(2) = 0
+    real(c_double) :: origin(2) = 0, spacing(2) = 0
+    integer(c_int32_t) :: periodic(2) = 0, degree = 0, values = 0
+    real(c_double) :: potential_stagger(2) = 0, ex_stagger(2) = 0, ey_stagger(2) = 0
+  end type
+
+  type, bind(c) :: gyropush_array
+    integer(c_size_t) :: size = 0
+    type(c_ptr) :: data = c_null_ptr
+    integer(c_int64_t) :: shape(2) = 0, stride(2) = 0
+    integer(c_int32_t) :: precision = 0, memory = 0
+  end type
+
+  type, bind(c) :: gyropush_report
+    integer(c_size_t) :: size = 0
+    integer(c_int64_t) :: ok = 0, nonfinite = 0, outside = 0, inaccurate = 0, particle_steps = 0, handed_over = 0
+    real(c_double) :: suggested_dt = 0
+    integer(c_int64_t) :: most_substeps = 0
+    integer(c_int32_t) :: highest_order = 0, engine = 0
+  end type
+
+  interface
+    type(c_ptr) function c_last_error() bind(c, name="gyropush_last_error")
+      import
+    end function
+    integer(c_size_t) function c_strlen(text) bind(c, name="strlen")
+      import
+      type(c_ptr), value :: text
+    end function
+    integer(c_int) function c_pusher_from_epsilon(pusher, epsilon, options) bind(c, name="gyropush_pusher_from_epsilon")
+      import
+      type(c_ptr), intent(out) :: pusher
+      real(c_double), value :: epsilon
+      type(gyropush_options), intent(in) :: options
+    end function
+    integer(c_int) function c_pusher_from_si(pusher, bz, charge, mass, options) bind(c, name="gyropush_pusher_from_si")
+      import
+      type(c_ptr), intent(out) :: pusher
+      real(c_double), value :: bz, charge, mass
+      type(gyropush_options), intent(in) :: options
+    end function
+    integer(c_int) function c_field_potential(field, expression) bind(c, name="gyropush_field_potential")
+      import
+      type(c_ptr), intent(out) :: field
+      character(kind=c_char), intent(in) :: expression(*)
+    end function
+    integer(c_int) function c_field_electric(field, ex, ey) bind(c, name="gyropush_field_electric")
+      import
+      type(c_ptr), intent(out) :: field
+      character(kind=c_char), intent(in) :: ex(*), ey(*)
+    end function
+    subroutine c_pusher_destroy(pusher) bind(c, name="gyropush_pusher_destroy")
+      import
+      type(c_ptr), value :: pusher
+    end subroutine
+    subroutine c_field_destroy(field) bind(c, name="gyropush_field_destroy")
+      import
+      type(c_ptr), value :: field
+    end subroutine
+    integer(c_int) function c_grid_potential(field, grid) bind(c, name="gyropush_grid_potential")
+      import
+      type(c_ptr), intent(out) :: field
+      type(gyropush_grid), intent(in) :: grid
+    end function
+    integer(c_int) function c_grid_electric(field, grid) bind(c, name="gyropush_grid_electric")
+      import
+      type(c_ptr), intent(out) :: field
+      type(gyropush_grid), intent(in) :: grid
+    end function
+    integer(c_int) function c_update_potential(field, potential, stream) bind(c, name="gyropush_update_potential")
+      import
+      type(c_ptr), value :: field, stream
+      type(gyropush_array), intent(in) :: potential
+    end function
+    integer(c_int) function c_update_electric(field, ex, ey, stream) bind(c, name="gyropush_update_electric")
+      import
+      type(c_ptr), value :: field, stream
+      type(gyropush_array), intent(in) :: ex, ey
+    end function
+    integer(c_int) function c_push(pusher, particles, field, dt, steps, stream) bind(c, name="gyropush_push")
+      import
+      type(c_ptr), value :: pusher, field, stream
+      type(gyropush_particles), intent(in) :: particles
+      real(c_double), value :: dt
+      integer(c_int64_t), value :: steps
+    end function
+    integer(c_int) function c_push_jets(pusher, particles, jets, dt, stream) bind(c, name="gyropush_push_jets")
+      import
+      type(c_ptr), value :: pusher, stream
+      type(gyropush_particles), intent(in) :: particles
+      type(gyropush_jets), intent(in) :: jets
+      real(c_double), value :: dt
+    end function
+    integer(c_int) function c_from_leapfrog(pusher, particles, field, dt, stream) bind(c, name="gyropush_from_leapfrog")
+      import
+      type(c_ptr), value :: pusher, field, stream
+      type(gyropush_particles), intent(in) :: particles
+      real(c_double), value :: dt
+    end function
+    integer(c_int) function c_to_leapfrog(pusher, particles, field, dt, stream) bind(c, name="gyropush_to_leapfrog")
+      import
+      type(c_ptr), value :: pusher, field, stream
+      type(gyropush_particles), intent(in) :: particles
+      real(c_double), value :: dt
+    end function
+    integer(c_int) function c_get_report(pusher, report) bind(c, name="gyropush_get_report")
+      import
+      type(c_ptr), value :: pusher
+      type(gyropush_report), intent(inout) :: report
+    end function
+  end interface
+end module

@@ -1,0 +1,158 @@
+/* The C interface. It mirrors the C++ one, whose headers have the details.
+ *
+ * Each struct begins with its own size, and zero is the default of every other member. A program therefore
+ * keeps working when a later release adds members:
+ *
+ *     gyropush_options options = {.size = sizeof options, .order = 3};
+ *
+ * Functions return GYROPUSH_SUCCESS or an error, whose message gyropush_last_error gives. */
+#ifndef GYROPUSH_GYROPUSH_H
+#define GYROPUSH_GYROPUSH_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+enum {
+  GYROPUSH_SUCCESS = 0,
+  GYROPUSH_INVALID_INPUT = 1, /* no particle has been changed */
+  GYROPUSH_BACKEND_UNAVAILABLE = 2,
+  GYROPUSH_DEVICE_ERROR = 3,
+  GYROPUSH_OUT_OF_MEMORY = 4,
+  GYROPUSH_OTHER_ERROR = 5
+};
+enum { GYROPUSH_OK = 0, GYROPUSH_NONFINITE = 1, GYROPUSH_OUTSIDE = 2, GYROPUSH_INACCURATE = 3 };
+enum { GYROPUSH_HOST = 0, GYROPUSH_DEVICE = 1 };
+enum { GYROPUSH_DOUBLE = 0, GYROPUSH_SINGLE = 1 };
+enum { GYROPUSH_OPEN = 0, GYROPUSH_PERIODIC = 1, GYROPUSH_ABSORBING = 2 };
+enum { GYROPUSH_NODAL = 0, GYROPUSH_COEFFICIENTS = 1 };
+enum { GYROPUSH_LLEEI = 0, GYROPUSH_BORIS = 1, GYROPUSH_GUIDING_CENTRE = 2 };
+enum {
+  GYROPUSH_AUTOMATIC = 0,
+  GYROPUSH_SQUARING = 1,
+  GYROPUSH_CUBLAS = 2,
+  GYROPUSH_EIGEN = 3,
+  GYROPUSH_ACTION = 4,
+  GYROPUSH_SPLIT = 5
+};
+
+typedef struct gyropush_pusher gyropush_pusher;
+typedef struct gyropush_field gyropush_field;
+
+/* Arrays of two are for x and y. */
+typedef struct gyropush_options {
+  size_t size;
+  int32_t order; /* 0 is 4 */
+  int32_t engine;
+  int32_t method;
+  int32_t threads;
+  int32_t skip_accuracy_check;
+  int32_t boundary[2];
+  double lower[2];
+  double upper[2];
+  double tolerance;
+  int64_t max_substeps;
+  int64_t workspace_bytes;
+} gyropush_options;
+
+/* One number for each particle. A stride of 0 means contiguous. */
+typedef struct gyropush_column {
+  void* data;
+  int64_t stride_bytes;
+} gyropush_column;
+
+typedef struct gyropush_particles {
+  size_t size;
+  int64_t count;
+  int32_t precision;
+  int32_t memory;
+  gyropush_column x, y, vx, vy;
+  gyropush_column status; /* of uint8_t; may be null */
+} gyropush_particles;
+
+/* In the particles' precision and memory. Coefficient n of particle i is
+ * data[i * particle_stride + n * coefficient_stride]. */
+typedef struct gyropush_jets {
+  size_t size;
+  const void* data;
+  int64_t particle_stride;
+  int64_t coefficient_stride;
+  int32_t order;
+} gyropush_jets;
+
+typedef struct gyropush_grid {
+  size_t size;
+  int64_t nodes[2];
+  double origin[2];
+  double spacing[2];
+  int32_t periodic[2];
+  int32_t degree; /* 0 is 5 */
+  int32_t values;
+  double potential_stagger[2];
+  double ex_stagger[2];
+  double ey_stagger[2];
+} gyropush_grid;
+
+/* Sample (i, j) is data[i * stride[0] + j * stride[1]]. With both strides 0, x runs fastest. */
+typedef struct gyropush_array {
+  size_t size;
+  const void* data;
+  int64_t shape[2];
+  int64_t stride[2];
+  int32_t precision;
+  int32_t memory;
+} gyropush_array;
+
+typedef struct gyropush_report {
+  size_t size;
+  int64_t ok, nonfinite, outside, inaccurate;
+  int64_t particle_steps;
+  int64_t handed_over;
+  double suggested_dt;
+  int64_t most_substeps;
+  int32_t highest_order;
+  int32_t engine;
+} gyropush_report;
+
+const char* gyropush_version(void);
+
+/* Of the last call on this thread that failed. It is valid until the next one fails. */
+const char* gyropush_last_error(void);
+
+/* options may be null. On an error the handle is set to null. */
+int gyropush_pusher_from_epsilon(gyropush_pusher** pusher, double epsilon, const gyropush_options* options);
+int gyropush_pusher_from_si(gyropush_pusher** pusher, double bz, double charge, double mass,
+                            const gyropush_options* options);
+void gyropush_pusher_destroy(gyropush_pusher* pusher);
+
+int gyropush_field_potential(gyropush_field** field, const char* expression);
+int gyropush_field_electric(gyropush_field** field, const char* ex, const char* ey);
+int gyropush_grid_potential(gyropush_field** field, const gyropush_grid* grid);
+int gyropush_grid_electric(gyropush_field** field, const gyropush_grid* grid);
+void gyropush_field_destroy(gyropush_field* field);
+
+/* A stream is a cudaStream_t, or null. */
+int gyropush_update_potential(gyropush_field* field, const gyropush_array* potential, void* stream);
+int gyropush_update_electric(gyropush_field* field, const gyropush_array* ex, const gyropush_array* ey,
+                             void* stream);
+
+int gyropush_push(gyropush_pusher* pusher, const gyropush_particles* particles, const gyropush_field* field,
+                  double dt, int64_t steps, void* stream);
+int gyropush_push_jets(gyropush_pusher* pusher, const gyropush_particles* particles,
+                       const gyropush_jets* jets, double dt, void* stream);
+int gyropush_from_leapfrog(gyropush_pusher* pusher, const gyropush_particles* particles,
+                           const gyropush_field* field, double dt, void* stream);
+int gyropush_to_leapfrog(gyropush_pusher* pusher, const gyropush_particles* particles,
+                         const gyropush_field* field, double dt, void* stream);
+
+/* Set report->size first. It waits for the stream of the last push. */
+int gyropush_get_report(const gyropush_pusher* pusher, gyropush_report* report);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,133 @@
+// From arrays of any library that speaks DLPack or the buffer protocol to the library's views. Nothing is
+// converted or copied: a push of a copy would be lost.
+#pragma once
+
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+
+#include <optional>
+
+#include "gyropush/detail/message.hpp"
+#include "gyropush/gyropush.hpp"
+
+namespace gyropush::python {
+
+namespace nb = nanobind;
+using detail::reject;
+
+template <class... Parts>
+[[noreturn]] void reject_type(const Parts&... parts) {
+  throw nb::type_error(detail::concatenate(parts...).c_str());
+}
+
+/// An array, with its name for messages. It keeps the memory alive.
+class Array {
+ public:
+  Array(nb::handle object, const char* name, std::size_t dimensions, bool is_written) : name_(name) {
+    nb::ndarray<> writable;
+    if (nb::try_cast(object, writable, false)) {
+      array_ = nb::ndarray<nb::ro>(writable);
+    } else if (!nb::try_cast(object, array_, false)) {
+      reject_type(name, " must be a NumPy, CuPy or PyTorch array of numbers in the machine's byte order, and is a ", nb::inst_name(object).c_str());
+    } else if (is_written) {
+      reject(name, " is read-only, and particles are pushed in place");
+    }
+    if (array_.ndim() != dimensions) reject(name, " must have ", dimensions, " dimension(s), but has ", array_.ndim());
+    const int device = array_.device_type();
+    is_on_device_ = device == nb::device::cuda::value || device == nb::device::cuda_managed::value;
+    if (!is_on_device_ && device != nb::device::cpu::value && device != nb::device::cuda_host::value) {
+      reject(name, " is on a device that is neither the CPU nor a CUDA GPU");
+    }
+  }
+
+  template <class T>
+  [[nodiscard]] bool holds() const {
+    return array_.dtype() == nb::dtype<T>();
+  }
+
+  /// Calls body with a number of the array's precision.
+  template <class Body>
+  void with_precision(Body body) const {
+    if (holds<double>()) return body(double{});
+    if (holds<float>()) return body(float{});
+    reject_type(name_, " must have the dtype float64 or float32");
+  }
+
+  [[nodiscard]] Memory memory() const { return is_on_device_ ? Memory::device : Memory::host; }
+  [[nodiscard]] std::optional<int> device() const { return is_on_device_ ? std::optional(array_.device_id()) : std::nullopt; }
+  [[nodiscard]] std::int64_t length(std::size_t axis = 0) const { return static_cast<std::int64_t>(array_.shape(axis)); }
+
+  /// As a column beside `x`. Stored is the array's own type.
+  template <class T, class Stored = T>
+  [[nodiscard]] Column<T> column(const Array& x) const {
+    if (!holds<Stored>()) reject_type(name_, " must have ", std::is_integral_v<Stored> ? "the dtype uint8" : "the dtype of x");
+    if (length() != x.length()) reject(name_, " has ", length(), " values, but x has ", x.length());
+    if (device() != x.device()) reject(name_, " is not on the same device as x");
+    return {static_cast<T*>(const_cast<void*>(array_.data())), array_.stride(0) * static_cast<std::int64_t>(sizeof(T))};
+  }
+
+  /// values[i, j] is at node (i, j).
+  template <class Real>
+  [[nodiscard]] GridArray<Real> grid_array() const {
+    if (!holds<Real>()) reject_type(name_, " must have the dtype of the other component");
+    return {static_cast<const Real*>(array_.data()), length(0), length(1), array_.stride(0), array_.stride(1), memory()};
+  }
+
+ private:
+  const char* name_;
+  nb::ndarray<nb::ro> array_;
+  bool is_on_device_ = false;
+};
+
+/// Makes an array's device the current one for a while.
+class OnDeviceOf {
+ public:
+  explicit OnDeviceOf(const Array& array) {
+    const std::optional<int> wanted = array.device();
+    if (!wanted || *wanted == current_device()) return;
+    before_ = current_device();
+    select_device(*wanted);
+  }
+  OnDeviceOf(const OnDeviceOf&) = delete;
+  OnDeviceOf& operator=(const OnDeviceOf&) = delete;
+  OnDeviceOf(OnDeviceOf&&) = delete;
+  OnDeviceOf& operator=(OnDeviceOf&&) = delete;
+  ~OnDeviceOf() {
+    try {
+      if (before_) select_device(*before_);
+    } catch (const Error&) {  // NOLINT(bugprone-empty-catch): whatever broke the device is already being reported
+    }
+  }
+
+ private:
+  std::optional<int> before_;
+};
+
+/// The arrays of a push, checked once.
+class Particles {
+ public:
+  Particles(nb::handle x, nb::handle y, nb::handle vx, nb::handle vy, nb::handle status)
+      : x_(x, "x", 1, true), y_(y, "y", 1, true), vx_(vx, "vx", 1, true), vy_(vy, "vy", 1, true), status_(status, "status", 1, true) {
+    with_view([](const auto& /*view*/) {});
+  }
+
+  /// Calls body with their ParticleView, on their device.
+  template <class Body>
+  void with_view(Body body) const {
+    x_.with_precision([&]<class Real>(Real /*tag*/) {
+      const ParticleView<Real> view{x_.length(), x_.column<Real>(x_), y_.column<Real>(x_), vx_.column<Real>(x_), vy_.column<Real>(x_),
+                                    status_.column<Status, std::uint8_t>(x_), x_.memory()};
+      const OnDeviceOf device(x_);
+      body(view);
+    });
+  }
+
+ private:
+  Array x_;
+  Array y_;
+  Array vx_;
+  Array vy_;
+  Array status_;
+};
+
+}  // namespace gyropush::python

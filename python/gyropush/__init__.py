@@ -1,0 +1,21 @@
+"""Pushes charged particles through a strong magnetic field, many gyro-periods at a step.
+
+particles = gyropush.maxwellian(100_000)
+field = gyropush.Field.potential("exp(-y^2) * cos(x)")
+gyropush.Pusher(epsilon=2**-8).push(particles, field, dt=1.0, steps=10)
+
+Plots are in gyropush.plot, which needs Matplotlib.
+"""
+
+from . import _core
+from ._core import BackendUnavailable, DeviceError, InvalidInput
+from ._fields import Field, Grid, GridField
+from ._particles import Particles, Status, Trajectory, maxwellian
+from ._pusher import Absorbing, ParticleWarning, Periodic, Pusher, Report, Thresholds
+from ._system import System, info
+
+__version__ = _core.version()
+__all__ = [
+    "Absorbing", "BackendUnavailable", "DeviceError", "Field", "Grid", "GridField", "InvalidInput", "ParticleWarning",
+    "Particles", "Periodic", "Pusher", "Report", "Status", "System", "Thresholds", "Trajectory", "info", "maxwellian",
+]

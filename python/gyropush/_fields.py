@@ -1,0 +1,80 @@
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _core
+
+Pair = tuple[float, float]
+
+
+class Field:
+    """An electric field. Make one with `potential` or `electric`, or see GridField."""
+
+    def __init__(self, native: _core.Field) -> None:
+        self._native = native
+
+    @staticmethod
+    def potential(expression: str, constants: Mapping[str, float] | None = None) -> "Field":
+        """E is minus the gradient of this expression in x and y."""
+        return Field(_core.Field.potential(expression, dict(constants or {})))
+
+    @staticmethod
+    def electric(ex: str, ey: str, constants: Mapping[str, float] | None = None) -> "Field":
+        """The components of E, as expressions in x and y."""
+        return Field(_core.Field.electric(ex, ey, dict(constants or {})))
+
+    def potential_at(self, x: ArrayLike, y: ArrayLike) -> NDArray[np.float64]:
+        """The potential at these points, for a field that has one."""
+        xs, ys = np.broadcast_arrays(np.asarray(x, dtype=np.float64), np.asarray(y, dtype=np.float64))
+        values = np.empty(xs.size)
+        self._native.potential_at(xs.flatten(), ys.flatten(), values)
+        return values.reshape(xs.shape)
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Pairs are for x and y. Node (i, j) is at origin + (i, j) * spacing.
+
+    The last node of a periodic axis does not repeat the first. A bounded axis absorbs the particles that
+    leave it. With `coefficients`, arrays multiply B-splines instead of being interpolated, and a bounded
+    axis needs (degree - 1) / 2 more of them at each end.
+    """
+
+    nodes: tuple[int, int]
+    spacing: Pair
+    _: KW_ONLY
+    origin: Pair = (0.0, 0.0)
+    periodic: tuple[bool, bool] = (False, False)
+    degree: int = 5
+    coefficients: bool = False
+
+    def coordinates(self, stagger: Pair = (0.0, 0.0)) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """x and y of every node, shifted by this part of a cell, as arrays indexed [i, j]."""
+        axes = (self.origin[n] + (np.arange(self.nodes[n]) + stagger[n]) * self.spacing[n] for n in range(2))
+        x, y = np.meshgrid(*axes, indexing="ij")
+        return x, y
+
+
+class GridField(Field):
+    """Splines through values on a grid: one array for a potential, or two for Ex and Ey.
+
+    Arrays are indexed [i, j], with i along x, and may be on a GPU. `stagger` says where each array's samples
+    lie in a cell: [(0.5, 0), (0, 0.5)] for E on a Yee grid.
+    """
+
+    def __init__(self, grid: Grid, *values: Any, stagger: list[Pair] | None = None) -> None:
+        stagger = stagger or [(0.0, 0.0)] * len(values)
+        if len(values) not in (1, 2) or len(stagger) != len(values):
+            raise _core.InvalidInput("GridField takes one array or two, and as many staggers")
+        self._grid = _core.make_grid(len(values) == 1, grid.nodes, grid.origin, grid.spacing, grid.periodic, grid.degree, grid.coefficients, (stagger[0], stagger[-1]))
+        super().__init__(self._grid.field())
+        self.update(*values)
+
+    def update(self, *values: Any) -> None:
+        """Takes new values. Wrong ones leave the field as it was. No push of it may be under way."""
+        if len(values) not in (1, 2):
+            raise _core.InvalidInput("update takes one array or two")
+        self._grid.update(values)

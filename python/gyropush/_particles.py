@@ -1,0 +1,80 @@
+import sys
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from . import _core
+
+Pair = tuple[float, float]
+DLPACK_CPU = 1
+
+
+class Status(IntEnum):
+    OK = 0
+    NONFINITE = 1
+    """Its state, field or step was not finite. It stays at its last good state."""
+    OUTSIDE = 2
+    """It met an absorbing boundary. It stays at its last state inside."""
+    INACCURATE = 3
+    """A step was too long to be trusted. It was delivered, and the particle goes on."""
+
+
+def zero_statuses(like: Any) -> Any:
+    """In the library and on the device of another array."""
+    if isinstance(like, np.ndarray) or not hasattr(like, "__dlpack__"):
+        return np.zeros(np.shape(like)[:1], np.uint8)
+    library = sys.modules[type(like).__module__.partition(".")[0]]
+    if not hasattr(library, "zeros_like"):
+        raise TypeError(f"give a status array of uint8 beside arrays of type {type(like).__name__}")
+    return library.zeros_like(like, dtype=library.uint8)
+
+
+class Particles:
+    """The caller's own arrays, which a push changes in place. Nothing is copied.
+
+    They are one-dimensional, all float64 or all float32, with any strides: NumPy arrays for the CPU, and
+    CuPy or PyTorch ones for a GPU. `status` is uint8, and starts as all Status.OK if it is not given.
+    """
+
+    def __init__(self, x: Any, y: Any, vx: Any, vy: Any, status: Any = None) -> None:
+        self.x, self.y, self.vx, self.vy = x, y, vx, vy
+        self.status = zero_statuses(x) if status is None else status
+        self._native()  # so that a wrong array fails here
+
+    def __len__(self) -> int:
+        return len(self.x)
+
+    def _native(self, stream: int | None = None) -> _core.Particles:
+        """With a stream, DLPack makes it wait for the work that the arrays' library has queued."""
+        arrays = [self.x, self.y, self.vx, self.vy, self.status]
+        if stream and hasattr(self.x, "__dlpack_device__") and self.x.__dlpack_device__()[0] != DLPACK_CPU:
+            arrays = [array.__dlpack__(stream=stream) for array in arrays]
+        return _core.Particles(*arrays)
+
+
+def on_host(array: Any) -> NDArray[Any]:
+    if hasattr(array, "cpu"):  # PyTorch
+        return np.asarray(array.cpu())
+    return np.asarray(array.get() if hasattr(array, "get") else array)  # CuPy has get
+
+
+@dataclass(frozen=True)
+class Trajectory:
+    """States at the times `time`, as NumPy arrays indexed [time, particle]."""
+
+    time: NDArray[np.float64]
+    x: NDArray[Any]
+    y: NDArray[Any]
+    vx: NDArray[Any]
+    vy: NDArray[Any]
+    status: NDArray[np.uint8]
+
+
+def maxwellian(count: int, *, seed: int = 1, x_range: Pair = (0.0, 1.0), y_range: Pair = (0.0, 1.0), thermal_speed: float = 1.0, drift: Pair = (0.0, 0.0), dtype: DTypeLike = np.float64) -> Particles:
+    """Positions uniform in a box, and normal velocities: the particles of `gyropush generate`."""
+    particles = Particles(*np.empty((4, count), dtype))
+    _core.fill_maxwellian(particles._native(), seed, x_range, y_range, thermal_speed, drift)
+    return particles

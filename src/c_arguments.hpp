@@ -1,0 +1,121 @@
+// From the structs of the C interface to those of the C++ one.
+#pragma once
+
+#include <algorithm>
+#include <cstring>
+
+#include "gyropush/detail/message.hpp"
+#include "gyropush/gyropush.h"
+#include "gyropush/gyropush.hpp"
+
+namespace gyropush::detail {
+
+template <class T>
+T& required(T* pointer, const char* what) {
+  if (pointer == nullptr) reject(what, " is a null pointer");
+  return *pointer;
+}
+
+/// When a struct grows, its size in the first release stays here as the least that is taken.
+template <class Struct>
+inline constexpr std::size_t first_size = sizeof(Struct);
+
+template <class Struct>
+void check_size(const Struct* given, const char* what) {
+  constexpr std::size_t implausible = 4096;
+  const std::size_t size = required(given, what).size;
+  if (size < first_size<Struct> || size > implausible)
+    reject(what, "->size is ", size, "; set it to the size of the struct");
+}
+
+/// Members that the caller's release lacks are zero. Those that this release lacks must be.
+template <class Struct>
+Struct read_struct(const Struct* given, const char* what) {
+  check_size(given, what);
+  Struct known{};
+  std::memcpy(&known, given, std::min(given->size, sizeof(Struct)));
+  const auto* const bytes = reinterpret_cast<const unsigned char*>(given);
+  for (std::size_t n = sizeof(Struct); n < given->size; ++n) {
+    if (bytes[n] != 0) reject(what, " sets a member that gyropush ", version(), " does not have");
+  }
+  return known;
+}
+
+template <class Enum>
+Enum to_enum(std::int32_t value, Enum last, const char* what) {
+  if (value < 0 || value > static_cast<int>(last))
+    reject(what, " is ", value, ", which is none of its constants");
+  return static_cast<Enum>(value);
+}
+
+inline Options to_options(const gyropush_options* given) {
+  Options options;
+  if (given == nullptr) return options;
+  const gyropush_options c = read_struct(given, "options");
+  const auto extent = [&](int axis) {
+    return Extent{to_enum(c.boundary[axis], Boundary::absorbing, "options->boundary"), c.lower[axis],
+                  c.upper[axis]};
+  };
+  if (c.workspace_bytes < 0) reject("options->workspace_bytes is ", c.workspace_bytes);
+  if (c.order != 0) options.order = c.order;
+  if (c.max_substeps != 0) options.max_substeps = c.max_substeps;
+  if (c.workspace_bytes != 0) options.workspace_bytes = static_cast<std::size_t>(c.workspace_bytes);
+  options.engine = to_enum(c.engine, Engine::split, "options->engine");
+  options.method = to_enum(c.method, Method::guiding_centre, "options->method");
+  options.threads = c.threads;
+  options.check_accuracy = c.skip_accuracy_check == 0;
+  options.domain = {extent(0), extent(1)};
+  options.tolerance = c.tolerance;
+  return options;
+}
+
+inline Grid to_grid(const gyropush_grid* given) {
+  const gyropush_grid c = read_struct(given, "grid");
+  const auto axis = [&](int n) {
+    return GridAxis{c.nodes[n], c.origin[n], c.spacing[n], c.periodic[n] != 0};
+  };
+  return {axis(0),
+          axis(1),
+          c.degree != 0 ? c.degree : Grid{}.degree,
+          to_enum(c.values, GridValues::coefficients, "grid->values"),
+          {c.potential_stagger[0], c.potential_stagger[1]},
+          {c.ex_stagger[0], c.ex_stagger[1]},
+          {c.ey_stagger[0], c.ey_stagger[1]}};
+}
+
+/// Calls body with a number of that precision.
+template <class Body>
+void with_precision(std::int32_t precision, Body body) {
+  if (precision == GYROPUSH_DOUBLE) return body(double{});
+  if (precision == GYROPUSH_SINGLE) return body(float{});
+  reject("precision is ", precision, ", which is neither GYROPUSH_DOUBLE nor GYROPUSH_SINGLE");
+}
+
+template <class Real>
+GridArray<Real> to_array(const gyropush_array& c) {
+  const bool is_packed = c.stride[0] == 0 && c.stride[1] == 0;
+  return {static_cast<const Real*>(c.data),
+          c.shape[0],
+          c.shape[1],
+          is_packed ? 1 : c.stride[0],
+          is_packed ? c.shape[0] : c.stride[1],
+          to_enum(c.memory, Memory::device, "the array's memory")};
+}
+
+template <class T>
+Column<T> to_column(const gyropush_column& c) {
+  return {static_cast<T*>(c.data), c.stride_bytes != 0 ? c.stride_bytes : std::int64_t{sizeof(T)}};
+}
+
+/// Calls body with the ParticleView of their precision.
+template <class Body>
+void with_particles(const gyropush_particles* given, Body body) {
+  const gyropush_particles c = read_struct(given, "particles");
+  with_precision(c.precision, [&]<class Real>(Real /*tag*/) {
+    body(ParticleView<Real>{c.count, to_column<Real>(c.x), to_column<Real>(c.y), to_column<Real>(c.vx),
+                            to_column<Real>(c.vy), to_column<Status>(c.status),
+                            to_enum(c.memory, Memory::device, "particles->memory")});
+  });
+}
+
+}  // namespace gyropush::detail

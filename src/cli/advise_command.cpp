@@ -1,0 +1,32 @@
+#include <fmt/core.h>
+
+#include "cli/setup.hpp"
+
+namespace gyropush::cli {
+namespace {
+
+const char* advice_for(Regime regime) {
+  if (regime == Regime::resolved)
+    return "The error falls as dt^order. A longer step is cheaper, at the plateau's error.";
+  if (regime == Regime::plateau)
+    return "A shorter step gains nothing until it is below c1. Raise the order, or lengthen the step towards "
+           "c2.";
+  return "The error falls as dt^order down to c2, and then no further.";
+}
+
+}  // namespace
+
+void run_advise(const PushRequest& request) {
+  const Dynamics dynamics = make_dynamics(request);
+  const Field field = make_field(request);
+  io::ParticleTable<double> table = io::read_csv<double>(request.input, request.decimal_mark);
+  const Thresholds found =
+      thresholds(table.view(), field, dynamics, request.dt * static_cast<double>(request.steps));
+  const Regime regime = found.regime(request.dt);
+  fmt::print("c1 threshold  dt = {:.3g}, a quarter of a gyro-period\n", found.gyration_step);
+  fmt::print("c2 threshold  dt = {:.3g}, the median over the orbits (from {:.3g} to {:.3g})\n",
+             found.drift_step, found.least_drift_step, found.greatest_drift_step);
+  fmt::print("regime        {} at dt = {}\n{}\n", name(regime), request.dt, advice_for(regime));
+}
+
+}  // namespace gyropush::cli

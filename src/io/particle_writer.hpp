@@ -1,0 +1,43 @@
+#pragma once
+
+#include <functional>
+#include <string>
+
+#include "io/mesh.hpp"
+#include "io/particle_table.hpp"
+
+namespace gyropush::io {
+
+/// Whether a file is openPMD. Any other is CSV.
+bool is_openpmd(const std::string& path);
+
+/// What a file says besides the particles. CSV needs only the columns.
+struct FileHeader {
+  std::int64_t count = 0;
+  bool has_weight = false;
+  bool has_signed_ids = false;
+  std::string species = "particles";
+  double charge = 1;
+  double mass = 1;
+  bool knows_species = false;  ///< If not, the file has velocities, and no charge or mass.
+  std::int64_t iteration = 0;
+  double time = 0;
+  double dt = 0;
+  std::string settings{};
+  const Mesh* mesh = nullptr;
+  std::string series_pattern{};  ///< If the file is one of a series of snapshots.
+};
+
+/// Hands the particles to `append` in order, in as many pieces as it likes.
+template <class Real>
+using ParticleSource = std::function<void(const std::function<void(const ParticleTable<Real>&)>& append)>;
+
+/// The file appears whole, or not at all.
+template <class Real>
+void write_particles(const std::string& path, const FileHeader& header, const ParticleSource<Real>& source);
+
+/// The part of that for openPMD, into a file that is named `name` in messages.
+template <class Real>
+void write_openpmd(const std::string& path, const std::string& name, const FileHeader& header, const ParticleSource<Real>& source);
+
+}  // namespace gyropush::io

@@ -1,0 +1,4 @@
+// Thrust includes this one.
+#pragma once
+
+#include <cuda_runtime.h>
