@@ -44,7 +44,9 @@ def resources(source: str, architecture: int) -> dict[str, Resources]:
     found = {}
     for entry in log.split("Compiling entry function")[1:]:
         name = re.findall(r"\w+_kernel(?:<[^>]*>)?", entry)[0]
-        local, stores, loads = re.findall(r"(\d+) bytes stack frame, (\d+) bytes spill stores, (\d+) bytes", entry)[0]
+        local, stores, loads = re.findall(
+            r"(\d+) bytes stack frame, (\d+) bytes spill stores, (\d+) bytes", entry
+        )[0]
         registers = re.findall(r"Used (\d+) registers", entry)[0]
         shared = [*re.findall(r"(\d+) bytes smem", entry), 0][0]
         found[name] = Resources(int(registers), int(local), int(stores) + int(loads), int(shared))
@@ -71,12 +73,30 @@ def traffic(kernel: str, order: int, precision: str, passes: float, used: Resour
 
 
 def table(build: Path) -> list[list[str]]:
-    counter = subprocess.run([build / "gyropush-count-operations"], capture_output=True, text=True, check=True)
+    counter = subprocess.run(
+        [build / "gyropush-count-operations"], capture_output=True, text=True, check=True
+    )
     with ThreadPoolExecutor(2) as pool:
-        jobs = {gpu.name: [pool.submit(resources, source, gpu.architecture) for source in SOURCES] for gpu in GPUS}
-    compiled = {name: {k: v for job in of_gpu for k, v in job.result().items()} for name, of_gpu in jobs.items()}
+        jobs = {
+            gpu.name: [pool.submit(resources, source, gpu.architecture) for source in SOURCES] for gpu in GPUS
+        }
+    compiled = {
+        name: {k: v for job in of_gpu for k, v in job.result().items()} for name, of_gpu in jobs.items()
+    }
 
-    rows = [["kernel", "order", "precision", "registers", "local B", "shared B", "instructions", "global B", "local traffic B"]]
+    rows = [
+        [
+            "kernel",
+            "order",
+            "precision",
+            "registers",
+            "local B",
+            "shared B",
+            "instructions",
+            "global B",
+            "local traffic B",
+        ]
+    ]
     rows[0] += [f"{gpu.name}, model" for gpu in GPUS]
     for count in sorted(json.loads(counter.stdout), key=lambda c: (c["kernel"], c["precision"], c["order"])):
         case = count["kernel"], count["order"], count["precision"]
@@ -84,10 +104,14 @@ def table(build: Path) -> list[list[str]]:
         figures = used.registers, used.local_bytes, used.shared_bytes, count["instructions"]
         row = [*map(str, case), *(f"{n:.0f}" for n in (*figures, *traffic(*case, count["passes"], used)))]
         for gpu in GPUS:
-            global_bytes, local_bytes = traffic(*case, count["passes"], compiled[gpu.name][kernel_name(*case)])
+            global_bytes, local_bytes = traffic(
+                *case, count["passes"], compiled[gpu.name][kernel_name(*case)]
+            )
             arithmetic = 2 * count["instructions"] / gpu.flops[count["precision"]]
             memory = (global_bytes + local_bytes) / gpu.bytes_a_second
-            limit = "arithmetic" if arithmetic >= memory else "local" if local_bytes > global_bytes else "global"
+            limit = (
+                "arithmetic" if arithmetic >= memory else "local" if local_bytes > global_bytes else "global"
+            )
             row.append(f"{1e-6 / max(arithmetic, memory):,.0f} {limit}")
         rows.append(row)
     return rows

@@ -33,8 +33,17 @@ def race_table(build: Path, output: Path) -> list[list[str]]:
         for epsilon in part.epsilon.unique():
             at = {lap["method"]: lap for lap in part[part.epsilon == epsilon].to_dict("records")}
             ours = at["LLEEI"]
-            cells = [f"{at[m]['seconds'] / ours['seconds']:,.2f}×" if m in at else "never" for m in methods[1:]]
-            rows.append([f"{target:.0e}", power_of_two(epsilon), f"{ours['seconds'] * 1e6:,.1f} µs (order {ours['order']}, {ours['steps']} steps)", *cells])
+            cells = [
+                f"{at[m]['seconds'] / ours['seconds']:,.2f}×" if m in at else "never" for m in methods[1:]
+            ]
+            rows.append(
+                [
+                    f"{target:.0e}",
+                    power_of_two(epsilon),
+                    f"{ours['seconds'] * 1e6:,.1f} µs (order {ours['order']}, {ours['steps']} steps)",
+                    *cells,
+                ]
+            )
     panels[0].set_ylabel("µs a particle, one core")
     panels[1].legend(fontsize="small")
     figure.suptitle("Example 2 to T = 6, each method at its best step. Measured on a CPU.", fontsize="medium")
@@ -44,6 +53,9 @@ def race_table(build: Path, output: Path) -> list[list[str]]:
 
 def tolerance_table(build: Path, output: Path) -> list[list[str]]:
     runs = measure(build, "tolerance", output)
-    ratios = {"error / TOL": runs.error / runs.tolerance, "time / the best fixed order and step": runs.seconds / runs.fixed_seconds}
+    ratios = {
+        "error / TOL": runs.error / runs.tolerance,
+        "time / the best fixed order and step": runs.seconds / runs.fixed_seconds,
+    }
     rows = [[name, f"{r.min():.2g}", f"{r.median():.2g}", f"{r.max():.2g}"] for name, r in ratios.items()]
     return [[f"over {len(runs)} cases", "least", "median", "most"], *rows]

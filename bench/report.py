@@ -67,7 +67,9 @@ def measure(program: Path, group: str, repetitions: int, output: Path) -> Result
         best.seconds = min(best.seconds, timing.seconds)
         best.extra_bytes = max(best.extra_bytes, timing.extra_bytes)
     context = data["context"]
-    return Results(timings, f"{cpu_name()}, {context['simd']}, {context['threads']} cores; GPU: {context['gpu']}", output)
+    return Results(
+        timings, f"{cpu_name()}, {context['simd']}, {context['threads']} cores; GPU: {context['gpu']}", output
+    )
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
@@ -83,11 +85,17 @@ def ratio(value: float) -> str:
 def report_step(results: Results) -> None:
     rows = []
     for regime, title in REGIMES.items():
-        times = [{k[2]: t.seconds for k, t in results.timings.items() if k[:2] == (regime, order)} for order in ORDERS]
+        times = [
+            {k[2]: t.seconds for k, t in results.timings.items() if k[:2] == (regime, order)}
+            for order in ORDERS
+        ]
         eigen = [min(seconds for name, seconds in t.items() if name.startswith("exp")) for t in times]
         rows.append([title, "Eigen `exp()`", *(f"{seconds * 1e6:.3g} µs" for seconds in eigen)])
         for engine, name in (("squaring", "`squaring`"), ("auto", "`auto`"), ("single", "`auto`, single")):
-            cells = (f"{t[engine] * 1e6:.3g} µs, {ratio(rival / t[engine])}" for t, rival in zip(times, eigen, strict=True))
+            cells = (
+                f"{t[engine] * 1e6:.3g} µs, {ratio(rival / t[engine])}"
+                for t, rival in zip(times, eigen, strict=True)
+            )
             rows.append(["", name, *cells])
     print_table(["step", "engine", *(f"order {order}" for order in ORDERS)], rows)
 
@@ -101,18 +109,25 @@ def report_sweep(results: Results) -> None:
         return f"{auto.label} {auto.seconds / min(t.seconds for t in times.values()):.2f}"
 
     angles = sorted({key[1] for key in results.timings}, key=float)
-    print_table(["h/ε", *(f"order {o}" for o in ORDERS)], ([a, *(cell(o, a) for o in ORDERS)] for a in angles))
+    print_table(
+        ["h/ε", *(f"order {o}" for o in ORDERS)], ([a, *(cell(o, a) for o in ORDERS)] for a in angles)
+    )
 
 
 def report_cost(results: Results) -> None:
     timings = results.timings
     cases = sorted({key[:2] for key in timings})
-    rows = ([*case, f"{timings[(*case, 'with')].seconds / timings[(*case, 'without')].seconds:.3f}"] for case in cases)
+    rows = (
+        [*case, f"{timings[(*case, 'with')].seconds / timings[(*case, 'without')].seconds:.3f}"]
+        for case in cases
+    )
     print_table(["feature", "order", "time with / without"], rows)
 
 
 def report_update(results: Results) -> None:
-    print(f"Fitting quintic splines to 512 × 512 nodal values takes {results.timings['512',].seconds * 1e3:.1f} ms.\n")
+    print(
+        f"Fitting quintic splines to 512 × 512 nodal values takes {results.timings['512',].seconds * 1e3:.1f} ms.\n"
+    )
 
 
 def report_threads(results: Results) -> None:
@@ -176,7 +191,9 @@ GROUPS = (*REPORTS, *TABLES)
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("groups", nargs="*", metavar="GROUP", help=f"any of {', '.join(GROUPS)}; all by default")
+    parser.add_argument(
+        "groups", nargs="*", metavar="GROUP", help=f"any of {', '.join(GROUPS)}; all by default"
+    )
     parser.add_argument("--build", type=Path, default=Path("build"), help="the build directory")
     arguments = parser.parse_args()
     if unknown := set(arguments.groups) - set(GROUPS):

@@ -131,7 +131,7 @@ struct Batched {
 /// The weights of A, A^2 and A^3 in the terms of exp(A) that follow the one of degree `after`.
 template <class S>
 Array<S, 3> taylor_weights(int after) {
-  const auto term = [](int n) { return static_cast<S>(1 / std::tgamma(n + 1.0)); };
+  const auto term = [](int n) { return static_cast<S>(inverse_factorial(n)); };
   return {term(after + 1), term(after + 2), term(after + 3)};
 }
 

@@ -2,8 +2,8 @@
 // The grid is fixed and strides over the work, because only the device knows how long a list is.
 #include <algorithm>
 
-#include "lane_squaring.hpp"
 #include "launchers.cuh"
+#include "linear_squaring.hpp"
 #include "team_squaring.cuh"
 
 namespace gyropush::detail {
@@ -46,7 +46,7 @@ __global__ void __launch_bounds__(block_threads) thread_squaring_kernel(const Wo
     const int i = work.begin(item);
     if (i < 0) continue;
     const Problem<K, Real> p = load_problem<K>(work.chunk, i, work.time);
-    work.finish(i, p, solve_by_squaring<K, 4, Real>(p, work.time, nullptr));
+    work.finish(i, p, LinearSquaring<Real>(p, work.time.turn).solve(work.time.duration));
   }
 }
 

@@ -28,11 +28,14 @@ class Array {
     if (nb::try_cast(object, writable, false)) {
       array_ = nb::ndarray<nb::ro>(writable);
     } else if (!nb::try_cast(object, array_, false)) {
-      reject_type(name, " must be a NumPy, CuPy or PyTorch array of numbers in the machine's byte order, and is a ", nb::inst_name(object).c_str());
+      reject_type(name,
+                  " must be a NumPy, CuPy or PyTorch array of numbers in the machine's byte order, and is a ",
+                  nb::inst_name(object).c_str());
     } else if (is_written) {
       reject(name, " is read-only, and particles are pushed in place");
     }
-    if (array_.ndim() != dimensions) reject(name, " must have ", dimensions, " dimension(s), but has ", array_.ndim());
+    if (array_.ndim() != dimensions)
+      reject(name, " must have ", dimensions, " dimension(s), but has ", array_.ndim());
     const int device = array_.device_type();
     is_on_device_ = device == nb::device::cuda::value || device == nb::device::cuda_managed::value;
     if (!is_on_device_ && device != nb::device::cpu::value && device != nb::device::cuda_host::value) {
@@ -54,23 +57,34 @@ class Array {
   }
 
   [[nodiscard]] Memory memory() const { return is_on_device_ ? Memory::device : Memory::host; }
-  [[nodiscard]] std::optional<int> device() const { return is_on_device_ ? std::optional(array_.device_id()) : std::nullopt; }
-  [[nodiscard]] std::int64_t length(std::size_t axis = 0) const { return static_cast<std::int64_t>(array_.shape(axis)); }
+  [[nodiscard]] std::optional<int> device() const {
+    return is_on_device_ ? std::optional(array_.device_id()) : std::nullopt;
+  }
+  [[nodiscard]] std::int64_t length(std::size_t axis = 0) const {
+    return static_cast<std::int64_t>(array_.shape(axis));
+  }
 
   /// As a column beside `x`. Stored is the array's own type.
   template <class T, class Stored = T>
   [[nodiscard]] Column<T> column(const Array& x) const {
-    if (!holds<Stored>()) reject_type(name_, " must have ", std::is_integral_v<Stored> ? "the dtype uint8" : "the dtype of x");
+    if (!holds<Stored>())
+      reject_type(name_, " must have ", std::is_integral_v<Stored> ? "the dtype uint8" : "the dtype of x");
     if (length() != x.length()) reject(name_, " has ", length(), " values, but x has ", x.length());
     if (device() != x.device()) reject(name_, " is not on the same device as x");
-    return {static_cast<T*>(const_cast<void*>(array_.data())), array_.stride(0) * static_cast<std::int64_t>(sizeof(T))};
+    return {static_cast<T*>(const_cast<void*>(array_.data())),
+            array_.stride(0) * static_cast<std::int64_t>(sizeof(T))};
   }
 
   /// values[i, j] is at node (i, j).
   template <class Real>
   [[nodiscard]] GridArray<Real> grid_array() const {
     if (!holds<Real>()) reject_type(name_, " must have the dtype of the other component");
-    return {static_cast<const Real*>(array_.data()), length(0), length(1), array_.stride(0), array_.stride(1), memory()};
+    return {static_cast<const Real*>(array_.data()),
+            length(0),
+            length(1),
+            array_.stride(0),
+            array_.stride(1),
+            memory()};
   }
 
  private:
@@ -95,7 +109,8 @@ class OnDeviceOf {
   ~OnDeviceOf() {
     try {
       if (before_) select_device(*before_);
-    } catch (const Error&) {  // NOLINT(bugprone-empty-catch): whatever broke the device is already being reported
+    } catch (
+        const Error&) {  // NOLINT(bugprone-empty-catch): whatever broke the device is already being reported
     }
   }
 
@@ -107,7 +122,11 @@ class OnDeviceOf {
 class Particles {
  public:
   Particles(nb::handle x, nb::handle y, nb::handle vx, nb::handle vy, nb::handle status)
-      : x_(x, "x", 1, true), y_(y, "y", 1, true), vx_(vx, "vx", 1, true), vy_(vy, "vy", 1, true), status_(status, "status", 1, true) {
+      : x_(x, "x", 1, true),
+        y_(y, "y", 1, true),
+        vx_(vx, "vx", 1, true),
+        vy_(vy, "vy", 1, true),
+        status_(status, "status", 1, true) {
     with_view([](const auto& /*view*/) {});
   }
 
@@ -115,8 +134,10 @@ class Particles {
   template <class Body>
   void with_view(Body body) const {
     x_.with_precision([&]<class Real>(Real /*tag*/) {
-      const ParticleView<Real> view{x_.length(), x_.column<Real>(x_), y_.column<Real>(x_), vx_.column<Real>(x_), vy_.column<Real>(x_),
-                                    status_.column<Status, std::uint8_t>(x_), x_.memory()};
+      const ParticleView<Real> view{x_.length(),          x_.column<Real>(x_),
+                                    y_.column<Real>(x_),  vx_.column<Real>(x_),
+                                    vy_.column<Real>(x_), status_.column<Status, std::uint8_t>(x_),
+                                    x_.memory()};
       const OnDeviceOf device(x_);
       body(view);
     });

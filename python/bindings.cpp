@@ -17,7 +17,9 @@ namespace {
 using Pair = std::array<double, 2>;
 using Doubles = nb::ndarray<const double, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
 
-Stream to_stream(std::uintptr_t handle) { return reinterpret_cast<Stream>(handle); }  // NOLINT(performance-no-int-to-ptr)
+Stream to_stream(std::uintptr_t handle) {
+  return reinterpret_cast<Stream>(handle);
+}  // NOLINT(performance-no-int-to-ptr)
 
 template <class Enum>
 Enum from_name(std::string_view text, Enum last, const char* what) {
@@ -37,16 +39,24 @@ struct SharedPusher {
 
 using Wall = std::tuple<int, double, double>;
 
-void make_pusher(SharedPusher* self, const Dynamics& dynamics, int order, std::string_view engine, std::string_view method, int threads,
-                 double tolerance, std::int64_t max_substeps, bool check_accuracy, const std::array<Wall, 2>& walls) {
-  const auto extent = [](const Wall& wall) { return Extent{static_cast<Boundary>(std::get<0>(wall)), std::get<1>(wall), std::get<2>(wall)}; };
-  new (self) SharedPusher{Pusher(dynamics, {.order = order, .engine = from_name(engine, Engine::split, "engine"), .threads = threads,
-                                            .domain = {extent(walls[0]), extent(walls[1])}, .check_accuracy = check_accuracy,
-                                            .method = from_name(method, Method::guiding_centre, "method"), .tolerance = tolerance,
+void make_pusher(SharedPusher* self, const Dynamics& dynamics, int order, std::string_view engine,
+                 std::string_view method, int threads, double tolerance, std::int64_t max_substeps,
+                 bool check_accuracy, const std::array<Wall, 2>& walls) {
+  const auto extent = [](const Wall& wall) {
+    return Extent{static_cast<Boundary>(std::get<0>(wall)), std::get<1>(wall), std::get<2>(wall)};
+  };
+  new (self) SharedPusher{Pusher(dynamics, {.order = order,
+                                            .engine = from_name(engine, Engine::split, "engine"),
+                                            .threads = threads,
+                                            .domain = {extent(walls[0]), extent(walls[1])},
+                                            .check_accuracy = check_accuracy,
+                                            .method = from_name(method, Method::guiding_centre, "method"),
+                                            .tolerance = tolerance,
                                             .max_substeps = max_substeps})};
 }
 
-auto push(SharedPusher& self, const Particles& particles, const Field& field, double dt, std::int64_t steps, std::uintptr_t stream) {
+auto push(SharedPusher& self, const Particles& particles, const Field& field, double dt, std::int64_t steps,
+          std::uintptr_t stream) {
   Report r;
   particles.with_view([&](const auto& view) {
     const nb::gil_scoped_release release;
@@ -54,15 +64,22 @@ auto push(SharedPusher& self, const Particles& particles, const Field& field, do
     self.pusher.push(view, field, dt, steps, to_stream(stream));
     r = self.pusher.report();
   });
-  return std::tuple{std::array{r.statuses.ok, r.statuses.nonfinite, r.statuses.outside, r.statuses.inaccurate}, name(r.engine),
-                    r.particle_steps, r.handed_over, r.suggested_dt};
+  return std::tuple{
+      std::array{r.statuses.ok, r.statuses.nonfinite, r.statuses.outside, r.statuses.inaccurate},
+      name(r.engine), r.particle_steps, r.handed_over, r.suggested_dt};
 }
 
-GridField make_grid(bool is_potential, const std::array<std::int64_t, 2>& nodes, const Pair& origin, const Pair& spacing,
-                    const std::array<bool, 2>& periodic, int degree, bool are_coefficients, const std::array<Pair, 2>& stagger) {
+GridField make_grid(bool is_potential, const std::array<std::int64_t, 2>& nodes, const Pair& origin,
+                    const Pair& spacing, const std::array<bool, 2>& periodic, int degree,
+                    bool are_coefficients, const std::array<Pair, 2>& stagger) {
   const Stagger first{stagger[0][0], stagger[0][1]};
-  const Grid grid{{nodes[0], origin[0], spacing[0], periodic[0]}, {nodes[1], origin[1], spacing[1], periodic[1]}, degree,
-                  are_coefficients ? GridValues::coefficients : GridValues::nodal, first, first, {stagger[1][0], stagger[1][1]}};
+  const Grid grid{{nodes[0], origin[0], spacing[0], periodic[0]},
+                  {nodes[1], origin[1], spacing[1], periodic[1]},
+                  degree,
+                  are_coefficients ? GridValues::coefficients : GridValues::nodal,
+                  first,
+                  first,
+                  {stagger[1][0], stagger[1][1]}};
   return is_potential ? GridField::potential(grid) : GridField::electric(grid);
 }
 
@@ -76,18 +93,24 @@ void update_grid(GridField& field, const std::vector<nb::object>& values) {
   });
 }
 
-void potential_at(const Field& field, const Doubles& x, const Doubles& y, const nb::ndarray<double, nb::ndim<1>, nb::c_contig, nb::device::cpu>& out) {
+void potential_at(const Field& field, const Doubles& x, const Doubles& y,
+                  const nb::ndarray<double, nb::ndim<1>, nb::c_contig, nb::device::cpu>& out) {
   if (out.size() != x.size()) reject("the result has another length than x");
   std::ranges::copy(field.potential_at({x.data(), x.size()}, {y.data(), y.size()}), out.data());
 }
 
-void fill_maxwellian(const Particles& particles, std::uint64_t seed, const Pair& x, const Pair& y, double thermal_speed, const Pair& drift) {
+void fill_maxwellian(const Particles& particles, std::uint64_t seed, const Pair& x, const Pair& y,
+                     double thermal_speed, const Pair& drift) {
   particles.with_view([&]<class Real>(const ParticleView<Real>& view) {
-    copy_particles(maxwellian<Real>({view.count, seed, x[0], x[1], y[0], y[1], thermal_speed, drift[0], drift[1]}).view(), view);
+    copy_particles(
+        maxwellian<Real>({view.count, seed, x[0], x[1], y[0], y[1], thermal_speed, drift[0], drift[1]})
+            .view(),
+        view);
   });
 }
 
-auto find_thresholds(const Particles& particles, const Field& field, const Dynamics& dynamics, double duration) {
+auto find_thresholds(const Particles& particles, const Field& field, const Dynamics& dynamics,
+                     double duration) {
   Thresholds found;
   particles.with_view([&]<class Real>(const ParticleView<Real>& view) {
     if constexpr (std::is_same_v<Real, double>) {
@@ -124,13 +147,20 @@ NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param)
       .def_prop_ro("charge", &Dynamics::charge)
       .def_prop_ro("mass", &Dynamics::mass);
   nb::class_<Field>(module, "Field")
-      .def_static("potential", [](std::string_view text, const Constants& constants) { return Field::potential(text, constants); })
-      .def_static("electric", [](std::string_view ex, std::string_view ey, const Constants& constants) { return Field::electric(ex, ey, constants); })
+      .def_static("potential", [](std::string_view text,
+                                  const Constants& constants) { return Field::potential(text, constants); })
+      .def_static("electric", [](std::string_view ex, std::string_view ey,
+                                 const Constants& constants) { return Field::electric(ex, ey, constants); })
       .def("potential_at", &potential_at);
-  nb::class_<GridField>(module, "GridField").def("update", &update_grid).def("field", [](const GridField& self) { return self.field(); });
+  nb::class_<GridField>(module, "GridField")
+      .def("update", &update_grid)
+      .def("field", [](const GridField& self) { return self.field(); });
   nb::class_<Particles>(module, "Particles")
-      .def(nb::init<nb::handle, nb::handle, nb::handle, nb::handle, nb::handle>(), nb::arg().none(), nb::arg().none(), nb::arg().none(), nb::arg().none(), nb::arg().none());
+      .def(nb::init<nb::handle, nb::handle, nb::handle, nb::handle, nb::handle>(), nb::arg().none(),
+           nb::arg().none(), nb::arg().none(), nb::arg().none(), nb::arg().none());
   nb::class_<SharedPusher>(module, "Pusher").def("__init__", &make_pusher).def("push", &push);
-  module.def("make_grid", &make_grid).def("fill_maxwellian", &fill_maxwellian).def("thresholds", &find_thresholds);
+  module.def("make_grid", &make_grid)
+      .def("fill_maxwellian", &fill_maxwellian)
+      .def("thresholds", &find_thresholds);
   module.def("describe_system", &describe_system).def("version", &version);
 }

@@ -4,8 +4,8 @@ source "$(dirname "$0")/common.sh"
 
 {
   install_packages "${BUILD_PACKAGES[@]}" "${TEST_PACKAGES[@]}"
-  configure -DGYROPUSH_BUILD_BENCHMARKS=ON
   install_python_tools
-  build --target benchmarks
+  configure -DGYROPUSH_BUILD_BENCHMARKS=ON "${WITH_PYTHON[@]}"
+  build --target benchmarks gyropush_python gyropush_command
 } >&2
 build/venv/bin/python bench/report.py "$@"

@@ -6,6 +6,8 @@ BUILD_PACKAGES=(g++ gfortran cmake ninja-build pkg-config libeigen3-dev libxsimd
   libhdf5-dev libopenmpi-dev openmpi-bin libfftw3-dev libstb-dev)
 TEST_PACKAGES=(libgtest-dev libbenchmark-dev libboost-dev python3-dev python3-venv git dpkg-dev file)
 
+WITH_PYTHON=(-DGYROPUSH_BUILD_PYTHON=ON "-DPython_EXECUTABLE=$PWD/build/venv/bin/python")
+
 install_packages() {
   if ! command -v apt-get >/dev/null; then
     echo "This is not Debian or Ubuntu, so these must be installed already: $*" >&2

@@ -3,8 +3,8 @@
 source "$(dirname "$0")/common.sh"
 
 install_packages "${BUILD_PACKAGES[@]}" "${TEST_PACKAGES[@]}"
-configure -DGYROPUSH_BUILD_TESTS=ON -DGYROPUSH_BUILD_BENCHMARKS=ON "$@"
 install_python_tools
+configure -DGYROPUSH_BUILD_TESTS=ON -DGYROPUSH_BUILD_BENCHMARKS=ON "${WITH_PYTHON[@]}" "$@"
 build
 ctest --test-dir build --parallel "$(nproc)" --output-on-failure
 build/venv/bin/pytest -q -rs tests/python

@@ -24,7 +24,7 @@ Engine choose_engine(Engine wanted, Memory memory, int degree, double angle) {
   if (wanted == Engine::automatic && degree > max_unrolled_degree) {
     engine = on_host ? Engine::eigen : Engine::cublas;
   } else if (wanted == Engine::automatic) {
-    engine = prefers_split(degree, angle) ? Engine::split : Engine::action;
+    engine = prefers_split<S>(degree, angle) ? Engine::split : Engine::action;
   }
   if (is_single<S> && engine != Engine::split && engine != Engine::eigen && angle > max_resolved_angle<S>) {
     reject("in single precision the ", name(engine), " engine keeps no useful digits over a step of ", angle,

@@ -24,8 +24,12 @@ GYROPUSH_HOST_DEVICE constexpr int taylor_terms(double radius) {
   return terms;
 }
 
+GYROPUSH_HOST_DEVICE constexpr double inverse_factorial(int n) {
+  return n < 2 ? 1 : inverse_factorial(n - 1) / n;
+}
+
 /// The last n squarings are cheaper as 2^n products with the vector.
-GYROPUSH_HOST_DEVICE constexpr int vector_squarings(int degree) { return degree < 3 ? degree + 1 : 4; }
+GYROPUSH_HOST_DEVICE constexpr int vector_squarings(int degree) { return degree < 3 ? 3 : 4; }
 
 /// exp(duration M) is exp(piece M) squared `count` times. Where that would leave no digit, or the problem
 /// is not finite, the piece is NaN.

@@ -43,10 +43,14 @@ class Figure:
 
     def __init__(self, path: Path, rows: int, columns: int) -> None:
         self.path = path
-        self.figure, self.panels = plt.subplots(rows, columns, figsize=(4.2 * columns, 3.1 * rows), squeeze=False, layout="constrained")
+        self.figure, self.panels = plt.subplots(
+            rows, columns, figsize=(4.2 * columns, 3.1 * rows), squeeze=False, layout="constrained"
+        )
         self.drawn: list[pd.DataFrame] = []
 
-    def panel(self, place: tuple[int, int], title: str, curves: dict[str, pd.DataFrame], x: str, y: str) -> Axes:
+    def panel(
+        self, place: tuple[int, int], title: str, curves: dict[str, pd.DataFrame], x: str, y: str
+    ) -> Axes:
         axes: Axes = self.panels[place]
         for label, curve in curves.items():
             self.drawn.append(curve)
@@ -72,11 +76,16 @@ def mark(axes: Axes, *places: float) -> None:
 
 
 def draw_example1(table: pd.DataFrame, output: Path) -> None:
-    for number, x, fixed, values in ((1, "dt", "epsilon", halves(1, 3, 5, 7, 9, 11)), (2, "epsilon", "dt", halves(2, 4, 6, 8, 10))):
+    for number, x, fixed, values in (
+        (1, "dt", "epsilon", halves(1, 3, 5, 7, 9, 11)),
+        (2, "epsilon", "dt", halves(2, 4, 6, 8, 10)),
+    ):
         figure = Figure(output / f"figure1-{number}.png", 4, 2)
         for row, method in enumerate(f"LLEEI{order}" for order in range(2, 6)):
             for column, y in enumerate(("position_error", "velocity_error")):
-                figure.panel((row, column), method, curves_by(table[table.method == method], fixed, values), x, y)
+                figure.panel(
+                    (row, column), method, curves_by(table[table.method == method], fixed, values), x, y
+                )
         figure.save()
 
 
@@ -87,18 +96,29 @@ def draw_example2(table: pd.DataFrame, c2: float, output: Path) -> None:
             part = table[table[fixed] == value]
             for column, (order, methods) in enumerate(RIVALS.items()):
                 curves = {method: part[part.method == method] for method in methods}
-                axes = figure.panel((row, column), f"order {order}, {power_label(fixed, value)}", curves, x, "position_error")
-                mark(axes, value * math.pi / 2 if x == "dt" else value * 2 / math.pi, *[c2] * (x == "dt" and row == 1))
+                axes = figure.panel(
+                    (row, column), f"order {order}, {power_label(fixed, value)}", curves, x, "position_error"
+                )
+                mark(
+                    axes,
+                    value * math.pi / 2 if x == "dt" else value * 2 / math.pi,
+                    *[c2] * (x == "dt" and row == 1),
+                )
         figure.save()
 
 
 def draw_example3(table: pd.DataFrame, c2: float, output: Path) -> None:
     methods = [f"LLEEI{order}" for order in range(2, 5)]
     slow, fixed_time = table[table.series == "slow"], table[table.series == "fixed"]
-    for number, x, fixed, values in ((1, "dt", "epsilon", halves(6, 8, 10, 12, 14)), (2, "epsilon", "dt", halves(3, 4, 5, 6, 7))):
+    for number, x, fixed, values in (
+        (1, "dt", "epsilon", halves(6, 8, 10, 12, 14)),
+        (2, "epsilon", "dt", halves(3, 4, 5, 6, 7)),
+    ):
         figure = Figure(output / f"figure3-{number}.png", 1, 3)
         for column, method in enumerate(methods):
-            figure.panel((0, column), method, curves_by(slow[slow.method == method], fixed, values), x, "energy_error")
+            figure.panel(
+                (0, column), method, curves_by(slow[slow.method == method], fixed, values), x, "energy_error"
+            )
         figure.save()
     figure = Figure(output / "figure3-3.png", 1, 3)
     for column, epsilon in enumerate(halves(4, 6, 8)):
@@ -147,11 +167,15 @@ def main() -> None:
     draw_example2(tables["example2"], c2[2], output)
     draw_example3(tables["example3"], c2[3], output)
 
-    print("| claim: measured slope (theory) | k = 1 | k = 2 | k = 3 | k = 4 |\n| --- | --- | --- | --- | --- |")
+    print(
+        "| claim: measured slope (theory) | k = 1 | k = 2 | k = 3 | k = 4 |\n| --- | --- | --- | --- | --- |"
+    )
     for claim, slopes in claims(tables):
         cells = [f"{found:.2f} ({theory})" for theory, found in slopes] + [""] * (4 - len(slopes))
         print(f"| {claim} | " + " | ".join(cells) + " |")
-    print(f"\nc2 at ε = 2^-8 is {c2[2]:.3f} in Example 2 and {c2[3]:.2f} in Example 3.\nFigures and CSV are in {output}")
+    print(
+        f"\nc2 at ε = 2^-8 is {c2[2]:.3f} in Example 2 and {c2[3]:.2f} in Example 3.\nFigures and CSV are in {output}"
+    )
 
 
 if __name__ == "__main__":

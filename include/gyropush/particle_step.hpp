@@ -24,7 +24,7 @@ class ParticleStep {
  public:
   ParticleStep(const Dynamics& dynamics, double dt, const Domain& domain = {}, bool check_accuracy = true)
       : rules_(detail::make_step_rules<Real>(dynamics, dt, {check_accuracy, 0, 0}, domain)),
-        by_split_(detail::prefers_split(degree, std::abs(dynamics.gyrofrequency() * dt))) {
+        by_split_(detail::prefers_split<Real>(degree, std::abs(dynamics.gyrofrequency() * dt))) {
     detail::check_domain(domain);
     if (by_split_) tables_ = detail::make_split_tables<degree, Real>(dynamics.angle(dt));
   }

@@ -16,6 +16,22 @@ from ._system import System, info
 
 __version__ = _core.version()
 __all__ = [
-    "Absorbing", "BackendUnavailable", "DeviceError", "Field", "Grid", "GridField", "InvalidInput", "ParticleWarning",
-    "Particles", "Periodic", "Pusher", "Report", "Status", "System", "Thresholds", "Trajectory", "info", "maxwellian",
+    "Absorbing",
+    "BackendUnavailable",
+    "DeviceError",
+    "Field",
+    "Grid",
+    "GridField",
+    "InvalidInput",
+    "ParticleWarning",
+    "Particles",
+    "Periodic",
+    "Pusher",
+    "Report",
+    "Status",
+    "System",
+    "Thresholds",
+    "Trajectory",
+    "info",
+    "maxwellian",
 ]

@@ -69,7 +69,16 @@ class GridField(Field):
         stagger = stagger or [(0.0, 0.0)] * len(values)
         if len(values) not in (1, 2) or len(stagger) != len(values):
             raise _core.InvalidInput("GridField takes one array or two, and as many staggers")
-        self._grid = _core.make_grid(len(values) == 1, grid.nodes, grid.origin, grid.spacing, grid.periodic, grid.degree, grid.coefficients, (stagger[0], stagger[-1]))
+        self._grid = _core.make_grid(
+            len(values) == 1,
+            grid.nodes,
+            grid.origin,
+            grid.spacing,
+            grid.periodic,
+            grid.degree,
+            grid.coefficients,
+            (stagger[0], stagger[-1]),
+        )
         super().__init__(self._grid.field())
         self.update(*values)
 

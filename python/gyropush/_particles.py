@@ -73,7 +73,16 @@ class Trajectory:
     status: NDArray[np.uint8]
 
 
-def maxwellian(count: int, *, seed: int = 1, x_range: Pair = (0.0, 1.0), y_range: Pair = (0.0, 1.0), thermal_speed: float = 1.0, drift: Pair = (0.0, 0.0), dtype: DTypeLike = np.float64) -> Particles:
+def maxwellian(
+    count: int,
+    *,
+    seed: int = 1,
+    x_range: Pair = (0.0, 1.0),
+    y_range: Pair = (0.0, 1.0),
+    thermal_speed: float = 1.0,
+    drift: Pair = (0.0, 0.0),
+    dtype: DTypeLike = np.float64,
+) -> Particles:
     """Positions uniform in a box, and normal velocities: the particles of `gyropush generate`."""
     particles = Particles(*np.empty((4, count), dtype))
     _core.fill_maxwellian(particles._native(), seed, x_range, y_range, thermal_speed, drift)

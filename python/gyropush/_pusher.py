@@ -76,7 +76,9 @@ def to_wall(boundary: Periodic | Absorbing | None) -> tuple[int, float, float]:
     return 1 if isinstance(boundary, Periodic) else 2, boundary.lower, boundary.upper
 
 
-def to_dynamics(epsilon: float | None, bz: float | None, charge: float | None, mass: float | None) -> _core.Dynamics:
+def to_dynamics(
+    epsilon: float | None, bz: float | None, charge: float | None, mass: float | None
+) -> _core.Dynamics:
     if epsilon is not None and bz is None and charge is None and mass is None:
         return _core.Dynamics.from_epsilon(epsilon)
     if epsilon is None and bz is not None and charge is not None and mass is not None:
@@ -99,7 +101,10 @@ def counting(steps: int, progress: bool) -> Iterator[Callable[[int], object]]:
 def deferred_interrupt() -> Iterator[list[int]]:
     """Notes Ctrl-C in a list instead of raising it, so that the count of steps is never in doubt."""
     heard: list[int] = []
-    is_ours = threading.current_thread() is threading.main_thread() and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    is_ours = (
+        threading.current_thread() is threading.main_thread()
+        and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    )
     if is_ours:
         signal.signal(signal.SIGINT, lambda number, _: heard.append(number))
     try:
@@ -114,7 +119,11 @@ def warn_of(report: Report) -> None:
     nonfinite, inaccurate = report.counts[Status.NONFINITE], report.counts[Status.INACCURATE]
     if nonfinite or inaccurate:
         advice = f"; dt={report.suggested_dt:.2g} would do" if report.suggested_dt else ""
-        warnings.warn(f"{nonfinite} particles are nonfinite and {inaccurate} inaccurate{advice}", ParticleWarning, stacklevel=3)
+        warnings.warn(
+            f"{nonfinite} particles are nonfinite and {inaccurate} inaccurate{advice}",
+            ParticleWarning,
+            stacklevel=3,
+        )
 
 
 class Pusher:
@@ -149,12 +158,23 @@ class Pusher:
         dynamics = self._dynamics
 
         def make(tolerance: float) -> _core.Pusher:
-            return _core.Pusher(dynamics, order, engine, method, threads, tolerance, max_substeps, check_accuracy, walls)
+            return _core.Pusher(
+                dynamics, order, engine, method, threads, tolerance, max_substeps, check_accuracy, walls
+            )
 
         self._make = make
         self._native = make(self._tolerance)
 
-    def push(self, particles: Particles, field: Field, dt: float, steps: int = 1, *, progress: bool = False, stream: int | None = None) -> Report:
+    def push(
+        self,
+        particles: Particles,
+        field: Field,
+        dt: float,
+        steps: int = 1,
+        *,
+        progress: bool = False,
+        stream: int | None = None,
+    ) -> Report:
         """Takes `steps` steps of `dt`, in place, without holding the GIL. They are done on return.
 
         Ctrl-C stops between steps, with all particles at the same one; the KeyboardInterrupt says which.
@@ -165,7 +185,17 @@ class Pusher:
         warn_of(report)
         return report
 
-    def trajectory(self, particles: Particles, field: Field, dt: float, steps: int, *, every: int = 1, progress: bool = False, stream: int | None = None) -> Trajectory:
+    def trajectory(
+        self,
+        particles: Particles,
+        field: Field,
+        dt: float,
+        steps: int,
+        *,
+        every: int = 1,
+        progress: bool = False,
+        stream: int | None = None,
+    ) -> Trajectory:
         """Pushes in place like `push`, and keeps the state at the start, every so many steps, and at the end."""
         if steps < 0 or every < 1:
             raise _core.InvalidInput(f"steps is {steps} and every is {every}; they must be at least 0 and 1")
@@ -176,7 +206,9 @@ class Pusher:
         report = None
         with counting(steps, progress) as count:
             for row, stretch in enumerate(np.diff(marks, prepend=0)):
-                part = self._advance(native, particles._native(stream), field, dt, int(stretch), stream, count)
+                part = self._advance(
+                    native, particles._native(stream), field, dt, int(stretch), stream, count
+                )
                 report = report._followed_by(part) if report else part
                 for store, array in zip(kept, arrays, strict=True):
                     store[row] = on_host(array)
@@ -193,10 +225,24 @@ class Pusher:
     def thresholds(self, particles: Particles, field: Field, duration: float) -> Thresholds:
         """The paper's c1 epsilon and c2, from up to 256 of the orbits. The particles do not change."""
         skip = max(1, len(particles) // 256)
-        sample: list[Any] = [on_host(a[::skip]).astype(np.float64) for a in (particles.x, particles.y, particles.vx, particles.vy)]
-        return Thresholds(*_core.thresholds(Particles(*sample)._native(), field._native, self._dynamics, duration))
+        sample: list[Any] = [
+            on_host(a[::skip]).astype(np.float64)
+            for a in (particles.x, particles.y, particles.vx, particles.vy)
+        ]
+        return Thresholds(
+            *_core.thresholds(Particles(*sample)._native(), field._native, self._dynamics, duration)
+        )
 
-    def _advance(self, native: _core.Pusher, particles: _core.Particles, field: Field, dt: float, steps: int, stream: int | None, count: Callable[[int], object]) -> Report:
+    def _advance(
+        self,
+        native: _core.Pusher,
+        particles: _core.Particles,
+        field: Field,
+        dt: float,
+        steps: int,
+        stream: int | None,
+        count: Callable[[int], object],
+    ) -> Report:
         # A tolerance is for a whole push, which then cannot be cut.
         size = steps if self._tolerance else min(steps, 1)
         done, report = 0, None
@@ -206,8 +252,12 @@ class Pusher:
                     raise KeyboardInterrupt(f"the particles have taken {done} of {steps} steps")
                 size = min(size, steps - done)
                 start = time.perf_counter()
-                counts, engine, work, handed_over, suggested = native.push(particles, field._native, dt, size, stream or 0)
-                part = Report(dict(zip(Status, counts, strict=True)), engine, work, handed_over, suggested or None)
+                counts, engine, work, handed_over, suggested = native.push(
+                    particles, field._native, dt, size, stream or 0
+                )
+                part = Report(
+                    dict(zip(Status, counts, strict=True)), engine, work, handed_over, suggested or None
+                )
                 report = report._followed_by(part) if report else part
                 done += size
                 count(size)

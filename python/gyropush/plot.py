@@ -25,12 +25,16 @@ def orbits(trajectory: Trajectory, *, most: int = 50, axes: Axes | None = None) 
     return axes
 
 
-def density(particles: Particles, *, weights: ArrayLike | None = None, bins: int = 128, axes: Axes | None = None) -> Axes:
+def density(
+    particles: Particles, *, weights: ArrayLike | None = None, bins: int = 128, axes: Axes | None = None
+) -> Axes:
     """The number, or the weight, of moving particles in a unit of area."""
     axes = _or_new(axes)
     x, y = on_host(particles.x), on_host(particles.y)
     shown = np.isin(on_host(particles.status), _MOVING) & np.isfinite(x) & np.isfinite(y)
-    counts, x_edges, y_edges = np.histogram2d(x[shown], y[shown], bins, weights=None if weights is None else on_host(weights)[shown])
+    counts, x_edges, y_edges = np.histogram2d(
+        x[shown], y[shown], bins, weights=None if weights is None else on_host(weights)[shown]
+    )
     mesh = axes.pcolormesh(x_edges, y_edges, (counts / np.outer(np.diff(x_edges), np.diff(y_edges))).T)
     axes.figure.colorbar(mesh, ax=axes, label="density")
     axes.set(xlabel="x", ylabel="y", aspect="equal")

@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include "cli/input.hpp"
 #include "cli/setup.hpp"
 
 namespace gyropush::cli {
@@ -17,9 +18,11 @@ const char* advice_for(Regime regime) {
 }  // namespace
 
 void run_advise(const PushRequest& request) {
-  const Dynamics dynamics = make_dynamics(request);
-  const Field field = make_field(request);
-  io::ParticleTable<double> table = io::read_csv<double>(request.input, request.decimal_mark);
+  const Input input(request);
+  const Dynamics& dynamics = input.dynamics();
+  const Field field = make_field(request).field;
+  io::FileHeader header;
+  io::ParticleTable<double> table = input.read<double>(mpi::Ranks{}, header);
   const Thresholds found =
       thresholds(table.view(), field, dynamics, request.dt * static_cast<double>(request.steps));
   const Regime regime = found.regime(request.dt);

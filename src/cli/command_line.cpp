@@ -2,6 +2,8 @@
 
 #include "cli/commands.hpp"
 #include "cli/flags.hpp"
+#include "cli/layers.hpp"
+#include "io/output_file.hpp"
 
 namespace gyropush::cli {
 namespace {
@@ -11,8 +13,13 @@ constexpr std::int64_t most_particles = std::int64_t{1} << 40U;
 
 void add_input(CLI::App* command, PushRequest& request) {
   Flags flags(command);
-  flags.text("input", "FILE", request.input, "CSV with columns x, y, vx, vy; - is standard input")
-      ->required();
+  flags.text("input", "FILE", request.input,
+             "openPMD (.h5), or CSV with columns x, y, vx, vy; - is standard input");
+  flags.text("--config", "FILE", request.config, "Options as lines of name = value; flags override them");
+  flags.text("--species", "NAME", request.species, "Of an openPMD input that has several");
+  flags.add("--iteration", "N", "Of an openPMD input [the last]", [&request](const std::string& text) {
+    request.iteration = whole_value("--iteration", text, 0, std::numeric_limits<std::int64_t>::max());
+  });
   flags.choice("--decimal", request.decimal_mark,
                {{"point", io::DecimalMark::point}, {"comma", io::DecimalMark::comma}},
                "The decimal mark of CSV input [detected]");
@@ -20,7 +27,7 @@ void add_input(CLI::App* command, PushRequest& request) {
 
 void add_physics(CLI::App* command, PushRequest& request) {
   Flags flags(command);
-  flags.real("--dt", request.dt, "The step h; negative goes back in time")->required();
+  flags.real("--dt", request.dt, "The step h; negative goes back in time");
   flags.whole("--steps", request.steps, 0, most_steps, "How many steps [1]");
   flags.real("--epsilon", request.epsilon, "The paper's units: charge = mass = 1 and Bz = 1/epsilon");
   flags.real("--bz", request.bz, "Or SI units: the magnetic field in T");
@@ -29,6 +36,16 @@ void add_physics(CLI::App* command, PushRequest& request) {
   flags.text("--potential", "EXPR", request.potential, "The potential, in x and y; E is minus its gradient");
   flags.text("--ex", "EXPR", request.ex, "Or E itself: its x component");
   flags.text("--ey", "EXPR", request.ey, "With --ex: its y component");
+  flags.text("--field", "FILE", request.field_file,
+             "Or an openPMD file with a mesh of the potential or of E");
+  flags.text("--mesh", "NAME", request.mesh_name, "With --field: which mesh [phi, potential or E]");
+  flags.choice("--mesh-periodic", request.mesh_is_periodic,
+               {{"none", std::pair{false, false}},
+                {"x", std::pair{true, false}},
+                {"y", std::pair{false, true}},
+                {"xy", std::pair{true, true}}},
+               "With --field: its periodic axes [by its fieldBoundary, or none]");
+  flags.choice("--spline-degree", request.spline_degree, {{"3", 3}, {"5", 5}, {"7", 7}}, "With --field [5]");
   for (const auto& [axis, extent] :
        {std::pair{"x", &request.options.domain.x}, {"y", &request.options.domain.y}}) {
     const auto add_boundary = [&, axis = axis, extent = extent](const char* kind, Boundary boundary,
@@ -60,8 +77,13 @@ CLI::App* add_push(CLI::App& app, PushRequest& request) {
   CLI::App* command = app.add_subcommand("push", "Advance the particles of a file");
   Flags flags(command);
   add_input(command, request);
-  flags.text("-o,--output", "FILE", request.output, "Where the particles go; - is standard output")
-      ->required();
+  flags.text("-o,--output", "FILE", request.output,
+             "Where the particles go, as openPMD (.h5) or CSV; - is standard output");
+  flags.whole("--snapshot-every", request.snapshot_every, 1, most_steps,
+              "Also write an openPMD file after so many steps");
+  flags.text("--snapshot-folder", "DIR", request.snapshot_folder,
+             "Where those go [the output's name with _snapshots]");
+  flags.text("--write-config", "FILE", request.config_to_write, "Keep this run's options in a config file");
   add_physics(command, request);
   Options& options = request.options;
   flags.whole("--order", options.order, min_order, max_order, "The order of the scheme, 2 to 8 [4]");
@@ -82,8 +104,8 @@ CLI::App* add_push(CLI::App& app, PushRequest& request) {
   flags.choice("--precision", request.single_precision, {{"double", false}, {"single", true}}, "[double]");
   flags.whole("--threads", options.threads, 1, 4096, "CPU threads [all]");
   flags.enumeration("--simd", options.simd, Simd::avx512, "The CPU's vector instructions [auto: the widest]");
-  command->add_flag_callback(
-      "--no-accuracy-check", [&options] { options.check_accuracy = false; },
+  command->add_flag_function(
+      "--no-accuracy-check", [&options](std::int64_t set) { options.check_accuracy = set <= 0; },
       "Do not mark steps that outrun the field's jet");
   command->add_flag("-q,--quiet", request.quiet, "Print only warnings and errors");
   return command;
@@ -100,7 +122,9 @@ CLI::App* add_generate(CLI::App& app, GenerateRequest& request) {
   CLI::App* command = app.add_subcommand("generate", "Make a seeded Maxwellian ensemble");
   Flags flags(command);
   Maxwellian& d = request.distribution;
-  flags.text("-o,--output", "FILE", request.output, "Where the particles go; - is standard output")
+  flags
+      .text("-o,--output", "FILE", request.output,
+            "Where the particles go, as openPMD (.h5) or CSV; - is standard output")
       ->required();
   flags.whole("-n,--count", d.count, 0, most_particles, "How many particles")->required();
   flags.whole("--seed", d.seed, 0, std::numeric_limits<std::int64_t>::max(), "[1]");
@@ -111,9 +135,22 @@ CLI::App* add_generate(CLI::App& app, GenerateRequest& request) {
   return command;
 }
 
+void require(const PushRequest& request, std::initializer_list<const char*> names) {
+  for (const std::string name : names) {
+    if (std::ranges::count(request.settings, name, &Setting::name) > 0) continue;
+    detail::reject(name == "input" ? "the input file" : "--" + name, " is required (see --help)");
+  }
+}
+
+void write_config(const PushRequest& request) {
+  io::OutputFile file(request.config_to_write);
+  file.write(to_text(request.settings));
+  file.commit();
+}
+
 }  // namespace
 
-void run(int argc, char** argv) {
+void run(int argc, char** argv, const mpi::Ranks& ranks) {
   CLI::App app("Pushes charged particles through a strong magnetic field, many gyro-periods at a step.",
                "gyropush");
   app.set_version_flag("--version", detail::concatenate("gyropush ", version()));
@@ -121,15 +158,22 @@ void run(int argc, char** argv) {
   app.footer("A NUMBER may be an expression such as 2^-8 or 2*pi.");
   PushRequest push;
   GenerateRequest generate;
-  const CLI::App* push_command = add_push(app, push);
+  CLI::App* const push_command = add_push(app, push);
   const CLI::App* generate_command = add_generate(app, generate);
-  const CLI::App* advise_command = add_advise(app, push);
+  CLI::App* const advise_command = add_advise(app, push);
   app.add_subcommand("info", "Show the back ends, devices and instruction sets");
   if (!parse(app, argc, argv)) return;
 
   if (push_command->parsed()) {
-    run_push(push);
+    complete_from_files(*push_command, *push_command, push, ranks.is_root());
+    require(push, {"input", "output", "dt"});
+    if (ranks.is_root() && !push.config_to_write.empty()) write_config(push);
+    run_push(push, ranks);
+  } else if (!ranks.is_root()) {
+    return;  // the other commands are one rank's work
   } else if (advise_command->parsed()) {
+    complete_from_files(*advise_command, *push_command, push, true);
+    require(push, {"input", "dt"});
     run_advise(push);
   } else if (generate_command->parsed()) {
     run_generate(generate);

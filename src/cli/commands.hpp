@@ -5,8 +5,10 @@
 #include <optional>
 #include <string>
 
+#include "cli/settings.hpp"
 #include "gyropush/gyropush.hpp"
 #include "io/csv.hpp"
+#include "mpi/ranks.hpp"
 
 namespace gyropush::cli {
 
@@ -14,7 +16,11 @@ enum class BackendChoice : std::uint8_t { automatic, cpu, cuda };
 
 struct PushRequest {
   std::string input;
+  std::string species;
+  std::optional<std::int64_t> iteration;
   std::string output;
+  std::int64_t snapshot_every = 0;
+  std::string snapshot_folder;
   double dt = 0;
   std::int64_t steps = 1;
   std::optional<double> epsilon;
@@ -25,11 +31,18 @@ struct PushRequest {
   std::optional<std::string> ex;
   std::optional<std::string> ey;
   Constants constants;
+  std::optional<std::string> field_file;
+  std::string mesh_name;
+  std::optional<std::pair<bool, bool>> mesh_is_periodic;
+  int spline_degree = Grid{}.degree;
   Options options;
   BackendChoice backend = BackendChoice::automatic;
   bool single_precision = false;
   io::DecimalMark decimal_mark = io::DecimalMark::detect;
   bool quiet = false;
+  std::string config;
+  std::string config_to_write;
+  Settings settings;  ///< All of the above that were given, as text.
 };
 
 struct GenerateRequest {
@@ -37,12 +50,12 @@ struct GenerateRequest {
   Maxwellian distribution;
 };
 
-void run_push(const PushRequest& request);
+void run_push(const PushRequest& request, const mpi::Ranks& ranks);
 void run_advise(const PushRequest& request);
 void run_generate(const GenerateRequest& request);
 void run_info();
 
 /// Parses the command line and runs its subcommand.
-void run(int argc, char** argv);
+void run(int argc, char** argv, const mpi::Ranks& ranks);
 
 }  // namespace gyropush::cli

@@ -17,7 +17,9 @@ template <class Real>
 void send(const ParticleTable<Real>& table, const Ranks::Share& part, const Ranks& ranks, int to) {
   for (std::int64_t done = 0; done < part.count; done += piece_size) {
     ParticleTable<Real>::for_each_column(table, [&](const auto& column) {
-      ranks.send(std::as_bytes(std::span(column).subspan(part.first + done, std::min(piece_size, part.count - done))), to);
+      ranks.send(std::as_bytes(
+                     std::span(column).subspan(part.first + done, std::min(piece_size, part.count - done))),
+                 to);
     });
   }
 }
@@ -39,7 +41,8 @@ ParticleTable<Real> share_csv(const PushRequest& request, const Ranks& ranks, st
   total = facts[0];
   table.has_weight = facts[1] != 0;
   table.has_signed_ids = facts[2] != 0;
-  for (int rank = 1; ranks.is_root() && rank < ranks.size(); ++rank) send(table, ranks.share(total, rank), ranks, rank);
+  for (int rank = 1; ranks.is_root() && rank < ranks.size(); ++rank)
+    send(table, ranks.share(total, rank), ranks, rank);
   table.resize(ranks.share(total).count);
   for (std::int64_t done = 0; !ranks.is_root() && done < table.size(); done += piece_size) {
     receive_piece(table, {done, std::min(piece_size, table.size() - done)}, ranks, 0);
@@ -57,7 +60,9 @@ Dynamics dynamics_with(PushRequest request, const std::optional<io::Species>& sp
 
 Input::Input(const PushRequest& request)
     : request_(&request),
-      iteration_(io::is_openpmd(request.input) ? std::optional(io::Iteration(request.input, request.iteration)) : std::nullopt),
+      iteration_(io::is_openpmd(request.input)
+                     ? std::optional(io::Iteration(request.input, request.iteration))
+                     : std::nullopt),
       species_(iteration_ ? std::optional(io::Species(*iteration_, request.species)) : std::nullopt),
       dynamics_(dynamics_with(request, species_)) {}
 
@@ -69,7 +74,8 @@ ParticleTable<Real> Input::read(const Ranks& ranks, io::FileHeader& header) cons
     header.species = species_->name();
     header.iteration = iteration_->index();
     header.time = iteration_->time();
-    table = species_->read<Real>(ranks.share(header.count).first, ranks.share(header.count).count, dynamics_.mass());
+    table = species_->read<Real>(ranks.share(header.count).first, ranks.share(header.count).count,
+                                 dynamics_.mass());
   } else {
     table = share_csv<Real>(*request_, ranks, header.count);
   }
@@ -79,7 +85,8 @@ ParticleTable<Real> Input::read(const Ranks& ranks, io::FileHeader& header) cons
 }
 
 template <class Real>
-void write_shared(const std::string& path, const io::FileHeader& header, const ParticleTable<Real>& mine, const Ranks& ranks) {
+void write_shared(const std::string& path, const io::FileHeader& header, const ParticleTable<Real>& mine,
+                  const Ranks& ranks) {
   if (!ranks.is_root()) return send(mine, {0, mine.size()}, ranks, 0);
   io::write_particles<Real>(path, header, [&](const auto& append) {
     append(mine);
@@ -97,7 +104,9 @@ void write_shared(const std::string& path, const io::FileHeader& header, const P
 
 template ParticleTable<float> Input::read(const Ranks&, io::FileHeader&) const;
 template ParticleTable<double> Input::read(const Ranks&, io::FileHeader&) const;
-template void write_shared(const std::string&, const io::FileHeader&, const ParticleTable<float>&, const Ranks&);
-template void write_shared(const std::string&, const io::FileHeader&, const ParticleTable<double>&, const Ranks&);
+template void write_shared(const std::string&, const io::FileHeader&, const ParticleTable<float>&,
+                           const Ranks&);
+template void write_shared(const std::string&, const io::FileHeader&, const ParticleTable<double>&,
+                           const Ranks&);
 
 }  // namespace gyropush::cli

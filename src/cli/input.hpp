@@ -31,6 +31,7 @@ class Input {
 
 /// All ranks call it. The root writes, and takes the others' particles a piece at a time.
 template <class Real>
-void write_shared(const std::string& path, const io::FileHeader& header, const io::ParticleTable<Real>& mine, const mpi::Ranks& ranks);
+void write_shared(const std::string& path, const io::FileHeader& header, const io::ParticleTable<Real>& mine,
+                  const mpi::Ranks& ranks);
 
 }  // namespace gyropush::cli

@@ -22,7 +22,8 @@ inline Settings given_settings(const CLI::App& command) {
 
 /// Sets the options that are still open from a layer below the command line, and returns their names.
 /// `known` is the command that has all options; `command` may take fewer.
-inline std::vector<std::string> apply_layer(const Settings& layer, CLI::App& command, const CLI::App& known, PushRequest& request) {
+inline std::vector<std::string> apply_layer(const Settings& layer, CLI::App& command, const CLI::App& known,
+                                            PushRequest& request) {
   std::vector<std::string> applied;
   for (const Setting& setting : layer) {
     const std::string flag = setting.name == "input" ? "input" : "--" + setting.name;
@@ -44,7 +45,8 @@ inline std::vector<std::string> apply_layer(const Settings& layer, CLI::App& com
 }
 
 /// Flags come first, then the config file, then what an openPMD input remembers of the run that wrote it.
-inline void complete_from_files(CLI::App& command, const CLI::App& known, PushRequest& request, bool may_print) {
+inline void complete_from_files(CLI::App& command, const CLI::App& known, PushRequest& request,
+                                bool may_print) {
   request.settings = given_settings(command);
   if (!request.config.empty()) apply_layer(read_settings_file(request.config), command, known, request);
   if (!io::is_openpmd(request.input)) return;
@@ -54,7 +56,8 @@ inline void complete_from_files(CLI::App& command, const CLI::App& known, PushRe
   }
   const std::vector<std::string> applied = apply_layer(stored, command, known, request);
   if (!applied.empty() && may_print && !request.quiet) {
-    std::cerr << "gyropush: note: going on with these options of " << request.input << ": " << io::listed(applied) << '\n';
+    std::cerr << "gyropush: note: going on with these options of " << request.input << ": "
+              << io::listed(applied) << '\n';
   }
 }
 

@@ -13,7 +13,8 @@ namespace fs = std::filesystem;
 
 fs::path snapshot_folder(const PushRequest& request) {
   if (!request.snapshot_folder.empty()) return request.snapshot_folder;
-  if (request.output == "-") detail::reject("--snapshot-every needs --snapshot-folder when the output is standard output");
+  if (request.output == "-")
+    detail::reject("--snapshot-every needs --snapshot-folder when the output is standard output");
   return fs::path(request.output).replace_extension() += "_snapshots";
 }
 
@@ -23,7 +24,8 @@ void check_outputs(const PushRequest& request) {
   const fs::path folder = snapshot_folder(request);
   std::error_code error;
   fs::create_directories(folder, error);
-  if (error) detail::reject("cannot make the folder ", folder.string(), " for the snapshots: ", error.message());
+  if (error)
+    detail::reject("cannot make the folder ", folder.string(), " for the snapshots: ", error.message());
   io::OutputFile::check(folder / "step_0.h5");
 }
 
@@ -32,7 +34,8 @@ Options options_for(const PushRequest& request, const mpi::Ranks& ranks) {
   Options options = request.options;
   if (options.threads == 0) options.threads = ranks.threads();
   if (request.snapshot_every > 0) {
-    options.tolerance /= std::max(1.0, std::ceil(static_cast<double>(request.steps) / static_cast<double>(request.snapshot_every)));
+    options.tolerance /= std::max(
+        1.0, std::ceil(static_cast<double>(request.steps) / static_cast<double>(request.snapshot_every)));
   }
   return options;
 }
@@ -48,10 +51,15 @@ void run_in(const PushRequest& request, const mpi::Ranks& ranks) {
   pusher.push(ParticleView<Real>{.memory = placement.memory}, loaded.field, request.dt);
   if (ranks.is_root()) check_outputs(request);
 
-  io::FileHeader start{.charge = dynamics.charge(), .mass = dynamics.mass(), .knows_species = true, .dt = request.dt,
-                       .settings = to_text(worth_storing(request.settings)), .mesh = loaded.mesh ? &*loaded.mesh : nullptr};
+  io::FileHeader start{.charge = dynamics.charge(),
+                       .mass = dynamics.mass(),
+                       .knows_species = true,
+                       .dt = request.dt,
+                       .settings = to_text(worth_storing(request.settings)),
+                       .mesh = loaded.mesh ? &*loaded.mesh : nullptr};
   io::ParticleTable<Real> table = input.read<Real>(ranks, start);
-  if (input.velocity_delay() != 0) Pusher(dynamics).from_leapfrog(table.view(), loaded.field, -2 * input.velocity_delay());
+  if (input.velocity_delay() != 0)
+    Pusher(dynamics).from_leapfrog(table.view(), loaded.field, -2 * input.velocity_delay());
   const bool is_talkative = ranks.is_root() && !request.quiet;
   if (is_talkative && !table.ignored_columns.empty()) {
     fmt::print(stderr, "gyropush: note: not used, and not copied: {}\n", io::listed(table.ignored_columns));
@@ -67,7 +75,8 @@ void run_in(const PushRequest& request, const mpi::Ranks& ranks) {
     if (request.snapshot_every == 0) return;
     io::FileHeader header = header_after(steps);
     header.series_pattern = "step_%08T.h5";
-    write_shared(snapshot_folder(request) / fmt::format("step_{:08}.h5", header.iteration), header, table, ranks);
+    write_shared(snapshot_folder(request) / fmt::format("step_{:08}.h5", header.iteration), header, table,
+                 ranks);
   };
   Summary summary;
   {
@@ -75,7 +84,8 @@ void run_in(const PushRequest& request, const mpi::Ranks& ranks) {
     std::int64_t done = 0;
     take_snapshot(done);
     do {
-      const std::int64_t steps = request.snapshot_every > 0 ? std::min(request.snapshot_every, request.steps - done) : request.steps;
+      const std::int64_t steps =
+          request.snapshot_every > 0 ? std::min(request.snapshot_every, request.steps - done) : request.steps;
       stepper.advance(table.view(), steps);
       done += steps;
       if (steps > 0) take_snapshot(done);

@@ -36,14 +36,17 @@ void parse_line(std::string_view line, const std::string& origin, Settings& sett
   settings.push_back(setting);
 }
 
-bool is_among(std::string_view name, std::string_view names) { return concatenate(' ', names, ' ').find(concatenate(' ', name, ' ')) != std::string::npos; }
+bool is_among(std::string_view name, std::string_view names) {
+  return concatenate(' ', names, ' ').find(concatenate(' ', name, ' ')) != std::string::npos;
+}
 
 }  // namespace
 
 Settings read_settings_file(const std::string& path) {
   Settings settings;
   io::TextReader reader(path);
-  while (const auto line = reader.next_line()) parse_line(*line, concatenate(path, ", line ", reader.line_number()), settings);
+  while (const auto line = reader.next_line())
+    parse_line(*line, concatenate(path, ", line ", reader.line_number()), settings);
   return settings;
 }
 
@@ -67,26 +70,32 @@ std::string to_text(const Settings& settings) {
 
 bool is_overridden(const Setting& setting, const Settings& by) {
   constexpr std::array<std::pair<const char*, const char*>, 5> rivals{{{"epsilon", "bz charge mass"},
-                                                                      {"potential", "ex ey field"},
-                                                                      {"field", "ex ey"},
-                                                                      {"periodic-x", "absorbing-x"},
-                                                                      {"periodic-y", "absorbing-y"}}};
-  const auto constant_name = [](const Setting& s) { return io::trimmed(std::string_view(s.value).substr(0, s.value.find('='))); };
+                                                                       {"potential", "ex ey field"},
+                                                                       {"field", "ex ey"},
+                                                                       {"periodic-x", "absorbing-x"},
+                                                                       {"periodic-y", "absorbing-y"}}};
+  const auto constant_name = [](const Setting& s) {
+    return io::trimmed(std::string_view(s.value).substr(0, s.value.find('=')));
+  };
   return std::ranges::any_of(by, [&](const Setting& other) {
-    if (other.name == setting.name) return setting.name != "constant" || constant_name(other) == constant_name(setting);
+    if (other.name == setting.name)
+      return setting.name != "constant" || constant_name(other) == constant_name(setting);
     return std::ranges::any_of(rivals, [&](const auto& pair) {
-      return (setting.name == pair.first && is_among(other.name, pair.second)) || (other.name == pair.first && is_among(setting.name, pair.second));
+      return (setting.name == pair.first && is_among(other.name, pair.second)) ||
+             (other.name == pair.first && is_among(setting.name, pair.second));
     });
   });
 }
 
 Settings worth_storing(const Settings& settings) {
   constexpr std::string_view stored =
-      "dt epsilon bz charge mass potential ex ey constant field spline-degree periodic-x periodic-y absorbing-x "
+      "dt epsilon bz charge mass potential ex ey constant field spline-degree periodic-x periodic-y "
+      "absorbing-x "
       "absorbing-y order engine method tolerance max-substeps precision no-accuracy-check";
   Settings kept;
   for (const Setting& setting : settings) {
-    if (is_among(setting.name, stored)) kept.push_back({setting.name, setting.name == "field" ? "." : setting.value});
+    if (is_among(setting.name, stored))
+      kept.push_back({setting.name, setting.name == "field" ? "." : setting.value});
   }
   return kept;
 }

@@ -24,6 +24,27 @@ auto naming_options(Make make) {
   }
 }
 
+LoadedField load_mesh(const std::string& path, const PushRequest& request) {
+  io::Mesh mesh = io::read_mesh(path, request.mesh_name);
+  mesh.grid.degree = request.spline_degree;
+  if (request.mesh_is_periodic)
+    std::tie(mesh.grid.x.periodic, mesh.grid.y.periodic) = *request.mesh_is_periodic;
+  const auto view = [](const io::Mesh::Array& array) {
+    return x_fastest(array.values.data(), array.nx, array.ny);
+  };
+  try {
+    GridField field = mesh.is_potential() ? GridField::potential(mesh.grid) : GridField::electric(mesh.grid);
+    if (mesh.is_potential()) {
+      field.update(view(mesh.arrays[0]));
+    } else {
+      field.update(view(mesh.arrays[0]), view(mesh.arrays[1]));
+    }
+    return {field, std::move(mesh)};
+  } catch (const InvalidInput& error) {
+    reject("--field ", path, ": ", error.what());
+  }
+}
+
 }  // namespace
 
 Dynamics make_dynamics(const PushRequest& request) {
@@ -36,30 +57,38 @@ Dynamics make_dynamics(const PushRequest& request) {
   return naming_options([&] { return Dynamics::from_si(*request.bz, *request.charge, *request.mass); });
 }
 
-Field make_field(const PushRequest& request) {
+LoadedField make_field(const PushRequest& request) {
+  if (request.field_file) {
+    if (request.potential || request.ex || request.ey) reject("--field excludes --potential, --ex and --ey");
+    return load_mesh(*request.field_file, request);
+  }
   if (request.potential) {
     if (request.ex || request.ey) reject("--potential excludes --ex and --ey");
-    return naming_options([&] { return Field::potential(*request.potential, request.constants); });
+    return {naming_options([&] { return Field::potential(*request.potential, request.constants); })};
   }
-  if (!request.ex && !request.ey) reject("give the electric field: --potential, or --ex and --ey");
+  if (!request.ex && !request.ey) reject("give the electric field: --potential, --ex and --ey, or --field");
   if (!request.ex || !request.ey) reject(request.ex ? "--ex needs --ey" : "--ey needs --ex");
-  return naming_options([&] { return Field::electric(*request.ex, *request.ey, request.constants); });
+  return {naming_options([&] { return Field::electric(*request.ex, *request.ey, request.constants); })};
 }
 
-Placement choose_backend(const PushRequest& request) {
-  const Options& options = request.options;
-  const int threads = options.threads > 0 ? options.threads : default_threads();
-  const std::string cpu = fmt::format(
-      "cpu ({}, {} thread{})", name(options.simd == Simd::automatic ? available_simd().back() : options.simd),
-      threads, threads == 1 ? "" : "s");
-  if (options.engine == Engine::eigen && request.backend == BackendChoice::cuda) {
+Placement choose_backend(BackendChoice choice, const Options& options, const mpi::Ranks& ranks) {
+  const int threads = options.threads;
+  const std::string each = ranks.size() > 1 ? fmt::format(" on each of {} ranks", ranks.size()) : "";
+  const std::string cpu =
+      fmt::format("cpu ({}, {} thread{}){}",
+                  name(options.simd == Simd::automatic ? available_simd().back() : options.simd), threads,
+                  threads == 1 ? "" : "s", each);
+  if (options.engine == Engine::eigen && choice == BackendChoice::cuda) {
     reject("--engine eigen runs on the CPU, not with --backend cuda");
   }
-  if (request.backend == BackendChoice::cpu || options.engine == Engine::eigen) return {Memory::host, cpu};
+  if (choice == BackendChoice::cpu || options.engine == Engine::eigen) return {Memory::host, cpu};
 
   const CudaInfo cuda = cuda_info();
-  if (!cuda.devices.empty()) return {Memory::device, fmt::format("cuda ({})", cuda.devices[0].name)};
-  if (request.backend == BackendChoice::cuda) throw BackendUnavailable("--backend cuda: " + cuda.problem);
+  if (!cuda.devices.empty()) {
+    const int index = ranks.take_device(static_cast<int>(cuda.devices.size()));
+    return {Memory::device, fmt::format("cuda ({}){}", cuda.devices[index].name, each)};
+  }
+  if (choice == BackendChoice::cuda) throw BackendUnavailable("--backend cuda: " + cuda.problem);
   if (options.engine == Engine::cublas) throw BackendUnavailable("--engine cublas: " + cuda.problem);
   return {Memory::host, fmt::format("{}, taken because there is {}", cpu,
                                     cuda.built ? "no CUDA device" : "no CUDA in this build")};

@@ -33,7 +33,8 @@ class Stepper {
         copy_particles(on_device.view(), slice);
       }
       if (steps_done_ + steps < request_->steps) continue;
-      add_energy_error(first_energies_[first], particle_energies(slice, *field_, pusher_->dynamics()), summary_.energy);
+      add_energy_error(first_energies_[first], particle_energies(slice, *field_, pusher_->dynamics()),
+                       summary_.energy);
       first_energies_.erase(first);
     }
     steps_done_ += steps;

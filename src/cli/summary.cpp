@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numbers>
 
@@ -53,6 +54,22 @@ void Summary::add_work(const Report& push) {
       (report.suggested_dt == 0 || std::abs(push.suggested_dt) < std::abs(report.suggested_dt))) {
     report.suggested_dt = push.suggested_dt;
   }
+}
+
+void Summary::combine(const mpi::Ranks& ranks, double dt) {
+  const auto reduce = [&](void (mpi::Ranks::*operation)(std::span<double>) const, auto&... values) {
+    std::array all{static_cast<double>(values)...};
+    (ranks.*operation)(all);
+    std::size_t n = 0;
+    ((values = static_cast<std::remove_reference_t<decltype(values)>>(all[n++])), ...);
+  };
+  StatusCounts& counts = report.statuses;
+  double shortening = report.suggested_dt != 0 ? dt / report.suggested_dt : 0;
+  reduce(&mpi::Ranks::sum, counts.ok, counts.nonfinite, counts.outside, counts.inaccurate,
+         report.particle_steps, report.handed_over, energy.sum_of_squares, energy.count);
+  reduce(&mpi::Ranks::maximum, seconds, energy.largest, shortening, report.highest_order,
+         report.most_substeps);
+  report.suggested_dt = shortening != 0 ? dt / shortening : 0;
 }
 
 namespace {

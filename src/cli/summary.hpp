@@ -28,6 +28,9 @@ struct Summary {
 
   /// Takes in the report of one more push, but not its statuses, which a later push may change.
   void add_work(const Report& push);
+
+  /// Makes it the summary of all ranks, which must all call this.
+  void combine(const mpi::Ranks& ranks, double dt);
 };
 
 void print_summary(const PushRequest& request, const Dynamics& dynamics, const std::string& backend,

@@ -64,6 +64,11 @@ bool holds_a_particle(std::string_view line) {
   });
 }
 
+bool is_as_wide_as(const CsvHeader& header, std::string_view line) {
+  std::vector<std::string_view> cells;
+  return split_cells(line, header.delimiter, cells) && cells.size() >= header.names.size();
+}
+
 void check_header(const CsvHeader& header, const TextReader& reader) {
   if (required_found(header) == 0) {
     reject(reader.name(),
@@ -107,7 +112,10 @@ CsvHeader read_header(TextReader& reader, std::optional<std::string_view>& first
     if (trimmed(line).find_first_not_of(",;| \t") == std::string_view::npos) continue;
     const bool has_header = required_found(header) == required_columns;
     const bool is_settled = has_header && !is_comment(header.text);
-    if (is_settled && is_comment(line)) break;
+    if (is_settled && is_comment(line)) {
+      if (is_as_wide_as(header, line)) break;  // the reader of rows decides what it is
+      continue;
+    }
     const CsvHeader candidate = as_header(line, reader.line_number());
     const int found = required_found(candidate);
     if (found < required_columns && !is_comment(line) && (has_header || holds_a_particle(line))) break;

@@ -151,10 +151,10 @@ class RowReader {
         }
         value = static_cast<std::int64_t>(real);
       }
-      table_.has_negative_ids = table_.has_negative_ids || value < 0;
+      table_.has_signed_ids = table_.has_signed_ids || value < 0;
       bits = static_cast<std::uint64_t>(value);
     }
-    if (has_huge_ids_ && table_.has_negative_ids)
+    if (has_huge_ids_ && table_.has_signed_ids)
       reject(where(id_column), ": ids are either signed or unsigned 64-bit numbers, not both");
     return bits;
   }

@@ -30,7 +30,9 @@ std::string last_cause() {
   H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, keep_first, &cause);
   const std::string lead = "error message = '";  // a system error comes amid a long dump
   const std::size_t at = cause.find(lead);
-  return at == std::string::npos ? cause : cause.substr(at + lead.size(), cause.find('\'', at + lead.size()) - at - lead.size());
+  return at == std::string::npos
+             ? cause
+             : cause.substr(at + lead.size(), cause.find('\'', at + lead.size()) - at - lead.size());
 }
 
 template <class T>
@@ -64,7 +66,8 @@ Node Node::child(const std::string& name) const { return {file_, concatenate(pat
 
 Node Node::open_file(const std::string& path) {
   start_library();
-  if (access(path.c_str(), R_OK) != 0) detail::reject("cannot read ", path, ": ", std::generic_category().message(errno));
+  if (access(path.c_str(), R_OK) != 0)
+    detail::reject("cannot read ", path, ": ", std::generic_category().message(errno));
   Node file(path, "", false);
   file.handle_ = file.own(H5Fopen(path.c_str(), H5F_ACC_RDONLY, H5P_DEFAULT), "open it as an HDF5 file");
   return file;
@@ -86,7 +89,9 @@ void Node::close() {
 }
 
 bool Node::is_dataset() const { return H5Iget_type(*handle_) == H5I_DATASET; }
-bool Node::has(const std::string& child) const { return !is_dataset() && H5Lexists(*handle_, child.c_str(), H5P_DEFAULT) > 0; }
+bool Node::has(const std::string& child) const {
+  return !is_dataset() && H5Lexists(*handle_, child.c_str(), H5P_DEFAULT) > 0;
+}
 
 Node Node::operator[](const std::string& name) const {
   if (!has(name)) fail(concatenate("there is no '", name, "' here"));
@@ -97,7 +102,8 @@ Node Node::operator[](const std::string& name) const {
 
 std::vector<std::string> Node::children() const {
   std::vector<std::string> names;
-  const auto collect = [](hid_t /*group*/, const char* name, const H5L_info_t* /*info*/, void* list) -> herr_t {
+  const auto collect = [](hid_t /*group*/, const char* name, const H5L_info_t* /*info*/,
+                          void* list) -> herr_t {
     static_cast<std::vector<std::string>*>(list)->emplace_back(name);
     return 0;
   };
@@ -168,7 +174,9 @@ std::vector<std::int64_t> Node::shape() const {
   return {lengths.begin(), lengths.end()};
 }
 
-bool Node::holds_integers() const { return H5Tget_class(*own(H5Dget_type(*handle_), "read its type")) == H5T_INTEGER; }
+bool Node::holds_integers() const {
+  return H5Tget_class(*own(H5Dget_type(*handle_), "read its type")) == H5T_INTEGER;
+}
 
 bool Node::holds_signed_integers() const {
   return holds_integers() && H5Tget_sign(*own(H5Dget_type(*handle_), "read its type")) == H5T_SGN_2;
@@ -182,47 +190,59 @@ std::pair<Node::Handle, Node::Handle> Node::select(std::int64_t first, std::size
   lengths[0] = count;
   for (std::size_t axis = 1; axis < lengths.size(); ++axis) lengths[0] /= lengths[axis];
   Handle in_file = own(H5Dget_space(*handle_), "select from it");
-  check(H5Sselect_hyperslab(*in_file, H5S_SELECT_SET, start.data(), nullptr, lengths.data(), nullptr), "select from it");
-  return {own(H5Screate_simple(static_cast<int>(lengths.size()), lengths.data(), nullptr), "select from it"), in_file};
+  check(H5Sselect_hyperslab(*in_file, H5S_SELECT_SET, start.data(), nullptr, lengths.data(), nullptr),
+        "select from it");
+  return {own(H5Screate_simple(static_cast<int>(lengths.size()), lengths.data(), nullptr), "select from it"),
+          in_file};
 }
 
 template <class T>
 void Node::read(std::int64_t first, std::span<T> values) const {
   if (values.empty()) return;
   const auto [in_memory, in_file] = select(first, values.size());
-  check(H5Dread(*handle_, native_type<T>(), *in_memory, *in_file, H5P_DEFAULT, values.data()), "read it as real numbers");
+  check(H5Dread(*handle_, native_type<T>(), *in_memory, *in_file, H5P_DEFAULT, values.data()),
+        "read it as real numbers");
 }
 
 template <class T>
 void Node::write(std::int64_t first, std::span<const T> values) const {
   if (values.empty()) return;
   const auto [in_memory, in_file] = select(first, values.size());
-  check(H5Dwrite(*handle_, native_type<T>(), *in_memory, *in_file, H5P_DEFAULT, values.data()), "write " + path_);
+  check(H5Dwrite(*handle_, native_type<T>(), *in_memory, *in_file, H5P_DEFAULT, values.data()),
+        "write " + path_);
 }
 
 Node Node::add_group(const std::string& name) const {
   Node node = child(name);
-  node.handle_ = own(H5Gcreate2(*handle_, name.c_str(), H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT), "add " + name);
+  node.handle_ =
+      own(H5Gcreate2(*handle_, name.c_str(), H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT), "add " + name);
   return node;
 }
 
 template <class T>
 Node Node::add_dataset(const std::string& name, const std::vector<std::int64_t>& shape) const {
   const std::vector<hsize_t> lengths(shape.begin(), shape.end());
-  const Handle space = own(H5Screate_simple(static_cast<int>(lengths.size()), lengths.data(), nullptr), "add " + name);
+  const Handle space =
+      own(H5Screate_simple(static_cast<int>(lengths.size()), lengths.data(), nullptr), "add " + name);
   Node node = child(name);
-  node.handle_ = own(H5Dcreate2(*handle_, name.c_str(), native_type<T>(), *space, H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT), "add " + name);
+  node.handle_ =
+      own(H5Dcreate2(*handle_, name.c_str(), native_type<T>(), *space, H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT),
+          "add " + name);
   return node;
 }
 
-void Node::set(const std::string& attribute, hid_t type, std::optional<hsize_t> count, const void* data) const {
+void Node::set(const std::string& attribute, hid_t type, std::optional<hsize_t> count,
+               const void* data) const {
   const std::string doing = "set " + attribute;
   const Handle space = own(count ? H5Screate_simple(1, &*count, nullptr) : H5Screate(H5S_SCALAR), doing);
-  check(H5Awrite(*own(H5Acreate2(*handle_, attribute.c_str(), type, *space, H5P_DEFAULT, H5P_DEFAULT), doing), type, data), doing);
+  check(H5Awrite(*own(H5Acreate2(*handle_, attribute.c_str(), type, *space, H5P_DEFAULT, H5P_DEFAULT), doing),
+                 type, data),
+        doing);
 }
 
 /// openPMD asks for strings of fixed length.
-void Node::set_texts(const std::string& attribute, const std::vector<std::string>& values, bool as_list) const {
+void Node::set_texts(const std::string& attribute, const std::vector<std::string>& values,
+                     bool as_list) const {
   const std::size_t width = 1 + std::ranges::max(values, {}, &std::string::size).size();
   std::string all;
   for (const std::string& value : values) all.append(value).append(width - value.size(), '\0');
@@ -231,10 +251,18 @@ void Node::set_texts(const std::string& attribute, const std::vector<std::string
   set(attribute, *type, as_list ? std::optional<hsize_t>(values.size()) : std::nullopt, all.data());
 }
 
-void Node::set(const std::string& attribute, double value) const { set(attribute, H5T_NATIVE_DOUBLE, {}, &value); }
-void Node::set(const std::string& attribute, std::uint32_t value) const { set(attribute, H5T_NATIVE_UINT32, {}, &value); }
-void Node::set(const std::string& attribute, const std::string& value) const { set_texts(attribute, {value}, false); }
-void Node::set(const std::string& attribute, const std::vector<std::string>& values) const { set_texts(attribute, values, true); }
+void Node::set(const std::string& attribute, double value) const {
+  set(attribute, H5T_NATIVE_DOUBLE, {}, &value);
+}
+void Node::set(const std::string& attribute, std::uint32_t value) const {
+  set(attribute, H5T_NATIVE_UINT32, {}, &value);
+}
+void Node::set(const std::string& attribute, const std::string& value) const {
+  set_texts(attribute, {value}, false);
+}
+void Node::set(const std::string& attribute, const std::vector<std::string>& values) const {
+  set_texts(attribute, values, true);
+}
 void Node::set(const std::string& attribute, const std::vector<double>& values) const {
   set(attribute, H5T_NATIVE_DOUBLE, values.size(), values.data());
 }
@@ -242,8 +270,8 @@ void Node::set(const std::string& attribute, const std::vector<std::uint64_t>& v
   set(attribute, H5T_NATIVE_UINT64, values.size(), values.data());
 }
 
-#define GYROPUSH_INSTANTIATE(T) \
-  template void Node::read(std::int64_t, std::span<T>) const; \
+#define GYROPUSH_INSTANTIATE(T)                                      \
+  template void Node::read(std::int64_t, std::span<T>) const;        \
   template void Node::write(std::int64_t, std::span<const T>) const; \
   template Node Node::add_dataset<T>(const std::string&, const std::vector<std::int64_t>&) const;
 GYROPUSH_INSTANTIATE(double)

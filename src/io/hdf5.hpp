@@ -34,7 +34,8 @@ class Node {
   [[nodiscard]] std::vector<std::string> texts(const std::string& attribute) const;
   /// With no fallback the attribute is required.
   [[nodiscard]] double number(const std::string& attribute, std::optional<double> fallback = {}) const;
-  [[nodiscard]] std::string text(const std::string& attribute, const std::optional<std::string>& fallback = {}) const;
+  [[nodiscard]] std::string text(const std::string& attribute,
+                                 const std::optional<std::string>& fallback = {}) const;
 
   [[nodiscard]] std::vector<std::int64_t> shape() const;
   [[nodiscard]] bool holds_integers() const;
@@ -59,7 +60,8 @@ class Node {
  private:
   using Handle = std::shared_ptr<const hid_t>;
 
-  Node(std::string file, std::string path, bool is_output) : file_(std::move(file)), path_(std::move(path)), is_output_(is_output) {}
+  Node(std::string file, std::string path, bool is_output)
+      : file_(std::move(file)), path_(std::move(path)), is_output_(is_output) {}
 
   void check(std::int64_t result, const std::string& doing) const;
   [[nodiscard]] Handle own(hid_t id, const std::string& doing) const;

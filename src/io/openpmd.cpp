@@ -17,7 +17,8 @@ Node open_checked(const std::string& path) {
     file.fail(fmt::format("it follows openPMD {}, and gyropush reads 1.x", version));
   }
   if (const double version = file.number(version_attribute, 0); version > format_version) {
-    file.fail(fmt::format("it has format version {}, from a later gyropush; this one reads up to {}", version, format_version));
+    file.fail(fmt::format("it has format version {}, from a later gyropush; this one reads up to {}", version,
+                          format_version));
   }
   return file;
 }
@@ -37,7 +38,8 @@ std::map<std::int64_t, std::string> iterations_of(const Node& file) {
 Node open_iteration(const Node& file, std::int64_t index) {
   const auto all = iterations_of(file);
   if (!all.contains(index)) {
-    file.fail(fmt::format("it has no iteration {}; they run from {} to {}", index, all.begin()->first, all.rbegin()->first));
+    file.fail(fmt::format("it has no iteration {}; they run from {} to {}", index, all.begin()->first,
+                          all.rbegin()->first));
   }
   return file["data"][all.at(index)];
 }
@@ -49,7 +51,9 @@ std::string listed(const std::vector<std::string>& names) {
 }
 
 Iteration::Iteration(const std::string& path, std::optional<std::int64_t> wanted)
-    : file_(open_checked(path)), index_(wanted ? *wanted : iterations_of(file_).rbegin()->first), group_(open_iteration(file_, index_)) {}
+    : file_(open_checked(path)),
+      index_(wanted ? *wanted : iterations_of(file_).rbegin()->first),
+      group_(open_iteration(file_, index_)) {}
 
 Node Iteration::group_of(const std::string& kind) const {
   std::string name = file_.text(kind + "Path", "");

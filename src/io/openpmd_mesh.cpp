@@ -10,7 +10,8 @@ namespace gyropush::io {
 namespace {
 
 Node choose_record(const Node& meshes, const std::string& wanted) {
-  for (const std::string& name : wanted.empty() ? std::vector<std::string>{"phi", "potential", "E"} : std::vector{wanted}) {
+  for (const std::string& name :
+       wanted.empty() ? std::vector<std::string>{"phi", "potential", "E"} : std::vector{wanted}) {
     if (meshes.has(name)) return meshes[name];
   }
   meshes.fail("name the potential or E with --mesh; the file has " + listed(meshes.children()));
@@ -48,12 +49,14 @@ Mesh::Array read_array(const Node& node, const Axes& axes) {
   const Component component(node);
   const std::vector<std::int64_t>& shape = component.shape();
   constexpr std::int64_t longest = std::int64_t{1} << 20U;
-  if (shape.size() != 2 || std::max(shape[0], shape[1]) > longest) node.fail(fmt::format("it must have 2 dimensions, of at most {} each", longest));
+  if (shape.size() != 2 || std::max(shape[0], shape[1]) > longest)
+    node.fail(fmt::format("it must have 2 dimensions, of at most {} each", longest));
   const std::vector<double> stored = component.values(0, shape[0] * shape[1]);
   Mesh::Array array{stored, shape[axes.x_is_fastest() ? 1 : 0], shape[axes.x_is_fastest() ? 0 : 1]};
   for (std::int64_t j = 0; j < array.ny; ++j) {
     for (std::int64_t i = 0; i < array.nx; ++i) {
-      array.values[j * array.nx + i] = stored[axes.x_is_fastest() ? j * array.nx + i : i * array.ny + j] * component.unit();
+      array.values[j * array.nx + i] =
+          stored[axes.x_is_fastest() ? j * array.nx + i : i * array.ny + j] * component.unit();
     }
   }
   return array;
@@ -76,16 +79,19 @@ Mesh read_mesh(const std::string& path, const std::string& name) {
   }
 
   const double unit = record.number("gridUnitSI", 1);
-  const std::vector<std::string> boundaries = meshes.has_attribute("fieldBoundary") ? meshes.texts("fieldBoundary") : std::vector<std::string>(4);
+  const std::vector<std::string> boundaries =
+      meshes.has_attribute("fieldBoundary") ? meshes.texts("fieldBoundary") : std::vector<std::string>(4);
   if (boundaries.size() != 4) meshes.fail("fieldBoundary does not have two entries for each axis");
+  const std::array<double, 2> spacings = axes.pair(record, "gridSpacing");
+  const std::array<double, 2> offsets = axes.pair(record, "gridGlobalOffset");
   for (const int n : {0, 1}) {
     // The nodes are where the lower of the components lies.
     const double shift = std::min(places.front()[n], places.back()[n]);
     for (auto& place : places) place[n] -= shift;
     const Mesh::Array& on_nodes = places.front()[n] == 0 ? mesh.arrays.front() : mesh.arrays.back();
-    const double spacing = axes.pair(record, "gridSpacing")[n] * unit;
-    (n == 0 ? mesh.grid.x : mesh.grid.y) = {n == 0 ? on_nodes.nx : on_nodes.ny, axes.pair(record, "gridGlobalOffset")[n] * unit + shift * spacing,
-                                            spacing, boundaries[2 * axes.label_of(n)] == "periodic"};
+    GridAxis& axis = n == 0 ? mesh.grid.x : mesh.grid.y;
+    axis = {n == 0 ? on_nodes.nx : on_nodes.ny, (offsets[n] + shift * spacings[n]) * unit, spacings[n] * unit,
+            boundaries[2 * axes.label_of(n)] == "periodic"};
   }
   mesh.grid.ex_stagger = {places.front()[0], places.front()[1]};
   mesh.grid.ey_stagger = {places.back()[0], places.back()[1]};

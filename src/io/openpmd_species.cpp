@@ -14,7 +14,8 @@ constexpr std::int64_t piece_size = std::int64_t{1} << 18U;
 std::string choose_species(const Node& particles, const std::string& wanted) {
   const std::vector<std::string> names = particles.children();
   if (wanted.empty() && names.size() == 1) return names[0];
-  if (std::ranges::count(names, wanted) == 0) particles.fail("choose a species with --species; the file has " + listed(names));
+  if (std::ranges::count(names, wanted) == 0)
+    particles.fail("choose a species with --species; the file has " + listed(names));
   return wanted;
 }
 
@@ -26,21 +27,27 @@ Species::Species(const Iteration& iteration, const std::string& name)
       time_unit_(iteration.time_unit()),
       is_own_(iteration.is_own()) {
   for (const Node& record : {group_["position"], motion()}) {
-    if (!record.has("x") || !record.has("y")) record.fail("gyropush moves in x and y, but the components are " + listed(record.children()));
+    if (!record.has("x") || !record.has("y"))
+      record.fail("gyropush moves in x and y, but the components are " + listed(record.children()));
     size_ = component(record["x"]).shape()[0];
   }
 }
 
 Component Species::component(const Node& node) const {
   Component found(node);
-  if (found.shape().size() != 1) node.fail(fmt::format("it has {} dimensions, and a particle record has one", found.shape().size()));
-  if (size_ >= 0 && found.shape()[0] != size_) node.fail(fmt::format("it has {} values, but position/x has {}", found.shape()[0], size_));
+  if (found.shape().size() != 1)
+    node.fail(fmt::format("it has {} dimensions, and a particle record has one", found.shape().size()));
+  if (size_ >= 0 && found.shape()[0] != size_)
+    node.fail(fmt::format("it has {} values, but position/x has {}", found.shape()[0], size_));
   return found;
 }
 
-Node Species::motion() const { return group_[!group_.has("momentum") && group_.has("velocity") ? "velocity" : "momentum"]; }
+Node Species::motion() const {
+  return group_[!group_.has("momentum") && group_.has("velocity") ? "velocity" : "momentum"];
+}
 
-std::vector<double> Species::values(const Node& record, const Node& part, std::int64_t first, std::int64_t count, double divisor) const {
+std::vector<double> Species::values(const Node& record, const Node& part, std::int64_t first,
+                                    std::int64_t count, double divisor) const {
   const Component source = component(part);
   std::vector<double> found = source.values(first, count);
   // The factor is exactly 1 in gyropush's own files, so that a run goes on with the same bits.
@@ -91,8 +98,10 @@ void Species::read_labels(std::int64_t first, ParticleTable<Real>& table) const 
   }
   if (group_.has(status_record)) {
     const Node statuses = component(group_[status_record]).node();
-    statuses.read<std::uint8_t>(first, {reinterpret_cast<std::uint8_t*>(table.status.data()), table.status.size()});
-    if (count > 0 && std::ranges::max(table.status) > Status::inaccurate) statuses.fail("it holds a number that is no status");
+    statuses.read<std::uint8_t>(first,
+                                {reinterpret_cast<std::uint8_t*>(table.status.data()), table.status.size()});
+    if (count > 0 && std::ranges::max(table.status) > Status::inaccurate)
+      statuses.fail("it holds a number that is no status");
   }
   // gyropush writes a constant weighting for particles that have none.
   table.has_weight = group_.has("weighting") && (!is_own_ || group_["weighting"].is_dataset());
@@ -106,7 +115,8 @@ ParticleTable<Real> Species::read(std::int64_t first, std::int64_t count, double
   ParticleTable<Real> table;
   table.resize(count);
   const Node position = group_["position"];
-  for (const auto& [axis, place, velocity] : {std::tuple{"x", &table.x, &table.vx}, {"y", &table.y, &table.vy}}) {
+  for (const auto& [axis, place, velocity] :
+       {std::tuple{"x", &table.x, &table.vx}, {"y", &table.y, &table.vy}}) {
     for (std::int64_t done = 0; done < count; done += piece_size) {
       const std::int64_t here = std::min(piece_size, count - done);
       std::vector<double> found = values(position, position[axis], first + done, here);
@@ -116,7 +126,8 @@ ParticleTable<Real> Species::read(std::int64_t first, std::int64_t count, double
         for (std::int64_t i = 0; i < here; ++i) found[i] = offset[i] == 0 ? found[i] : found[i] + offset[i];
       }
       std::ranges::copy(found, place->begin() + done);
-      std::ranges::copy(values(motion(), motion()[axis], first + done, here, divisor), velocity->begin() + done);
+      std::ranges::copy(values(motion(), motion()[axis], first + done, here, divisor),
+                        velocity->begin() + done);
     }
   }
   read_labels(first, table);

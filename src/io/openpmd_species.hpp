@@ -29,7 +29,8 @@ class Species {
   [[nodiscard]] Node motion() const;
 
   /// For one real particle, times the unit over this divisor.
-  [[nodiscard]] std::vector<double> values(const Node& record, const Node& part, std::int64_t first, std::int64_t count, double divisor = 1) const;
+  [[nodiscard]] std::vector<double> values(const Node& record, const Node& part, std::int64_t first,
+                                           std::int64_t count, double divisor = 1) const;
 
   template <class Real>
   void read_labels(std::int64_t first, ParticleTable<Real>& table) const;

@@ -26,7 +26,8 @@ Node as_record(const Node& node, const Dimension& d) {
 }
 
 /// Values are those of one real particle. A macro-particle's are these times this power of its weighting.
-Node as_particle_record(const Node& node, const Dimension& dimension, double weighting_power, bool is_weighted = false) {
+Node as_particle_record(const Node& node, const Dimension& dimension, double weighting_power,
+                        bool is_weighted = false) {
   node.set("weightingPower", weighting_power);
   node.set("macroWeighted", std::uint32_t{is_weighted ? 1U : 0U});
   return as_record(node, dimension);
@@ -70,14 +71,17 @@ void add_mesh(const Node& iteration, const Mesh& mesh) {
   const Grid& grid = mesh.grid;
   const Node meshes = iteration.add_group("meshes");
   const auto boundary = [](const GridAxis& axis) { return axis.periodic ? "periodic"s : "open"s; };
-  meshes.set("fieldBoundary", std::vector{boundary(grid.y), boundary(grid.y), boundary(grid.x), boundary(grid.x)});
-  const auto add_array = [](const Node& parent, const std::string& name, const Mesh::Array& array, const Stagger& stagger) {
+  meshes.set("fieldBoundary",
+             std::vector{boundary(grid.y), boundary(grid.y), boundary(grid.x), boundary(grid.x)});
+  const auto add_array = [](const Node& parent, const std::string& name, const Mesh::Array& array,
+                            const Stagger& stagger) {
     const Node component = parent.add_dataset<double>(name, {array.ny, array.nx});
     component.write<double>(0, array.values);
     component.set("position", std::vector{stagger.y, stagger.x});
     return with_unit(component);
   };
-  const Node record = mesh.is_potential() ? add_array(meshes, "phi", mesh.arrays[0], {}) : meshes.add_group("E");
+  const Node record =
+      mesh.is_potential() ? add_array(meshes, "phi", mesh.arrays[0], {}) : meshes.add_group("E");
   if (!mesh.is_potential()) {
     add_array(record, "x", mesh.arrays[0], grid.ex_stagger);
     add_array(record, "y", mesh.arrays[1], grid.ey_stagger);
@@ -108,8 +112,10 @@ void add_species(const Node& species, const FileHeader& header, const ParticleSo
     as_particle_record(add_constant(species, "charge", header.charge, count), {0, 0, 1, 1}, 1);
     as_particle_record(add_constant(species, "mass", header.mass, count), {0, 1}, 1);
   }
-  const Node weighting = header.has_weight ? with_unit(species.add_dataset<double>("weighting", {count})) : add_constant(species, "weighting", 1, count);
-  const Node ids = header.has_signed_ids ? species.add_dataset<std::int64_t>("id", {count}) : species.add_dataset<std::uint64_t>("id", {count});
+  const Node weighting = header.has_weight ? with_unit(species.add_dataset<double>("weighting", {count}))
+                                           : add_constant(species, "weighting", 1, count);
+  const Node ids = header.has_signed_ids ? species.add_dataset<std::int64_t>("id", {count})
+                                         : species.add_dataset<std::uint64_t>("id", {count});
   const Node statuses = species.add_dataset<std::uint8_t>(status_record, {count});
   as_particle_record(weighting, {}, 1, true);
   as_particle_record(with_unit(ids), {}, 0);
@@ -123,11 +129,13 @@ void add_species(const Node& species, const FileHeader& header, const ParticleSo
     motion["y"].write<Real>(first, table.vy);
     if (header.has_weight) weighting.write<double>(first, table.weight);
     if (header.has_signed_ids) {
-      ids.write<std::int64_t>(first, {reinterpret_cast<const std::int64_t*>(table.id.data()), table.id.size()});
+      ids.write<std::int64_t>(first,
+                              {reinterpret_cast<const std::int64_t*>(table.id.data()), table.id.size()});
     } else {
       ids.write<std::uint64_t>(first, table.id);
     }
-    statuses.write<std::uint8_t>(first, {reinterpret_cast<const std::uint8_t*>(table.status.data()), table.status.size()});
+    statuses.write<std::uint8_t>(
+        first, {reinterpret_cast<const std::uint8_t*>(table.status.data()), table.status.size()});
     first += table.size();
   });
 }
@@ -135,7 +143,8 @@ void add_species(const Node& species, const FileHeader& header, const ParticleSo
 }  // namespace
 
 template <class Real>
-void write_openpmd(const std::string& path, const std::string& name, const FileHeader& header, const ParticleSource<Real>& source) {
+void write_openpmd(const std::string& path, const std::string& name, const FileHeader& header,
+                   const ParticleSource<Real>& source) {
   Node file = Node::create_file(path, name);
   {
     const Node iteration = add_iteration(file, header);
@@ -145,7 +154,9 @@ void write_openpmd(const std::string& path, const std::string& name, const FileH
   file.close();
 }
 
-template void write_openpmd(const std::string&, const std::string&, const FileHeader&, const ParticleSource<float>&);
-template void write_openpmd(const std::string&, const std::string&, const FileHeader&, const ParticleSource<double>&);
+template void write_openpmd(const std::string&, const std::string&, const FileHeader&,
+                            const ParticleSource<float>&);
+template void write_openpmd(const std::string&, const std::string&, const FileHeader&,
+                            const ParticleSource<double>&);
 
 }  // namespace gyropush::io

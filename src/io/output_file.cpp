@@ -70,6 +70,11 @@ void OutputFile::fail() const {
   throw Error(detail::concatenate("writing ", name_, " failed: ", last_error()));
 }
 
+const std::string& OutputFile::draft() const {
+  if (draft_.empty()) detail::reject("cannot write ", name_, ": this format needs a regular file");
+  return draft_;
+}
+
 void OutputFile::write(std::string_view bytes) {
   if (std::fwrite(bytes.data(), 1, bytes.size(), file_) != bytes.size()) fail();
 }

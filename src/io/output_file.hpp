@@ -23,6 +23,9 @@ class OutputFile {
 
   void write(std::string_view bytes);
 
+  /// Where a library can write the file itself.
+  [[nodiscard]] const std::string& draft() const;
+
   /// Puts the file in its place. Without this call, what was there stays.
   void commit();
 

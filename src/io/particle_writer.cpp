@@ -23,7 +23,8 @@ void write_rows(const ParticleTable<Real>& table, const FileHeader& header, Outp
     } else {
       fmt::format_to(out, FMT_COMPILE("{}"), table.id[i]);
     }
-    fmt::format_to(out, FMT_COMPILE(",{},{},{},{},{}"), table.x[i], table.y[i], table.vx[i], table.vy[i], name(table.status[i]));
+    fmt::format_to(out, FMT_COMPILE(",{},{},{},{},{}"), table.x[i], table.y[i], table.vx[i], table.vy[i],
+                   name(table.status[i]));
     if (header.has_weight) fmt::format_to(out, FMT_COMPILE(",{}"), table.weight[i]);
     block.push_back('\n');
     if (block.size() >= block_bytes || i + 1 == table.x.size()) {
@@ -37,7 +38,8 @@ void write_rows(const ParticleTable<Real>& table, const FileHeader& header, Outp
 
 bool is_openpmd(const std::string& path) {
   std::string extension = std::filesystem::path(path).extension();
-  std::ranges::transform(extension, extension.begin(), [](unsigned char c) { return static_cast<char>(std::tolower(c)); });
+  std::ranges::transform(extension, extension.begin(),
+                         [](unsigned char c) { return static_cast<char>(std::tolower(c)); });
   return extension == ".h5" || extension == ".hdf5";
 }
 

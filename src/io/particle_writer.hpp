@@ -38,6 +38,7 @@ void write_particles(const std::string& path, const FileHeader& header, const Pa
 
 /// The part of that for openPMD, into a file that is named `name` in messages.
 template <class Real>
-void write_openpmd(const std::string& path, const std::string& name, const FileHeader& header, const ParticleSource<Real>& source);
+void write_openpmd(const std::string& path, const std::string& name, const FileHeader& header,
+                   const ParticleSource<Real>& source);
 
 }  // namespace gyropush::io

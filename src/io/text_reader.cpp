@@ -45,7 +45,7 @@ void TextReader::detect_encoding(std::string_view& start) {
   }
   for (const auto& [magic, kind] : {std::pair{"\x1F\x8B"sv, "a gzip file"},
                                     {"PK\x03\x04"sv, "a zip or Excel file"},
-                                    {"\x89HDF"sv, "an HDF5 file"},
+                                    {"\x89HDF"sv, "an HDF5 file (its name must end in .h5)"},
                                     {"\x93NUMPY"sv, "a NumPy file"}}) {
     if (start.starts_with(magic)) reject(name_, " is ", kind, ", not CSV text");
   }

@@ -47,7 +47,7 @@ class Ledger {
   State<S> start;
   Status status_before;
   int trial;  ///< The next one, or `finished`.
-  Array<Vector2<S>, highest_trial_order + 1> end_by_order;
+  Array<State<S>, highest_trial_order + 1> end_by_order;
 
   /// `jet` is the one at the start, to degree 4.
   GYROPUSH_HOST_DEVICE void open(const State<S>& state, Status status, Column<const S> jet,
@@ -61,9 +61,9 @@ class Ledger {
       for (int n = jet_size(degree); n < jet_size(degree + 1); ++n) sum += abs(jet[n]);
       term_[degree] = sum * goal.charge_to_mass;
     }
-    term_[5] = term_[4] == 0
-                   ? 0
-                   : term_[4] * term_[4] / larger(term_[3], sqrt(term_[2] * term_[4]) + smallest<double>);
+    per_length_ =
+        sqrt(sqrt(term_[3] / (term_[1] + smallest<double>)) * sqrt(term_[4] / (term_[2] + smallest<double>)));
+    term_[5] = term_[4] * per_length_;
     is_sound_ = is_finite(term_[0] + term_[1] + term_[2] + term_[3] + term_[4] + speed_ + state.x + state.y);
     trial = is_moving(status_code<S>(status)) ? (is_sound_ ? choose(goal, 0, 0) : 0) : finished;
   }
@@ -76,9 +76,11 @@ class Ledger {
     const double error = is_garbage ? largest<double> : measure(goal, order, rung);
     const bool is_best = error <= best_error_;
     best_error_ = smaller(best_error_, error);
-    if (status == Status::ok) status = error <= goal.tolerance ? status_before : Status::inaccurate;
+    // The measure has a safety factor of 2, which need not be paid for with another trial.
+    const bool is_met = error <= 2 * goal.tolerance;
+    if (status == Status::ok) status = is_met ? status_before : Status::inaccurate;
 
-    if (error <= goal.tolerance || !is_sound_) {
+    if (is_met || !is_sound_) {
       trial = finished;
     } else if (is_garbage) {
       const int next_rung = rung + 4 < goal.rungs ? rung + 4 : goal.rungs - 1;
@@ -94,19 +96,23 @@ class Ledger {
 
   /// With all the lower orders, as the benchmark has them.
   GYROPUSH_HOST_DEVICE static double cost(int order, int rung) {
-    return static_cast<double>(substeps_at(rung)) * (order == 3 ? 1 : order == 4 ? 3.5 : 13);
+    return static_cast<double>(substeps_at(rung)) * (order == 3 ? 1 : order == 4 ? 3 : 9);
   }
 
   [[nodiscard]] GYROPUSH_HOST_DEVICE double drift_in(double h, const Goal& goal) const {
     return term_[0] * h * smaller(h, goal.gyration_time);
   }
 
-  /// The drift due to the first term of the field that is left out. The particle strays from the centre of
-  /// its jet by a share of the step's drift, and by its gyration, which stops growing at about 2.5 radians.
-  [[nodiscard]] GYROPUSH_HOST_DEVICE double truncation(const Goal& goal, int order, int rung) const {
+  /// How far the particle strays from the centre of its jet: by a share of the step's drift, and by its
+  /// gyration, which stops growing at about 2.5 radians.
+  [[nodiscard]] GYROPUSH_HOST_DEVICE Vector2<double> straying(const Goal& goal, int rung) const {
     const double h = goal.dt / static_cast<double>(substeps_at(rung));
-    const double drift = 0.5 * drift_in(h, goal);
-    const double gyration = speed_ * smaller(h / 2.5, goal.gyration_time);
+    return {0.5 * drift_in(h, goal), speed_ * smaller(0.4 * h, goal.gyration_time)};
+  }
+
+  /// The drift due to the first term of the field that is left out.
+  [[nodiscard]] GYROPUSH_HOST_DEVICE double truncation(const Goal& goal, int order, int rung) const {
+    const auto [drift, gyration] = straying(goal, rung);
     double drift_term = term_[order];
     double gyration_term = term_[order];
     for (int n = 0; n < order; ++n) {
@@ -127,7 +133,6 @@ class Ledger {
   /// The cheapest trial that should do; or else the most accurate one, if that is clearly better than the
   /// best so far. Each trial costs more than the last, so the search ends.
   [[nodiscard]] GYROPUSH_HOST_DEVICE int choose(const Goal& goal, int least_rung, double spent) const {
-    constexpr double margin = 0.7;
     constexpr double most_cells = 0.5 * max_cells_per_step;
     int chosen = finished;
     double chosen_cost = largest<double>;
@@ -141,7 +146,7 @@ class Ledger {
       for (int candidate = rung * trial_orders; candidate < (rung + 1) * trial_orders; ++candidate) {
         const double price = cost(order_of(candidate), rung);
         if (price <= 1.2 * spent || price >= chosen_cost) continue;
-        const double error = truncation(goal, order_of(candidate), rung) / margin + noise;
+        const double error = truncation(goal, order_of(candidate), rung) + noise;
         if (error <= goal.tolerance) {
           chosen = candidate;
           chosen_cost = price;
@@ -154,12 +159,16 @@ class Ledger {
     return chosen != finished ? chosen : closest;
   }
 
-  GYROPUSH_HOST_DEVICE static double distance(const Vector2<S>& a, const Vector2<S>& b, const Goal& goal) {
+  /// With the way that the difference in velocity would lead, so that it is seldom small by luck.
+  GYROPUSH_HOST_DEVICE static double distance(const State<S>& a, const State<S>& b, const Goal& goal) {
     const auto nearest = [](double gap, double period) {
       return period == 0 ? gap : gap - period * floor(gap / period + 0.5);
     };
-    return norm(nearest(static_cast<double>(a.x) - b.x, goal.period.x),
-                nearest(static_cast<double>(a.y) - b.y, goal.period.y));
+    const double x = nearest(static_cast<double>(a.x) - b.x, goal.period.x);
+    const double y = nearest(static_cast<double>(a.y) - b.y, goal.period.y);
+    const double vx = 0.25 * goal.gyration_time * (static_cast<double>(a.vx) - b.vx);
+    const double vy = 0.25 * goal.gyration_time * (static_cast<double>(a.vy) - b.vy);
+    return sqrt(x * x + y * y + vx * vx + vy * vy);
   }
 
   /// The error of this order. The difference between two orders is the lower one's error, and the errors
@@ -167,13 +176,13 @@ class Ledger {
   /// cancellation. The model's terms are then set to reproduce what was found.
   GYROPUSH_HOST_DEVICE double measure(const Goal& goal, int order, int rung) {
     const double tiny = smallest<double>;
-    const double travel =
-        larger(distance(end_by_order[order], {start.x, start.y}, goal), speed_ * goal.gyration_time);
+    const double travel = larger(distance(end_by_order[order], start, goal), speed_ * goal.gyration_time);
     Array<double, highest_trial_order + 1> error{};
     for (int p = 2; p < order; ++p) error[p] = distance(end_by_order[p], end_by_order[p + 1], goal);
 
     double least_ratio = sqrt(error[2] / (travel + tiny));
-    double ratio = least_ratio;
+    const auto [drift, gyration] = straying(goal, rung);
+    double ratio = larger(least_ratio, 2 * larger(drift, gyration) * per_length_);
     double last = error[2];
     for (int p = 3; p < order; ++p) {
       const double found = error[p] / (error[p - 1] + tiny);
@@ -183,7 +192,10 @@ class Ledger {
       least_ratio = smaller(least_ratio, found);
     }
     ratio = smaller(1.0, larger(0.02, 2 * ratio));
-    for (int p = order; p <= highest_trial_order; ++p) error[p] = last *= ratio;
+    // With little gyration an even order's errors largely cancel, and the next order can be no better.
+    const double unmagnetised = goal.gyration_time / (goal.dt * goal.steps + tiny);
+    for (int p = order; p <= highest_trial_order; ++p)
+      error[p] = last *= p % 2 == 1 ? larger(ratio, unmagnetised) : ratio;
 
     for (int p = lowest_trial_order; p <= highest_trial_order; ++p) {
       term_[p] = 1;
@@ -194,6 +206,7 @@ class Ledger {
   }
 
   Array<double, highest_trial_order + 1> term_;  // the size of the acceleration's terms of each degree
+  double per_length_;                            // 1 / the length over which the field changes
   double speed_;
   double best_error_;
   bool is_sound_;

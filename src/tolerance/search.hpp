@@ -8,6 +8,11 @@
 
 namespace gyropush::detail {
 
+template <class S>
+GYROPUSH_INLINE State<S> read_state(const ParticleView<S>& particles, int i) {
+  return {particles.x[i], particles.y[i], particles.vx[i], particles.vy[i]};
+}
+
 /// The arrays of one chunk, and what is done to each of their entries.
 template <class S>
 struct SearchArrays {
@@ -20,7 +25,7 @@ struct SearchArrays {
   GYROPUSH_HOST_DEVICE void open(int i, Column<const S> jet) const {
     const Status status = particles.status[i] > Status::inaccurate ? Status::nonfinite : particles.status[i];
     particles.status[i] = status;
-    ledgers[i].open({particles.x[i], particles.y[i], particles.vx[i], particles.vy[i]}, status, jet, goal);
+    ledgers[i].open(read_state(particles, i), status, jet, goal);
   }
 
   /// Keeps where the last order ended, if there was one, and goes back to the start.
@@ -28,7 +33,7 @@ struct SearchArrays {
     int order;
     GYROPUSH_HOST_DEVICE void operator()(const SearchArrays& a, int member) const {
       Ledger<S>& ledger = a.ledgers[a.origin[member]];
-      if (order > 2) ledger.end_by_order[order - 1] = {a.group.x[member], a.group.y[member]};
+      if (order > 2) ledger.end_by_order[order - 1] = read_state(a.group, member);
       write_state(a.group, member, ledger.start);
       a.group.status[member] = Status::ok;
     }
@@ -37,9 +42,9 @@ struct SearchArrays {
   struct Judge {
     GYROPUSH_HOST_DEVICE void operator()(const SearchArrays& a, int member) const {
       const int i = a.origin[member];
-      const State<S> end{a.group.x[member], a.group.y[member], a.group.vx[member], a.group.vy[member]};
+      const State<S> end = read_state(a.group, member);
       Ledger<S>& ledger = a.ledgers[i];
-      ledger.end_by_order[order_of(ledger.trial)] = {end.x, end.y};
+      ledger.end_by_order[order_of(ledger.trial)] = end;
       Status status = a.group.status[member];
       if (!ledger.judge(status, a.goal)) return;
       write_state(a.particles, i, end);
@@ -118,8 +123,10 @@ Tally search(const ToleranceJob<S>& job, const Executor& executor, std::int64_t 
         executor.for_each(arrays, group.count, typename SearchArrays<S>::Restart{order});
         StepPlan<S> plan =
             job.planner->template plan<S>(job.traits, memory, order, job.dt / static_cast<double>(substeps));
-        plan.tolerance.absolute =
-            static_cast<S>(arrays.goal.tolerance / static_cast<double>(job.steps * substeps));
+        // An error in the velocity goes on moving the particle until the gyration turns it round.
+        const double lasting = std::max(1.0, arrays.goal.gyration_time / std::abs(plan.dt));
+        plan.tolerance.absolute = static_cast<S>(0.5 * arrays.goal.tolerance /
+                                                 (lasting * static_cast<double>(job.steps * substeps)));
         job.backend->push(Job<S>{arrays.group, job.field, plan, job.steps * substeps, job.stream});
         const Tally work = job.backend->tally();
         tally += {.particle_steps = work.particle_steps,

@@ -19,6 +19,12 @@ endfunction()
 set_source_files_properties(cublas.cpp PROPERTIES COMPILE_OPTIONS -O3)
 set_source_files_properties(threads.cpp PROPERTIES COMPILE_OPTIONS -O1)
 
+# Threads are very slow under ThreadSanitizer. It gets the tests that between them run every kernel with
+# several particles, and AddressSanitizer gets all.
+set(address_tests *)
+set(thread_tests Reference.EveryOrder* Ensembles.Bad* Ensembles.Threads* Property.Hard* Streams.* Grids.EveryMemory*
+    Methods.Classical* Methods.Given* Interface.Energy* Accuracy.WhatCannot* Accuracy.ATolerance*)
+
 foreach(sanitizer thread address)
   set(device emulated_device_${sanitizer})
   add_library(${device} OBJECT ${GYROPUSH_KERNEL_SOURCES} cublas.cpp runtime.cpp threads.cpp)
@@ -32,7 +38,8 @@ foreach(sanitizer thread address)
   target_link_libraries(${tests} PRIVATE ${device} backend_tests GTest::gtest_main)
   foreach(engine auto squaring cublas action split)
     set(name emulated.${sanitizer}.${engine})
-    add_test(NAME ${name} COMMAND ${tests} --gtest_filter=*/cuda_${engine}:DeviceMemory.*)
+    list(JOIN ${sanitizer}_tests /cuda_${engine}: filter)
+    add_test(NAME ${name} COMMAND ${tests} --gtest_filter=${filter}/cuda_${engine}:DeviceMemory.*)
     set_tests_properties(${name} PROPERTIES COST 100 ENVIRONMENT TSAN_OPTIONS=halt_on_error=1)
   endforeach()
 endforeach()

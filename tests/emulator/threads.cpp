@@ -1,8 +1,9 @@
 // Runs a grid: a thread for each CUDA thread of a block, and the blocks one after another.
 #include <cuda_runtime.h>
+#include <semaphore.h>
 
-#include <barrier>
 #include <deque>
+#include <mutex>
 #include <thread>
 #include <vector>
 
@@ -10,37 +11,114 @@ namespace {
 
 constexpr unsigned warp_size = 32;
 
-/// The barriers of one block. As on a GPU, a thread that has returned is no longer waited for.
+/// A thread's own semaphore. Waking just the threads that wait is much faster than a condition variable
+/// with hundreds of them on a few cores.
+class Signal {
+ public:
+  Signal() { sem_init(&semaphore_, 0, 0); }
+  void post() { sem_post(&semaphore_); }
+  void wait() {
+    while (sem_wait(&semaphore_) != 0) {
+    }
+  }
+
+ private:
+  sem_t semaphore_{};
+};
+
+thread_local Signal released;
+
+/// As on a GPU, a thread that has returned is no longer waited for. Leaving orders no memory: only the
+/// threads that meet here see each other's writes, and ThreadSanitizer knows of no other link.
+class Barrier {
+ public:
+  explicit Barrier(unsigned threads) : expected_(threads) {}
+
+  void arrive_and_wait() {
+    {
+      const std::scoped_lock lock(mutex_);
+      waiting_.push_back(&released);
+    }
+    count(arrival);
+    released.wait();
+  }
+
+  void leave() { count(departure); }
+
+ private:
+  static constexpr unsigned arrival = 1U << 16U;
+  static constexpr unsigned departure = 1;
+
+  void count(unsigned event) {
+    const unsigned events = events_.fetch_add(event, std::memory_order_relaxed) + event;
+    if (events < arrival || events / arrival + events % arrival < expected_) return;
+    events_.store(events % arrival, std::memory_order_relaxed);
+    std::vector<Signal*> waiting;
+    {
+      const std::scoped_lock lock(mutex_);
+      waiting.swap(waiting_);
+    }
+    for (Signal* signal : waiting) signal->post();
+  }
+
+  unsigned expected_;
+  std::atomic<unsigned> events_ = 0;
+  std::mutex mutex_;
+  std::vector<Signal*> waiting_;
+};
+
 struct Block {
   explicit Block(unsigned threads) : all(threads) {
     for (unsigned first = 0; first < threads; first += warp_size)
       warps.emplace_back(std::min(warp_size, threads - first));
   }
-  std::barrier<> all;
-  std::deque<std::barrier<>> warps;
+  Barrier all;
+  std::deque<Barrier> warps;
 };
 
 thread_local Block* current_block = nullptr;
 
+/// Threads are kept, because starting one under a sanitizer takes a millisecond.
+class Pool {
+ public:
+  /// Calls work(t) for t < threads, each on its own thread, and waits for all.
+  void run(unsigned threads, const std::function<void(unsigned)>& work) {
+    while (workers_.size() < threads) {
+      const auto index = static_cast<unsigned>(workers_.size());
+      std::thread([this, index, worker = &workers_.emplace_back()] {
+        for (;; worker->done.post()) {
+          worker->start.wait();
+          (*work_)(index);
+        }
+      }).detach();
+    }
+    work_ = &work;
+    for (unsigned t = 0; t < threads; ++t) workers_[t].start.post();
+    for (unsigned t = threads; t-- > 0;) workers_[t].done.wait();
+  }
+
+ private:
+  struct Worker {
+    Signal start;
+    Signal done;
+  };
+  std::deque<Worker> workers_;
+  const std::function<void(unsigned)>* work_ = nullptr;
+};
+
 void run_grid(const cudaLaunchConfig_t& config, const std::function<void()>& kernel) {
-  std::deque<Block> blocks;
-  for (unsigned b = 0; b < config.gridDim.x; ++b) blocks.emplace_back(config.blockDim.x);
-  std::barrier<> block_done(config.blockDim.x);  // the next block reuses the shared memory
-  std::vector<std::jthread> threads;
-  threads.reserve(config.blockDim.x);
-  for (unsigned t = 0; t < config.blockDim.x; ++t) {
-    threads.emplace_back([&, t] {
+  static auto* const pool = new Pool;  // its threads never end
+  for (unsigned b = 0; b < config.gridDim.x; ++b) {
+    Block block(config.blockDim.x);
+    pool->run(config.blockDim.x, [&](unsigned t) {
       threadIdx = dim3(t, 0, 0);
+      blockIdx = dim3(b, 0, 0);
       blockDim = config.blockDim;
       gridDim = config.gridDim;
-      for (unsigned b = 0; b < config.gridDim.x; ++b) {
-        if (b > 0) block_done.arrive_and_wait();
-        blockIdx = dim3(b, 0, 0);
-        current_block = &blocks[b];
-        kernel();
-        current_block->all.arrive_and_drop();
-        current_block->warps[t / warp_size].arrive_and_drop();
-      }
+      current_block = &block;
+      kernel();
+      block.all.leave();
+      block.warps[t / warp_size].leave();
     });
   }
 }

@@ -25,8 +25,13 @@ class Command:
 
     def run(self, *arguments, code=0, **settings):
         result = subprocess.run(
-            [*self.program, *map(str, arguments)], cwd=self.folder, capture_output=True, text=True,
-            errors="replace", timeout=300, **settings
+            [*self.program, *map(str, arguments)],
+            cwd=self.folder,
+            capture_output=True,
+            text=True,
+            errors="replace",
+            timeout=300,
+            **settings,
         )
         assert result.returncode == code, result.stderr
         return result
@@ -52,3 +57,18 @@ def gyropush(tmp_path):
     command = Command(tmp_path)
     command.write(CLEAN)
     return command
+
+
+def mpirun(ranks):
+    """Ranks on this machine alone, talking through shared memory and the loopback."""
+    local = [
+        "--mca",
+        "btl",
+        "self,vader",
+        "--mca",
+        "oob_tcp_if_include",
+        "lo",
+        "--host",
+        f"localhost:{ranks}",
+    ]
+    return ["mpirun", "--allow-run-as-root", "--oversubscribe", "--bind-to", "none", *local, "-n", str(ranks)]

@@ -24,7 +24,9 @@ def test_no_function_is_shared_between_instruction_sets(simd):
     objects = list((BUILD / "src/CMakeFiles" / f"gyropush_{simd}.dir").rglob("*.o"))
     if not objects:
         pytest.skip("not an x86 build")
-    symbols = subprocess.run(["nm", "--defined-only", *objects], capture_output=True, text=True, check=True).stdout
+    symbols = subprocess.run(
+        ["nm", "--defined-only", *objects], capture_output=True, text=True, check=True
+    ).stdout
     functions = re.findall(r" [TW] (\S+)", symbols)
     assert functions
     assert [name for name in functions if f"simd_{simd}" not in name] == []
@@ -34,4 +36,18 @@ def test_no_function_is_shared_between_instruction_sets(simd):
 def test_each_public_header_compiles_alone():
     headers = sorted((ROOT / "include/gyropush").glob("*.hpp"))
     assert len(headers) > 5
-    subprocess.run(["c++", "-std=c++20", "-fsyntax-only", "-Werror", f"-I{ROOT}/include", *headers], check=True)
+    for header in headers:
+        subprocess.run(
+            [
+                "c++",
+                "-std=c++20",
+                "-fsyntax-only",
+                "-Werror",
+                f"-I{ROOT}/include",
+                "-include",
+                header,
+                "-xc++",
+                "/dev/null",
+            ],
+            check=True,
+        )

@@ -21,13 +21,29 @@ def test_reference_steps(gyropush):
         gyropush.write("x,y,vx,vy\n" + ",".join(row[name] for name in STATE))
         gyropush.push(potential=None, **{name: row[name] for name in ("ex", "ey", "order", "epsilon", "dt")})
         (pushed,) = gyropush.rows()
-        assert [float(pushed[n]) for n in STATE] == pytest.approx([float(row[n + "1"]) for n in STATE], abs=1e-11, rel=0)
+        assert [float(pushed[n]) for n in STATE] == pytest.approx(
+            [float(row[n + "1"]) for n in STATE], abs=1e-11, rel=0
+        )
 
 
 def test_si_units_constants_and_leading_minus_signs(gyropush):
     gyropush.write("x,y,vx,vy\n0,0,0,0")
-    gyropush.push("--ex=-E0", "--ey", "-x*0", "-D", "E0=2^3", "--bz", "0", "--charge", "-1e-19", "--mass", "4e-19",
-                  epsilon=None, potential=None, dt="-3")
+    gyropush.push(
+        "--ex=-E0",
+        "--ey",
+        "-x*0",
+        "-D",
+        "E0=2^3",
+        "--bz",
+        "0",
+        "--charge",
+        "-1e-19",
+        "--mass",
+        "4e-19",
+        epsilon=None,
+        potential=None,
+        dt="-3",
+    )
     assert [float(gyropush.rows()[0][n]) for n in STATE] == pytest.approx([9, 0, -6, 0], abs=1e-13)
 
 
@@ -35,7 +51,10 @@ def test_ids_weights_and_order_are_kept(gyropush):
     gyropush.write("weight,vy,vx,y,x,id\n0.1,1,1,0,0,18446744073709551615\n3e9,1,1,0,1,4294967297\n")
     gyropush.push()
     assert gyropush.text().startswith("id,x,y,vx,vy,status,weight\n")
-    assert [(r["id"], float(r["weight"])) for r in gyropush.rows()] == [("18446744073709551615", 0.1), ("4294967297", 3e9)]
+    assert [(r["id"], float(r["weight"])) for r in gyropush.rows()] == [
+        ("18446744073709551615", 0.1),
+        ("4294967297", 3e9),
+    ]
 
 
 @pytest.mark.parametrize("precision", ["double", "single"])
@@ -48,7 +67,9 @@ def test_a_saved_run_goes_on_with_the_same_bits_on_any_threads(gyropush, precisi
 
 
 def test_generate_is_seeded(gyropush):
-    first, again, other = (gyropush.run("generate", "-n", "7e4", "-o", "-", "--seed", s).stdout for s in (5, 5, 6))
+    first, again, other = (
+        gyropush.run("generate", "-n", "7e4", "-o", "-", "--seed", s).stdout for s in (5, 5, 6)
+    )
     assert first == again != other
     assert [line.split(",")[0] for line in first.splitlines()[1:]] == [str(n) for n in range(70_000)]
 
@@ -63,7 +84,10 @@ def test_bad_particles_are_kept_and_counted(gyropush):
     gyropush.write("x,y,vx,vy\nnan,0,1,1\n1,0,1,1\n1,0,-inf,1\n")
     result = gyropush.push()
     assert "2 of 3 particles are not ok" in result.stderr
-    assert [(r["vx"], r["status"]) for r in gyropush.rows()][::2] == [("1", "nonfinite"), ("-inf", "nonfinite")]
+    assert [(r["vx"], r["status"]) for r in gyropush.rows()][::2] == [
+        ("1", "nonfinite"),
+        ("-inf", "nonfinite"),
+    ]
 
 
 def test_summary(gyropush):
@@ -88,7 +112,12 @@ def test_progress_shows_on_a_terminal_only(gyropush):
     assert "%" not in gyropush.push(steps=10).stderr
     reader, terminal = pty.openpty()
     flags = [part for pair in PHYSICS.items() for part in pair]
-    subprocess.run([*gyropush.program, "push", "in.csv", "-o", "out.csv", *flags], cwd=gyropush.folder, stderr=terminal, check=True)
+    subprocess.run(
+        [*gyropush.program, "push", "in.csv", "-o", "out.csv", *flags],
+        cwd=gyropush.folder,
+        stderr=terminal,
+        check=True,
+    )
     assert b"100%" in os.read(reader, 4096)
 
 
@@ -109,7 +138,9 @@ def test_the_cuda_path_on_the_emulator(gyropush, engine):
     assert "cuda (emulator)" in gyropush.push(steps=2, engine=engine).stdout
     for found, wanted in zip(gyropush.rows(), gyropush.rows("cpu.csv"), strict=True):
         assert found["status"] == wanted["status"]
-        assert [float(found[n]) for n in STATE] == pytest.approx([float(wanted[n]) for n in STATE], abs=3e-12, nan_ok=True)
+        assert [float(found[n]) for n in STATE] == pytest.approx(
+            [float(wanted[n]) for n in STATE], abs=3e-12, nan_ok=True
+        )
 
 
 @pytest.mark.parametrize(

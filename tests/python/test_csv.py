@@ -112,4 +112,6 @@ def test_numbers_read_back_exactly(gyropush):
     values = np.random.default_rng(1).integers(0, 0x7FEF << 48, (2000, 4)).view(np.float64)
     np.savetxt(gyropush.folder / "in.csv", values, header="x y vx vy")
     gyropush.push(steps=0)
-    assert np.array_equal(np.loadtxt(gyropush.folder / "out.csv", delimiter=",", skiprows=1, usecols=range(1, 5)), values)
+    assert np.array_equal(
+        np.loadtxt(gyropush.folder / "out.csv", delimiter=",", skiprows=1, usecols=range(1, 5)), values
+    )

@@ -34,7 +34,8 @@ GYROPUSH_INLINE Real last_term_share(const Problem<K, Real>& p, const Real& reac
   if constexpr (K > 2) last = larger(last, p.size[K - 1] * constant<Real>(0.25));
   GYROPUSH_UNROLL
   for (int degree = 3; degree <= K; ++degree) last *= reach;
-  return last * duration;
+  // The sum over a degree's coefficients overstates its terms, the more so the more there are.
+  return last * duration * constant<Real>(1.0 / K);
 }
 
 /// The factor by which the step must shrink, judged by the field at the start alone: a wrong answer says

@@ -16,13 +16,13 @@ using Batch = xsimd::batch<S>;
 template <class S>
 inline constexpr int lanes = static_cast<int>(Batch<S>::size);
 
-template <class S>
-Batch<S> load(const Array<S, tile_size>& row, int first) {
-  return Batch<S>::load_aligned(&row[first]);
+template <class Real = void, class S>
+auto load(const Array<S, tile_size>& row, int first) {
+  return std::conditional_t<std::is_void_v<Real>, Batch<S>, Real>::load_aligned(&row[first]);
 }
 
-template <class S>
-void store(Array<S, tile_size>& row, int first, const Batch<S>& value) {
+template <class S, class Real>
+void store(Array<S, tile_size>& row, int first, const Real& value) {
   value.store_aligned(&row[first]);
 }
 
@@ -31,8 +31,8 @@ State<Batch<S>> load(const State<Array<S, tile_size>>& rows, int first) {
   return {load(rows.x, first), load(rows.y, first), load(rows.vx, first), load(rows.vy, first)};
 }
 
-template <class S>
-void store(State<Array<S, tile_size>>& rows, int first, const State<Batch<S>>& value) {
+template <class S, class Real>
+void store(State<Array<S, tile_size>>& rows, int first, const State<Real>& value) {
   store(rows.x, first, value.x);
   store(rows.y, first, value.y);
   store(rows.vx, first, value.vx);
@@ -40,14 +40,14 @@ void store(State<Array<S, tile_size>>& rows, int first, const State<Batch<S>>& v
 }
 
 /// The problems of one batch. Lanes that have stopped get an empty one, which costs no terms or squarings.
-template <int K, class S>
-Problem<K, Batch<S>> load_problem(const Tile<S>& tile, int first, const TimeScale<S>& time) {
+template <int K, class Real, class S>
+Problem<K, Real> load_problem(const Tile<S>& tile, int first, const TimeScale<S>& time) {
   constexpr int size = 2 * planar_count(K);
-  const auto moving = is_moving(load(tile.status, first));
+  const auto moving = is_moving(load<Real>(tile.status, first));
   const auto if_moving = [&](const Array<S, tile_size>& row) {
-    return select(moving, load(row, first), Batch<S>(0));
+    return select(moving, load<Real>(row, first), Real(0));
   };
-  Jet<K, Batch<S>> jet;
+  Jet<K, Real> jet;
   GYROPUSH_UNROLL
   for (int n = 0; n < size; ++n) jet[n] = if_moving(tile.jets[n]);
   return make_problem<K>(jet, if_moving(tile.state.vx), if_moving(tile.state.vy), time);

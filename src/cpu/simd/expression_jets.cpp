@@ -38,7 +38,7 @@ void TilePoints<S, Width>::expand(Function function, double exponent, const Real
 /// Several batches to an instruction hide its latency and its dispatch, which matters at low degree.
 template <int N, class S>
 [[gnu::flatten, gnu::noinline]] void interpret(const Program& program, const JetRequest<S>& request) {
-  using Points = TilePoints<S, (N <= 2 ? 4 : 1)>;
+  using Points = TilePoints<S, (N <= 2 ? std::min(8, tile_size / lanes<S>) : 1)>;
   for (int first = 0; first < request.count; first += Points::width * lanes<S>) {
     Interpreter<N, Points>::run(program, {&request, first}, request.degree);
   }

@@ -1,4 +1,5 @@
 #include "cpu/simd/batch.hpp"
+#include "cpu/simd/twin.hpp"
 #include "gyropush/detail/action.hpp"
 #include "gyropush/detail/split.hpp"
 
@@ -7,13 +8,15 @@ namespace {
 
 template <int K, class S, class Solve>
 [[gnu::flatten, gnu::noinline]] bool solve_tile(const StepRules<S>& rules, Tile<S>& tile, Solve solve) {
+  using Real = std::conditional_t<K == 1, Twin<Batch<S>>, Batch<S>>;
+  const TimeScale<S> time = rules.time;  // a copy, which the stores cannot change
   bool any_unsolved = false;
-  for (int first = 0; first < tile.count; first += lanes<S>) {
-    const Problem<K, Batch<S>> p = load_problem<K>(tile, first, rules.time);
-    const Solution<Batch<S>> solution = solve(p);
-    const Increment<Batch<S>> step = make_increment(p, solution.change, rules.time, rules.check);
+  for (int first = 0; first < tile.count; first += Real::size) {
+    const Problem<K, Real> p = load_problem<K, Real>(tile, first, time);
+    const Solution<Real> solution = solve(p);
+    const Increment<Real> step = make_increment(p, solution.change, time, rules.check);
     store(tile.change, first, step.change);
-    store(tile.excess, first, select(solution.converged, step.excess, Batch<S>(S{unsolved})));
+    store(tile.excess, first, select(solution.converged, step.excess, Real(S{unsolved})));
     any_unsolved = any_unsolved || !all(solution.converged);
   }
   return any_unsolved;

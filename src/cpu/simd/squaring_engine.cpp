@@ -10,11 +10,12 @@ constexpr int block_rows = sizeof(Batch<double>) == 64 ? 5 : 2;
 template <int K, class S>
 [[gnu::flatten, gnu::noinline]] void square_tile(const StepRules<S>& rules, Tile<S>& tile, void* scratch) {
   static_assert(2 * sizeof(LaneMatrix<K, Batch<S>>) <= squaring_scratch_bytes);
+  const TimeScale<S> time = rules.time;  // a copy, which the stores cannot change
   for (int first = 0; first < tile.count; first += lanes<S>) {
-    const Problem<K, Batch<S>> p = load_problem<K>(tile, first, rules.time);
+    const Problem<K, Batch<S>> p = load_problem<K, Batch<S>>(tile, first, time);
     const State<Batch<S>> change =
-        solve_by_squaring<K, block_rows>(p, rules.time, static_cast<LaneMatrix<K, Batch<S>>*>(scratch));
-    const Increment<Batch<S>> step = make_increment(p, change, rules.time, rules.check);
+        solve_by_squaring<K, block_rows>(p, time, static_cast<LaneMatrix<K, Batch<S>>*>(scratch));
+    const Increment<Batch<S>> step = make_increment(p, change, time, rules.check);
     store(tile.change, first, step.change);
     store(tile.excess, first, step.excess);
   }
