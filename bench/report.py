@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+import interfaces
 import kernel_model
 import matplotlib.pyplot as plt
 import race_report
@@ -90,7 +91,9 @@ def report_step(results: Results) -> None:
             for order in ORDERS
         ]
         eigen = [min(seconds for name, seconds in t.items() if name.startswith("exp")) for t in times]
-        rows.append([title, "Eigen `exp()`", *(f"{seconds * 1e6:.3g} µs" for seconds in eigen)])
+        rows.append([title, "Eigen `exp()`", *(f"{seconds * 1e6:.4g} µs" for seconds in eigen)])
+        dynamic = (f"{t['exp_dynamic'] * 1e6:.3g} µs" if "exp_fixed" in t else "" for t in times)
+        rows.append(["", "the same on `MatrixXd`", *dynamic])
         for engine, name in (("squaring", "`squaring`"), ("auto", "`auto`"), ("single", "`auto`, single")):
             cells = (
                 f"{t[engine] * 1e6:.3g} µs, {ratio(rival / t[engine])}"
@@ -125,9 +128,8 @@ def report_cost(results: Results) -> None:
 
 
 def report_update(results: Results) -> None:
-    print(
-        f"Fitting quintic splines to 512 × 512 nodal values takes {results.timings['512',].seconds * 1e3:.1f} ms.\n"
-    )
+    milliseconds = results.timings["512",].seconds * 1e3
+    print(f"Fitting quintic splines to 512 × 512 nodal values takes {milliseconds:.1f} ms.\n")
 
 
 def report_threads(results: Results) -> None:
@@ -181,6 +183,8 @@ REPORTS: dict[str, tuple[Callable[[Results], None], int]] = {
 TABLES: dict[str, tuple[Callable[[Path, Path], list[list[str]]], str]] = {
     "race": (race_report.race_table, "The rivals' times over LLEEI's."),
     "tolerance": (race_report.tolerance_table, "The wire and point orbits, with TOL from 1e-4 to 1e-10."),
+    "python": (interfaces.python_table, "One step on all cores."),
+    "files": (interfaces.files_table, "The command, with no steps."),
     "kernels": (
         lambda build, _: kernel_model.table(build) if shutil.which("nvcc") else [["this needs nvcc"]],
         "A model, not a measurement: bounds in millions of particles a second, and what sets them.",

@@ -1,5 +1,6 @@
 !> Describes Fortran arrays to the C interface. Nothing is copied, so the arrays need the TARGET attribute.
-!> Sections such as p%x and phi(1:nx, 1:ny) are fine.
+!> Sections such as r(1, :) and phi(1:nx, 1:ny) are fine. For an array of a derived type, give the members of
+!> its first element: gfortran passes p%y with the address of p%x, which is then rejected as an overlap.
 module gyropush_views
   use, intrinsic :: iso_c_binding
   use gyropush_c
@@ -7,9 +8,11 @@ module gyropush_views
   private
   public :: gyropush_view
 
-  !> gyropush_view(x, y, vx, vy [, status]) for particles, and gyropush_view(a) for a grid's a(i, j).
+  !> gyropush_view(x, y, vx, vy [, status])                                   arrays of particles
+  !> gyropush_view(count, bytes_each, p(1)%x, ..., p(1)%vy [, p(1)%status])    an array of a derived type
+  !> gyropush_view(a)                                                         a grid's a(i, j)
   interface gyropush_view
-    module procedure double_particles, single_particles, double_array, single_array
+    module procedure double_particles, single_particles, double_members, single_members, double_array, single_array
   end interface
 
 contains
@@ -62,6 +65,31 @@ contains
                           GYROPUSH_SINGLE, status)
     if (view%count <= 0) return
     view%x = single_column(x); view%y = single_column(y); view%vx = single_column(vx); view%vy = single_column(vy)
+  end function
+
+  type(gyropush_particles) function members(count, bytes_each, precision, first, status) result(view)
+    integer, intent(in) :: count, bytes_each
+    integer(c_int32_t), intent(in) :: precision
+    type(c_ptr), intent(in) :: first(4)
+    integer(c_int8_t), pointer, intent(in), optional :: status
+    view = gyropush_particles(count=count, precision=precision, &
+                              x=gyropush_column(first(1), bytes_each), y=gyropush_column(first(2), bytes_each), &
+                              vx=gyropush_column(first(3), bytes_each), vy=gyropush_column(first(4), bytes_each))
+    if (present(status)) view%status = gyropush_column(c_loc(status), bytes_each)
+  end function
+
+  type(gyropush_particles) function double_members(count, bytes_each, x, y, vx, vy, status) result(view)
+    integer, intent(in) :: count, bytes_each
+    real(c_double), pointer, intent(in) :: x, y, vx, vy
+    integer(c_int8_t), pointer, intent(in), optional :: status
+    view = members(count, bytes_each, GYROPUSH_DOUBLE, [c_loc(x), c_loc(y), c_loc(vx), c_loc(vy)], status)
+  end function
+
+  type(gyropush_particles) function single_members(count, bytes_each, x, y, vx, vy, status) result(view)
+    integer, intent(in) :: count, bytes_each
+    real(c_float), pointer, intent(in) :: x, y, vx, vy
+    integer(c_int8_t), pointer, intent(in), optional :: status
+    view = members(count, bytes_each, GYROPUSH_SINGLE, [c_loc(x), c_loc(y), c_loc(vx), c_loc(vy)], status)
   end function
 
   type(gyropush_array) function double_array(a) result(view)

@@ -1,7 +1,7 @@
 // Takes the particles through a bounded workspace, chunk by chunk, all on the caller's stream.
 #include <algorithm>
 #include <bit>
-#include <optional>
+#include <memory>
 
 #include "cublas_engine.cuh"
 
@@ -87,7 +87,7 @@ class CudaBackend final : public Backend {
   void run(const Job<S>& job) {
     const Layout layout = lay_out(job.plan, job.particles.count, workspace_limit_);
     char* const workspace = workspace_.reserve(layout.end, Memory::device);
-    if (job.plan.engine == Engine::cublas && !cublas_) cublas_.emplace();
+    if (job.plan.engine == Engine::cublas && !cublas_) cublas_ = std::make_unique<CublasEngine>();
     const PatternView& pattern = patterns_.of_degree(std::max(job.plan.degree, 1), job.stream);
 
     // The last push may still be using the workspace on another stream.
@@ -156,7 +156,7 @@ class CudaBackend final : public Backend {
   GrowingBuffer workspace_;
   std::unique_ptr<Buffer> tally_;
   DevicePatterns patterns_;
-  std::optional<CublasEngine> cublas_;
+  std::unique_ptr<CublasEngine> cublas_;
   std::unique_ptr<std::remove_pointer_t<cudaEvent_t>, DestroyEvent> finished_;
   int multiprocessors_ = 0;
   int turn_ = 0;

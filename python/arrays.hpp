@@ -109,8 +109,8 @@ class OnDeviceOf {
   ~OnDeviceOf() {
     try {
       if (before_) select_device(*before_);
-    } catch (
-        const Error&) {  // NOLINT(bugprone-empty-catch): whatever broke the device is already being reported
+      // Whatever broke the device is already being reported.
+    } catch (const Error&) {  // NOLINT(bugprone-empty-catch)
     }
   }
 

@@ -7,6 +7,7 @@
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
+#include <bit>
 #include <mutex>
 
 #include "arrays.hpp"
@@ -17,9 +18,7 @@ namespace {
 using Pair = std::array<double, 2>;
 using Doubles = nb::ndarray<const double, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
 
-Stream to_stream(std::uintptr_t handle) {
-  return reinterpret_cast<Stream>(handle);
-}  // NOLINT(performance-no-int-to-ptr)
+Stream to_stream(std::uintptr_t handle) { return std::bit_cast<Stream>(handle); }
 
 template <class Enum>
 Enum from_name(std::string_view text, Enum last, const char* what) {
@@ -125,6 +124,7 @@ auto find_thresholds(const Particles& particles, const Field& field, const Dynam
 auto describe_system() {
   std::vector<std::string> devices;
   const CudaInfo cuda = cuda_info();
+  devices.reserve(cuda.devices.size());
   for (const DeviceInfo& device : cuda.devices) devices.push_back(device.name);
   return std::tuple{cuda.built, devices, name(available_simd().back()), default_threads()};
 }

@@ -4,7 +4,7 @@ source "$(dirname "$0")/common.sh"
 
 install_packages "${BUILD_PACKAGES[@]}"
 configure "$@"
-build --target gyropush_command
+build --target gyropush_command gyropush-pic
 
 set -x
 build/gyropush generate --count 1e6 --x-range=-pi,pi --y-range=-1,1 -o build/particles.csv

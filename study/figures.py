@@ -1,4 +1,4 @@
-"""Reruns the paper's Examples 1 to 3, redraws its figures, and prints each claim beside the measured slope."""
+"""Reruns the paper's Examples 1 to 3, redraws its figures, and sets each claim beside its slope."""
 
 import argparse
 import math
@@ -173,9 +173,8 @@ def main() -> None:
     for claim, slopes in claims(tables):
         cells = [f"{found:.2f} ({theory})" for theory, found in slopes] + [""] * (4 - len(slopes))
         print(f"| {claim} | " + " | ".join(cells) + " |")
-    print(
-        f"\nc2 at ε = 2^-8 is {c2[2]:.3f} in Example 2 and {c2[3]:.2f} in Example 3.\nFigures and CSV are in {output}"
-    )
+    print(f"\nc2 at ε = 2^-8 is {c2[2]:.3f} in Example 2 and {c2[3]:.2f} in Example 3.")
+    print(f"Figures and CSV are in {output}")
 
 
 if __name__ == "__main__":

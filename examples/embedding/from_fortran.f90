@@ -14,6 +14,7 @@ program from_fortran
   real(c_double), target :: phi(-1:nx + 2, -1:ny + 2)
   type(gyropush_pusher) :: pusher
   type(gyropush_field) :: field
+  type(gyropush_particles) :: view
   type(gyropush_report) :: report
   ! [fortran]
   real(c_float), target :: x(2) = 1, y(2) = 0, vx(2) = 0, vy(2) = -0.02, jets(6, 2) = 0
@@ -29,7 +30,8 @@ program from_fortran
   call gyropush_pusher_from_epsilon(pusher, 0.01d0, gyropush_options(order=2))
   call gyropush_grid_potential(field, gyropush_grid(nodes=[nx, ny], spacing=[1, 1], periodic=[0, 1]))
   call gyropush_update_potential(field, gyropush_view(phi(1:nx, 1:ny)))
-  call gyropush_push(pusher, gyropush_view(p%x, p%y, p%vx, p%vy, p%status), field, dt=50d0, steps=3)
+  view = gyropush_view(size(p), storage_size(p) / 8, p(1)%x, p(1)%y, p(1)%vx, p(1)%vy, p(1)%status)
+  call gyropush_push(pusher, view, field, dt=50d0, steps=3)
   call gyropush_get_report(pusher, report)
   ! [fortran]
   print "(a, f6.3)", "y = ", p(3)%y
@@ -37,7 +39,8 @@ program from_fortran
   if (p(2)%status /= GYROPUSH_OUTSIDE .or. report%ok /= 2 .or. report%engine /= GYROPUSH_SPLIT) error stop "the report is wrong"
 
   call gyropush_update_potential(field, gyropush_view(phi), stat=stat)
-  if (stat /= GYROPUSH_INVALID_INPUT .or. index(gyropush_last_error(), "16 samples") == 0) error stop "no error"
+  if (stat /= GYROPUSH_INVALID_INPUT) error stop "a wrong shape was taken"
+  if (index(gyropush_last_error(), "16 samples") == 0) error stop "the message is wrong"
   call gyropush_push(pusher, gyropush_view(x, y, vx, vy(1:1)), field, 1d0, stat=stat)
   if (stat /= GYROPUSH_INVALID_INPUT) error stop "arrays of different lengths were taken"
 

@@ -30,10 +30,6 @@ __global__ void push(const __grid_constant__ ParticleStep<4, double> step,
 }
 // [kernel]
 
-struct CellsOnHost {
-  auto operator()(auto x, auto y) const { return exp(-y * y) * cos(x); }
-};
-
 int run() {
   const Dynamics dynamics = Dynamics::from_epsilon(1.0 / 256);
   const auto wanted = maxwellian<double>({.count = 100});
@@ -45,7 +41,8 @@ int run() {
       cudaSuccess)
     return 1;
 
-  Pusher(dynamics).push(wanted.view(), Field::potential(CellsOnHost{}), 1.0);
+  const Field field = Field::potential([](auto x, auto y) { return exp(-y * y) * cos(x); });
+  Pusher(dynamics).push(wanted.view(), field, 1.0);
   const auto found = on_device.copy_to(Memory::host);
   for (int i = 0; i < 100; ++i) {
     if (!(std::abs(found.view().vx[i] - wanted.view().vx[i]) < 1e-12)) return 1;

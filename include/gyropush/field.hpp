@@ -40,7 +40,9 @@ class Field {
 
   template <std::invocable<detail::Formula, detail::Formula> Functor>
   static Field potential(const Functor& functor) {
-    return from_formulas({functor(detail::Formula::variable(0), detail::Formula::variable(1))});
+    // Not in braces, which nvcc drops from around a single element.
+    return from_formulas(
+        std::vector<detail::Formula>(1, functor(detail::Formula::variable(0), detail::Formula::variable(1))));
   }
 
   template <std::invocable<detail::Formula, detail::Formula> Functor>

@@ -196,7 +196,7 @@ class Pusher:
         progress: bool = False,
         stream: int | None = None,
     ) -> Trajectory:
-        """Pushes in place like `push`, and keeps the state at the start, every so many steps, and at the end."""
+        """Pushes like `push`, and keeps the state at the start, every so many steps, and at the end."""
         if steps < 0 or every < 1:
             raise _core.InvalidInput(f"steps is {steps} and every is {every}; they must be at least 0 and 1")
         marks = np.append(np.arange(0, steps, every), steps)

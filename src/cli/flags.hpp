@@ -16,7 +16,8 @@ class Flags {
   explicit Flags(CLI::App* command) : command_(command) {}
 
   template <class Store>
-  CLI::Option* add(const std::string& flag, const std::string& type, const std::string& help, Store store) {
+  CLI::Option* add(const std::string& flag, const std::string& type, const std::string& help,
+                   const Store& store) {
     return command_->add_option_function<std::string>(flag, store, help)->type_name(type);
   }
 

@@ -134,10 +134,9 @@ class RowReader {
 
   std::uint64_t id() {
     const std::string_view text = cell(id_column);
-    const char* const end = text.data() + text.size();
     const auto reads_as = [&](auto& value) {
-      const auto result = std::from_chars(text.data(), end, value);
-      return result.ec == std::errc{} && result.ptr == end;
+      const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+      return error == std::errc{} && end == text.data() + text.size();
     };
     std::uint64_t bits = 0;
     std::int64_t value = 0;

@@ -26,7 +26,7 @@ class Node {
 
   [[nodiscard]] bool is_dataset() const;
   [[nodiscard]] bool has(const std::string& child) const;
-  [[nodiscard]] Node operator[](const std::string& child) const;
+  [[nodiscard]] Node operator[](const std::string& name) const;
   [[nodiscard]] std::vector<std::string> children() const;
 
   [[nodiscard]] bool has_attribute(const std::string& name) const;

@@ -9,6 +9,7 @@ from conftest import CLEAN
 
 HEADER, *ROWS = CLEAN.splitlines()
 BODY = "\n".join(ROWS) + "\n"
+TITLES = "sep=,\nRun 5 of 12: x y vx vy at t = 0\n# made today\n\n"
 FRAME = pd.read_csv(io.StringIO(CLEAN))
 
 
@@ -39,7 +40,7 @@ SAME = {
     "decimal commas and spaces": CLEAN.replace(",", " ").replace(".", ","),
     "quoted decimal commas": with_cells(lambda cell: f'"{cell.replace(".", ",")}"'),
     "padding": with_cells(lambda cell: f" {cell}\u00a0"),
-    "titles and comments": f"sep=,\nRun 5 of 12: x y vx vy at t = 0\n# made today\n\n{HEADER}\n# units: SI\n{BODY}% end\n",
+    "titles and comments": f"{TITLES}{HEADER}\n# units: SI\n{BODY}% end\n",
     "a row commented out": f"{HEADER}\n#6,1,1,1,1\n{BODY}",
     "blank rows": f",,,,\n{HEADER}\n\n{ROWS[0]}\n,,,,\n \n{ROWS[1]}\n{ROWS[2]}\n\n",
     "trailing delimiters": CLEAN.replace("\n", ",\n"),

@@ -142,9 +142,10 @@ def test_another_codes_file_is_read_rightly(gyropush, layout):
 def test_leapfrog_velocities_are_brought_to_the_positions_time(gyropush):
     write_electrons(gyropush.folder / "in.h5", delay=-np.pi / 2 * MASS / abs(CHARGE * 0.5))
     gyropush.push(source="in.h5", steps=0, **SI | {"potential": "0"})
-    assert pytest.approx(
-        np.array([-VELOCITY[1], VELOCITY[0]]), abs=0.1
-    ) == table(gyropush)[["vx", "vy"]].to_numpy().T
+    assert (
+        pytest.approx(np.array([-VELOCITY[1], VELOCITY[0]]), abs=0.1)
+        == table(gyropush)[["vx", "vy"]].to_numpy().T
+    )
 
 
 def cells(x, y):
