@@ -1,7 +1,7 @@
 // Scaling and squaring at order 2, all in registers: a SIMD lane's, or a CUDA thread's.
 //
-// X = exp(M t) - I commutes with M, and d is the rate of z. So X's two rows for d are its two rows for z
-// times M, and only those need the work.
+// X's rows for d equal its rows for z times M, but deriving them so would mix the rounding of a long drift
+// into the far smaller velocity. All four rows are squared.
 #pragma once
 
 #include "gyropush/detail/generator.hpp"
@@ -12,74 +12,92 @@ namespace gyropush::detail {
 template <class Real>
 class LinearSquaring {
  public:
-  GYROPUSH_HOST_DEVICE LinearSquaring(const Problem<1, Real>& p, const Real& turn)
-      : p_(p), turn_(turn), force_x_(p.c[0] + turn * p.wy), force_y_(p.c[1] - turn * p.wx) {}
+  GYROPUSH_HOST_DEVICE LinearSquaring(const Problem<1, Real>& p, const Real& turn) : p_(p), turn_(turn) {}
 
   /// Rows 1 to 4 of exp(duration M) e1.
   [[nodiscard]] GYROPUSH_HOST_DEVICE State<Real> solve(Scalar<Real> duration) const {
-    const Halving<Real> plan = plan_halving(p_, duration, scaled_radius<Real>(1), 0);
-    Rows z = taylor(plan.piece);
-    Real done = constant<Real>(0);
+    constexpr int on_vector = vector_squarings(1);
+    const Halving<Real> plan = plan_halving(p_, duration, scaled_radius<Real>(1), on_vector);
+    Matrix x = taylor(plan.piece);
+    Real done = constant<Real>(on_vector);
     // While all lanes go on, none has to be kept as it is.
-    for (; !any(done >= plan.count); done += constant<Real>(1)) z = square(z);
+    for (; !any(done >= plan.count); done += constant<Real>(1)) x = square(x);
     for (; any(done < plan.count); done += constant<Real>(1)) {
-      const Rows squared = square(z);
-      each([&](int i, int j) { z[i][j] = select(done < plan.count, squared[i][j], z[i][j]); });
+      const Matrix squared = square(x);
+      static_for<0, 20>([&](auto index) {
+        constexpr int n = decltype(index)::value;
+        x[n / 4][1 + n % 4] = select(done < plan.count, squared[n / 4][1 + n % 4], x[n / 4][1 + n % 4]);
+      });
     }
-    return {z[0][0], z[1][0], times_m(z[0])[0], times_m(z[1])[0]};
+    Column u = x[0];
+    for (int n = 1; n < 1 << on_vector; ++n) u = add_product(sum(u, x[0]), x, u);
+    return {u[1], u[2], u[3], u[4]};
   }
 
  private:
-  using Row = Array<Real, 5>;
-  using Rows = Array<Row, 2>;
+  using Column = Moments<1, Real>;
+  using Matrix = Array<Column, 5>;
 
-  template <class Body>
-  GYROPUSH_HOST_DEVICE static void each(Body body) {
-    static_for<0, 10>([&](auto n) { body(decltype(n)::value / 5, decltype(n)::value % 5); });
+  GYROPUSH_HOST_DEVICE static Column sum(const Column& a, const Column& b) {
+    return {a[0], a[1] + b[1], a[2] + b[2], a[3] + b[3], a[4] + b[4]};
   }
 
-  [[nodiscard]] GYROPUSH_HOST_DEVICE Row times_m(const Row& r) const {
-    return {r[1] * p_.wx + r[2] * p_.wy + r[3] * force_x_ + r[4] * force_y_, r[3] * p_.c[2] + r[4] * p_.c[3],
-            r[3] * p_.c[4] + r[4] * p_.c[5], r[1] - turn_ * r[4], r[2] + turn_ * r[3]};
+  /// start + X u, without the constant's entry of u.
+  GYROPUSH_HOST_DEVICE static Column add_product(Column start, const Matrix& x, const Column& u) {
+    static_for<0, 16>([&](auto index) {
+      constexpr int n = decltype(index)::value;
+      start[1 + n % 4] += x[1 + n / 4][1 + n % 4] * u[1 + n / 4];
+    });
+    return start;
   }
 
-  /// Horner's rule as X = (X + piece^n / n! I) M. So few terms cannot underflow, and none needs scaling.
-  [[nodiscard]] GYROPUSH_HOST_DEVICE Rows taylor(const Real& piece) const {
+  /// Horner's rule, as X = M Y with Y = M Y + piece^n / n! I. So few terms cannot underflow, and none needs
+  /// scaling. M takes z to d alone, so Y's columns for d give X's columns for z as well.
+  [[nodiscard]] GYROPUSH_HOST_DEVICE Matrix taylor(const Real& piece) const {
     constexpr int terms = taylor_terms<Real>(scaled_radius<Real>(1));
     Array<Real, terms + 1> power;
     power[1] = piece;
     GYROPUSH_UNROLL
     for (int n = 2; n <= terms; ++n) power[n] = power[n / 2] * power[n - n / 2];
-    Rows z;
-    each([&](int i, int j) { z[i][j] = empty_sum<Real>(); });
+    Matrix x;
+    static_for<0, 5>([&](auto column) { fill(x[decltype(column)::value], empty_sum<Real>()); });
     static_for<0, terms>([&](auto index) {
       constexpr int n = terms - decltype(index)::value;
       constexpr double coefficient = inverse_factorial(n);
-      z[0][1] += power[n] * constant<Real>(coefficient);
-      z[1][2] += power[n] * constant<Real>(coefficient);
-      z = {times_m(z[0]), times_m(z[1])};
+      x[0][0] = power[n] * constant<Real>(coefficient);
+      x[3][3] += x[0][0];
+      x[4][4] += x[0][0];
+      if constexpr (n == 1) {
+        GYROPUSH_UNROLL
+        for (int row = 1; row < 5; ++row) {
+          x[1][row] = p_.c[2] * x[3][row] + p_.c[3] * x[4][row];
+          x[2][row] = p_.c[4] * x[3][row] + p_.c[5] * x[4][row];
+        }
+      }
+      x[0] = apply_generator(p_, turn_, x[0]);
+      x[3] = apply_generator<1, false>(p_, turn_, x[3]);
+      x[4] = apply_generator<1, false>(p_, turn_, x[4]);
     });
-    return z;
+    return x;
   }
 
-  /// (X + 2 I) X
-  [[nodiscard]] GYROPUSH_HOST_DEVICE Rows square(const Rows& z) const {
-    const Rows d{times_m(z[0]), times_m(z[1])};
-    Rows left = z;
-    left[0][1] += constant<Real>(2);
-    left[1][2] += constant<Real>(2);
-    Rows squared;
-    each([&](int i, int j) {
-      squared[i][j] =
-          left[i][1] * z[0][j] + left[i][2] * z[1][j] + left[i][3] * d[0][j] + left[i][4] * d[1][j];
+  /// X (X + 2 I)
+  GYROPUSH_HOST_DEVICE static Matrix square(const Matrix& x) {
+    Column nothing;
+    fill(nothing, empty_sum<Real>());
+    Matrix squared;
+    squared[0] = add_product(sum(x[0], x[0]), x, x[0]);
+    static_for<1, 5>([&](auto index) {
+      constexpr int j = decltype(index)::value;
+      Column shifted = x[j];
+      shifted[j] += constant<Real>(2);
+      squared[j] = add_product(nothing, x, shifted);
     });
     return squared;
   }
 
   const Problem<1, Real>& p_;
   Real turn_;
-  Real force_x_;  // with force_y_, the rest of M's first column
-  Real force_y_;
 };
 
 }  // namespace gyropush::detail
