@@ -2,6 +2,7 @@
 #include <cctype>
 #include <charconv>
 #include <cmath>
+#include <memory>
 
 #include "gyropush/detail/message.hpp"
 #include "io/csv.hpp"
@@ -135,8 +136,9 @@ class RowReader {
   std::uint64_t id() {
     const std::string_view text = cell(id_column);
     const auto reads_as = [&](auto& value) {
-      const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
-      return error == std::errc{} && end == text.data() + text.size();
+      const auto [end, error] =
+          std::from_chars(std::to_address(text.begin()), std::to_address(text.end()), value);
+      return error == std::errc{} && end == std::to_address(text.end());
     };
     std::uint64_t bits = 0;
     std::int64_t value = 0;

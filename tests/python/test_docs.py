@@ -34,5 +34,6 @@ def test_all_code_in_the_embedding_guide_is_from_examples():
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!#|https?:)([^)#]+)", page.read_text())
+    prose = re.sub(r"```.*?```|`[^`]*`", "", page.read_text(), flags=re.S)
+    targets = re.findall(r"\]\((?!#|https?:)([^)#]+)", prose)
     assert [target for target in targets if not (page.parent / target).exists()] == []
