@@ -11,9 +11,12 @@ __device__ void series_step(const Chunk<S>& chunk, const StepRules<S>& rules, So
   const int i = thread_index();
   if (i == 0) chunk.tally->unsolved_count[1 - chunk.turn] = 0;
   if (i >= chunk.count || !begin_step(chunk, i)) return;
-  const Problem<K, S> p = load_problem<K>(chunk, i, rules.time);
-  const Solution<S> solution = solve(p);
+  const Solution<S> solution = solve(load_problem<K>(chunk, i, rules.time));
   if (solution.converged) {
+    // Loaded anew, behind a fence for the compiler: kept, the problem would crowd the series out of the
+    // registers.
+    if constexpr (K >= 3) asm volatile("" ::: "memory");
+    const Problem<K, S> p = load_problem<K>(chunk, i, rules.time);
     finish_step(chunk, i, make_increment(p, solution.change, rules.time, rules.check));
   } else {
     chunk.unsolved[atomicAdd(&chunk.tally->unsolved_count[chunk.turn], 1U)] = i;

@@ -118,15 +118,13 @@ GYROPUSH_INLINE Mask<Real> sum_newton_series(const Problem<K, Real>& p, const Je
     drop_harmonics<K>(field, top);
     if (halfway) {
       GYROPUSH_UNROLL
-      for (int row = 0; row < rows; ++row) u[row] = operand[row] = u[row] + field[row];
+      for (int row = 0; row < rows; ++row) operand[row] = u[row] + field[row];
     } else {
       static_for<0, rows>([&](auto index) {
         constexpr int row = decltype(index)::value;
         operand[row] = gyration<row>(u) + field[row];
       });
-      if (m == 0) {
-        u = operand;
-      } else {
+      if (m != 0) {
         // (M^2 + m^2) u = (N^2 + m^2) u + N B u + B M u. The first term is exactly zero on harmonic m.
         static_for<0, rows>([&](auto index) {
           constexpr int row = decltype(index)::value;
@@ -136,8 +134,11 @@ GYROPUSH_INLINE Mask<Real> sum_newton_series(const Problem<K, Real>& p, const Je
       }
     }
     halfway = !halfway && m != 0;
-    stage += halfway ? 0 : 1;
-    if (m == 1 && !halfway) {
+    // With u set in one place, ptxas keeps two vectors in registers and not three.
+    if (halfway) continue;
+    ++stage;
+    u = operand;
+    if (m == 1) {
       size =
           select(active, split_remainder<K>(u, weight, per_speed, table.outer_reach[cycle], per_angle), size);
       active = active && size > tolerance && size < hump_limit;
