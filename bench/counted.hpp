@@ -49,14 +49,16 @@ class Counted {
   friend bool operator>=(const Counted& a, const Counted& b) { return !(a < b); }
 
   friend Counted select(bool mask, const Counted& a, const Counted& b) { return (mask ? a : b).stored(); }
-  friend Counted abs(const Counted& a) { return result(std::abs(a.value_), 0); }
   friend Counted sqrt(const Counted& a) { return result(std::sqrt(a.value_), division); }
   friend Counted pow(const Counted& a, const Counted& b) {
     return result(std::pow(a.value_, b.value_), 3 * elementary_function);
   }
 
-#define GYROPUSH_DEFINE(name) \
-  friend Counted name(const Counted& a) { return result(std::name(a.value_), elementary_function); }
+#define GYROPUSH_DEFINE(name)                                                                 \
+  friend Counted name(const Counted& a) {                                                     \
+    return result(std::name(a.value_),                                                        \
+                  detail::Function::name == detail::Function::abs ? 0 : elementary_function); \
+  }
   GYROPUSH_FOR_EACH_FUNCTION(GYROPUSH_DEFINE)
 #undef GYROPUSH_DEFINE
 

@@ -32,6 +32,16 @@ TEST(Expression, ReadsAsPythonDoes) {
   EXPECT_DOUBLE_EQ(value_of("log10(50 * y) + pow(x, 2)"), 11);
 }
 
+TEST(Expression, KnowsTheNamesOfOtherTools) {
+  EXPECT_DOUBLE_EQ(value_of("ln(e^x) + abs(y - 7) + hypot(x, 2 * y)"), 13);
+  EXPECT_EQ(Field::potential("abs(x) * abs(y)").jet(-3, 2, 2), (std::vector<double>{2, -3, 0, 1, 1, 0}));
+  EXPECT_EQ(Field::potential("e * abs + abs(x)", {{"e", 2}, {"abs", 5}}).potential_at(-1, 0), 11)
+      << "constants hide the names that they could have before";
+  EXPECT_EQ(value_of("x\xC2\xA0+\xE2\x80\x89y\xE2\x80\xAF"), 5);
+  EXPECT_TRUE(is_rejected("x\xC2\xA0+ q", "column 5: unknown name 'q'; there are x y pi e k_1"));
+  EXPECT_TRUE(is_rejected("floor(x)", "there are abs acos"));
+}
+
 TEST(Expression, ErrorsNameTheColumnAndTheCause) {
   EXPECT_TRUE(is_rejected("", "column 1: expected a number, a name or '(', but the expression ends"));
   EXPECT_TRUE(is_rejected("2x", "column 2: expected an operator, but found 'x'"));

@@ -30,8 +30,8 @@ inline constexpr int max_expression_nesting = 64;
 ///     auto coded = Field::electric([](auto x, auto y) { return Vector2{-x, sin(y)}; });
 ///
 /// A functor is called once, here, on numbers that record its arithmetic. It may use + - * /, sqrt, pow,
-/// exp, log, erf, atan2 and the trigonometric and hyperbolic functions and their inverses, all without
-/// `std::`. It may loop and branch on its own parameters, but not on x or y.
+/// exp, log, erf, abs, hypot, atan2 and the trigonometric and hyperbolic functions and their inverses, all
+/// without `std::`. It may loop and branch on its own parameters, but not on x or y.
 class Field {
  public:
   /// E = -grad(expression).

@@ -140,6 +140,7 @@ struct Taylor {
   }
 
   GYROPUSH_HOST_DEVICE friend Taylor sqrt(const Taylor& a) { return a.mapped(Function::power, 0.5); }
+  GYROPUSH_HOST_DEVICE friend Taylor hypot(const Taylor& a, const Taylor& b) { return sqrt(a * a + b * b); }
 
   GYROPUSH_HOST_DEVICE friend Taylor pow(Taylor a, double exponent) {
     if (exponent < 0 || exponent > 0x1p30 || exponent != floor(exponent)) {

@@ -1,8 +1,10 @@
 // Recursive descent over Python's grammar of arithmetic, with ^ as a second spelling of **:
 //
-//     sum     = product {("+" | "-") product}        power = atom [("^" | "**") signed]
-//     product = signed {("*" | "/") signed}          atom  = number | name | name "(" arguments ")" | "(" sum
-//     ")" signed  = ("+" | "-") signed | power
+//     sum     = product {("+" | "-") product}
+//     product = signed {("*" | "/") signed}
+//     signed  = ("+" | "-") signed | power
+//     power   = atom [("^" | "**") signed]
+//     atom    = number | name | name "(" arguments ")" | "(" sum ")"
 #include "fields/parser.hpp"
 
 #include <algorithm>
@@ -29,6 +31,8 @@ const std::map<std::string_view, Callable>& callables() {
         GYROPUSH_FOR_EACH_FUNCTION(GYROPUSH_LIST) GYROPUSH_LIST(sqrt)
 #undef GYROPUSH_LIST
             {"log10", {1, [](const Arguments& a) { return log(a[0]) * std::numbers::log10e; }}},
+        {"ln", {1, [](const Arguments& a) { return log(a[0]); }}},
+        {"hypot", {2, [](const Arguments& a) { return hypot(a[0], a[1]); }}},
         {"pow", {2, [](const Arguments& a) { return pow(a[0], a[1]); }}},
         {"atan2", {2, [](const Arguments& a) { return atan2(a[0], a[1]); }}}};
     for (const std::string_view numpy :
@@ -44,6 +48,22 @@ bool is_digit(char c) { return c >= '0' && c <= '9'; }
 bool starts_name(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c == '_'; }
 bool continues_name(char c) { return starts_name(c) || is_digit(c); }
 
+/// The bytes of a space at the start of this text. Web pages and word processors have no-break, thin and
+/// zero-width ones.
+std::size_t space_length(std::string_view text) {
+  const auto byte = [&](std::size_t n) { return n < text.size() ? static_cast<unsigned char>(text[n]) : 0; };
+  if (std::isspace(byte(0)) != 0 || byte(0) == 0xA0) return 1;
+  if (text.starts_with("\xC2\xA0")) return 2;
+  return text.starts_with("\xE2\x80") && ((byte(2) >= 0x80 && byte(2) <= 0x8B) || byte(2) == 0xAF) ? 3 : 0;
+}
+
+template <class Map>
+std::string keys_of(const Map& map) {
+  std::string names;
+  for (const auto& entry : map) names += concatenate(' ', entry.first);
+  return names;
+}
+
 /// An error that already says where it is.
 class LocatedError : public InvalidInput {
  public:
@@ -52,8 +72,9 @@ class LocatedError : public InvalidInput {
 
 class Parser {
  public:
-  Parser(std::string_view text, const Constants& constants, std::string_view label)
-      : text_(text), constants_(constants), label_(label) {}
+  Parser(std::string_view text, const Constants& constants, std::string_view label,
+         std::string_view variables)
+      : text_(text), constants_(constants), label_(label), variables_(variables) {}
 
   Formula parse() {
     try {
@@ -69,7 +90,10 @@ class Parser {
 
  private:
   [[noreturn]] void fail(std::size_t position, const std::string& what) const {
-    throw LocatedError(concatenate(label_, ", column ", position + 1, ": ", what));
+    const auto before = std::ranges::count_if(text_.substr(0, position), [](unsigned char c) {
+      return (c & 0xC0U) != 0x80U;  // a character of UTF-8 counts once
+    });
+    throw LocatedError(concatenate(label_, ", column ", before + 1, ": ", what));
   }
 
   [[noreturn]] void expected(std::string_view what) const {
@@ -83,9 +107,7 @@ class Parser {
   }
 
   char peek() {
-    while (position_ < text_.size() && std::isspace(static_cast<unsigned char>(text_[position_])) != 0) {
-      ++position_;
-    }
+    while (const std::size_t length = space_length(text_.substr(position_))) position_ += length;
     return position_ < text_.size() ? text_[position_] : '\0';
   }
 
@@ -166,13 +188,19 @@ class Parser {
     const std::size_t start = position_;
     while (position_ < text_.size() && continues_name(text_[position_])) ++position_;
     const std::string_view word = text_.substr(start, position_ - start);
-    if (word == "x" || word == "y") return Formula::variable(word == "x" ? 0 : 1);
-    if (word == "pi") return std::numbers::pi;
-    if (const auto found = constants_.find(word); found != constants_.end()) return found->second;
-
     const auto found = callables().find(word);
+    const bool is_call = peek() == '(' && found != callables().end();
+    if (const auto own = constants_.find(word); own != constants_.end() && !is_call) return own->second;
+    if (word.size() == 1 && variables_.find(word) != std::string_view::npos)
+      return Formula::variable(static_cast<int>(variables_.find(word)));
+    if (word == "pi") return std::numbers::pi;
+    if (word == "e") return std::numbers::e;
+
     if (found == callables().end()) {
-      fail(start, concatenate(peek() == '(' ? "unknown function '" : "unknown name '", word, '\''));
+      if (peek() == '(')
+        fail(start, concatenate("unknown function '", word, "'; there are", keys_of(callables())));
+      fail(start, concatenate("unknown name '", word, "'; there are ", variables_[0], ' ', variables_[1],
+                              " pi e", keys_of(constants_)));
     }
     if (!accept("(")) expected(concatenate("'(' after ", word));
     Arguments arguments{sum()};
@@ -188,6 +216,7 @@ class Parser {
   std::string_view text_;
   const Constants& constants_;
   std::string_view label_;
+  std::string_view variables_;
   std::size_t position_ = 0;
   std::size_t operation_ = 0;  // where the operator or function being applied stands
   int nesting_ = 0;
@@ -197,7 +226,9 @@ void check_constant(const std::string& name, double value) {
   if (name.empty() || !starts_name(name[0]) || !std::ranges::all_of(name, continues_name)) {
     reject("'", name, "' cannot name a constant: use letters, digits and underscores");
   }
-  if (name == "x" || name == "y" || name == "pi" || callables().contains(name)) {
+  // Stored runs may have constants of these names, which then hide them.
+  const bool may_be_hidden = name == "abs" || name == "ln" || name == "hypot";
+  if (name == "x" || name == "y" || name == "pi" || (callables().contains(name) && !may_be_hidden)) {
     reject("'", name, "' cannot name a constant: it already has a meaning");
   }
   require_finite(value, ("the constant " + name).c_str());
@@ -205,12 +236,13 @@ void check_constant(const std::string& name, double value) {
 
 }  // namespace
 
-Formula parse_expression(std::string_view text, const Constants& constants, std::string_view label) {
+Formula parse_expression(std::string_view text, const Constants& constants, std::string_view label,
+                         std::string_view variables) {
   if (text.size() > max_expression_length) {
     reject(label, " has ", text.size(), " characters, and the limit is ", max_expression_length);
   }
   for (const auto& [name, value] : constants) check_constant(name, value);
-  return Parser(text, constants, label).parse();
+  return Parser(text, constants, label, variables).parse();
 }
 
 }  // namespace gyropush::detail

@@ -6,7 +6,8 @@
 
 namespace gyropush::detail {
 
-/// Reads an expression in x and y. Errors name `label` and the column.
-Formula parse_expression(std::string_view text, const Constants& constants, std::string_view label);
+/// Reads an expression in two variables, which have these letters. Errors name `label` and the column.
+Formula parse_expression(std::string_view text, const Constants& constants, std::string_view label,
+                         std::string_view variables = "xy");
 
 }  // namespace gyropush::detail

@@ -33,6 +33,7 @@ class Formula {
   friend Formula operator-(const Formula& a) { return product(a, -1.0); }
   friend Formula pow(const Formula& a, const Formula& b) { return power(a, b); }
   friend Formula sqrt(const Formula& a) { return power(a, 0.5); }
+  friend Formula hypot(const Formula& a, const Formula& b) { return sqrt(a * a + b * b); }
   friend Formula atan2(const Formula& y, const Formula& x) { return angle(y, x); }
 
 #define GYROPUSH_DEFINE(name) \

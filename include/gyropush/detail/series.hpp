@@ -10,7 +10,8 @@
   DO(exp)                              \
   DO(log)                              \
   DO(sin)                              \
-  DO(cos) DO(tan) DO(sinh) DO(cosh) DO(tanh) DO(asin) DO(acos) DO(atan) DO(asinh) DO(acosh) DO(atanh) DO(erf)
+  DO(cos)                              \
+  DO(tan) DO(sinh) DO(cosh) DO(tanh) DO(asin) DO(acos) DO(atan) DO(asinh) DO(acosh) DO(atanh) DO(erf) DO(abs)
 
 namespace gyropush::detail {
 
@@ -177,6 +178,13 @@ GYROPUSH_INLINE void expand_function(Function function, double exponent, const R
     case Function::erf:
       f.term[0] = erf(x);
       return continue_erf(f, degree, x);
+    case Function::abs: {
+      const Real zero = x * constant<Real>(0);  // or NaN, which the slope must show
+      f.term[0] = abs(x);
+      f.term[1] = select(x > zero, one, select(x < zero, -one, zero));
+      for (int n = 2; n <= degree; ++n) f.term[n] = zero;
+      return;
+    }
   }
 }
 
