@@ -33,7 +33,8 @@ double mean_over_warps(const Regime& regime, int warps, Solve solve) {
   const Ensemble<double> ensemble = maxwellian<double>(cells_ensemble(std::int64_t{warps} * warp_size));
   const ParticleView<double>& view = ensemble.view();
   const Field field = cells_field();
-  const auto rules = make_step_rules<S>(Dynamics::from_epsilon(regime.epsilon), regime.dt, {true, 0, 0}, {});
+  const auto rules =
+      make_step_rules<S>(Dynamics::from_epsilon(regime.epsilon), regime.dt, {.by_field = true}, {});
   std::vector<double> slowest(warps);
   for (int i = 0; i < view.count; ++i) {
     detail::Jet<K, Real> jet;

@@ -69,7 +69,8 @@ def traffic(kernel: str, order: int, precision: str, passes: float, used: Resour
     jet = order * (order + 1) * size
     if kernel == "expression":
         return jet + 2 * size, passes * (order + 1) * (order + 2) / 2 * size + used.spill_bytes
-    return jet + 8 * size + 1, passes * used.spill_bytes
+    forecast = 4 * size  # written for the step check, and read by the next step
+    return jet + 2 * forecast + 8 * size + 1, passes * used.spill_bytes
 
 
 def table(build: Path) -> list[list[str]]:

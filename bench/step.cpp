@@ -78,8 +78,11 @@ void add_step_benchmarks() {
     add_sweep_over_angles(order);
     Options unchecked = on_one_core(order);
     unchecked.check_accuracy = false;
-    add_push(concatenate("cost/check/", order, "/with"), {usual, on_one_core(order)});
-    add_push(concatenate("cost/check/", order, "/without"), {usual, unchecked});
+    for (const auto& [feature, steps] : {std::pair{"check in a run", 32}, {"check of a lone step", 1}}) {
+      const std::string prefix = concatenate("cost/", feature, '/', order);
+      add_push(prefix + "/with", {.options = on_one_core(order), .count = 512, .steps = steps});
+      add_push(prefix + "/without", {.options = unchecked, .count = 512, .steps = steps});
+    }
   }
   add_push("cost/expression/4/with", {usual, on_one_core(4)});
   benchmark::RegisterBenchmark("cost/expression/4/without", time_compiled_field)->UseRealTime();

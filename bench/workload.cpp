@@ -28,11 +28,12 @@ void time_push(benchmark::State& state, const Workload& workload) {
   Report report = pusher.report();
 
   for ([[maybe_unused]] auto iteration : state) {
-    pusher.push(ensemble.view(), field, workload.regime.dt);
+    pusher.push(ensemble.view(), field, workload.regime.dt, workload.steps);
     report = pusher.report();  // waits for a GPU
-    if (report.particle_steps != workload.count) return state.SkipWithError("some particles stopped");
+    if (report.particle_steps != workload.count * workload.steps)
+      return state.SkipWithError("some particles stopped");
   }
-  state.SetItemsProcessed(state.iterations() * workload.count);
+  state.SetItemsProcessed(state.iterations() * workload.count * workload.steps);
   state.SetLabel(std::string(name(report.engine)));
   state.counters["extra_bytes"] = resident_bytes() - before;
 }

@@ -35,6 +35,7 @@ struct Workload {
   Memory memory = Memory::host;
   bool single_precision = false;
   std::function<Field()> field = cells_field;
+  std::int64_t steps = 1;  ///< In each push.
 };
 
 inline Options on_one_core(int order, Engine engine = Engine::automatic) {

@@ -22,7 +22,8 @@ __global__ void __launch_bounds__(block_threads, 1)
   const int i = thread_index();
   if (i >= chunk.count || !begin_step(chunk, i)) return;
   const ParticleView<S>& particles = chunk.particles;
-  State<S> state{particles.x[i], particles.y[i], particles.vx[i], particles.vy[i]};
+  State<S> state = read_state(particles, i);
+  double time = particles.time.data != nullptr ? particles.time[i] : 0;
   S status = status_code<S>(particles.status[i]);
   for (int step = 0; step < steps; ++step) {
     Stages<S> work{};
@@ -33,12 +34,14 @@ __global__ void __launch_bounds__(block_threads, 1)
       field.expand(work.probe.x, work.probe.y, 0, FieldStore<S>{&e});
       increment.change = method.advance(stage, state, e, work);
     }
-    if (!commit(state, status, increment, chunk.wall_x, chunk.wall_y)) {
+    if (!commit(state, status, increment, chunk.rules)) {
       atomicAdd(&chunk.tally->steps_lost, static_cast<unsigned long long>(chunk.steps_left - step));
       break;
     }
+    time += chunk.duration;
   }
   write_state(particles, i, state);
+  if (particles.time.data != nullptr) particles.time[i] = time;
   particles.status[i] = to_status(status);
 }
 

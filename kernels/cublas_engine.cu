@@ -89,7 +89,8 @@ __global__ void __launch_bounds__(block_threads)
 
 template <int K, class S>
 __global__ void __launch_bounds__(block_threads)
-    cublas_finish_kernel(const Chunk<S> chunk, const StepRules<S> rules, const Record<S>* records) {
+    cublas_finish_kernel(const Chunk<S> chunk, const Record<S>* records) {
+  const StepRules<S>& rules = chunk.rules;
   const int i = thread_index();
   if (i >= chunk.count || records[i].squarings < 0) return;
   const Problem<K, S> p = load_problem<K>(chunk, i, rules.time);
@@ -193,7 +194,7 @@ void CublasEngine::step(const Chunk<S>& chunk, const StepPlan<S>& plan, const Pa
     std::swap(x, next);
   }
   with_constant<1, max_order - 1>(plan.degree, [&](auto k) {
-    launch(cublas_finish_kernel<decltype(k)::value, S>, chunk.count, stream, chunk, plan.rules, records);
+    launch(cublas_finish_kernel<decltype(k)::value, S>, chunk.count, stream, chunk, records);
   });
 }
 

@@ -12,14 +12,18 @@ namespace {
 constexpr std::int64_t max_chunk = std::int64_t{1} << 22U;
 constexpr std::size_t alignment = 256;
 
-__global__ void __launch_bounds__(block_threads)
-    count_flagged_kernel(Column<Status> status, int count, DeviceTally* tally) {
+/// Reviews the last step, and counts the particles that are flagged.
+template <class S>
+__global__ void __launch_bounds__(block_threads) close_push_kernel(const Chunk<S> chunk) {
   const int i = thread_index();
-  if (i >= count || status[i] == Status::ok || status[i] > Status::inaccurate) return;
-  atomicAdd(&tally->by_status[static_cast<int>(status[i])], 1ULL);
+  if (i >= chunk.count) return;
+  const Column<Status>& status = chunk.particles.status;
+  if (chunk.forecasts != nullptr && is_moving(status_code<S>(status[i]))) review_last_step(chunk, i);
+  if (status[i] == Status::ok || status[i] > Status::inaccurate) return;
+  atomicAdd(&chunk.tally->by_status[static_cast<int>(status[i])], 1ULL);
 }
 
-/// Where the arrays of a chunk lie in the workspace, as offsets in bytes after the jets.
+/// Where the arrays of a chunk lie in the workspace, as offsets in bytes after the jets and forecasts.
 struct Layout {
   int capacity;
   std::size_t unsolved;
@@ -31,7 +35,7 @@ struct Layout {
 template <class S>
 Layout lay_out(const StepPlan<S>& plan, std::int64_t count, std::size_t limit) {
   const bool by_cublas = plan.engine == Engine::cublas;
-  const std::size_t jet = sizeof(S) * 2 * planar_count(plan.degree);
+  const std::size_t jet = sizeof(S) * 2 * planar_count(plan.degree) + sizeof(Forecast<S>);
   const std::size_t matrices = by_cublas ? CublasEngine::bytes_per_particle<S>(plan.degree) : 0;
   const std::size_t each = jet + sizeof(int) + sizeof(Status) + matrices;
   const std::size_t padding = 3 * alignment;
@@ -115,14 +119,16 @@ class CudaBackend final : public Backend {
     chunk.pitch = layout.capacity;
     chunk.unsolved = reinterpret_cast<int*>(workspace + layout.unsolved);
     chunk.tally = tally_->as<DeviceTally>();
-    chunk.wall_x = plan.rules.wall_x;
-    chunk.wall_y = plan.rules.wall_y;
+    chunk.rules = plan.rules;
+    chunk.duration = plan.duration;
+    if (plan.is_reviewed() && job.steps > 0)
+      chunk.forecasts = jets + 2 * planar_count(plan.degree) * chunk.pitch;
     ParticleView<S>& particles = chunk.particles;
     if (particles.status.data == nullptr) {
       particles.status = reinterpret_cast<Status*>(workspace + layout.status);
       device().set_to_zero(particles.status.data, chunk.count, stream_);
     }
-    const JetRequest<S> request{
+    JetRequest<S> request{
         read_only(particles.x), read_only(particles.y), first, chunk.count, plan.degree, jets, chunk.pitch};
 
     // A kernel that ran for seconds would be ended on a GPU that also drives a display.
@@ -145,7 +151,9 @@ class CudaBackend final : public Backend {
       if (plan.engine != Engine::squaring) launch_series_engine(chunk, plan, stream_);
       launch_squaring(chunk, plan, pattern, multiprocessors_, stream_);
     }
-    launch(count_flagged_kernel, chunk.count, stream_, particles.status, chunk.count, chunk.tally);
+    request.degree = 0;
+    if (chunk.forecasts != nullptr) launch_jets(job.field, request, stream_);
+    launch(close_push_kernel<S>, chunk.count, stream_, chunk);
   }
 
   struct DestroyEvent {

@@ -7,7 +7,8 @@ namespace gyropush::detail {
 namespace {
 
 template <int K, class S, class Solve>
-__device__ void series_step(const Chunk<S>& chunk, const StepRules<S>& rules, Solve solve) {
+__device__ void series_step(const Chunk<S>& chunk, Solve solve) {
+  const StepRules<S>& rules = chunk.rules;
   const int i = thread_index();
   if (i == 0) chunk.tally->unsolved_count[1 - chunk.turn] = 0;
   if (i >= chunk.count || !begin_step(chunk, i)) return;
@@ -25,10 +26,9 @@ __device__ void series_step(const Chunk<S>& chunk, const StepRules<S>& rules, So
 
 template <int K, bool Whole, class S>
 __global__ void __launch_bounds__(block_threads, 1)
-    action_kernel(const Chunk<S> chunk, const StepRules<S> rules, int pieces,
-                  const SeriesTolerance<S> tolerance) {
-  series_step<K>(chunk, rules, [&](const Problem<K, S>& p) {
-    return solve_by_action<K, Whole>(p, rules.time, pieces, tolerance);
+    action_kernel(const Chunk<S> chunk, int pieces, const SeriesTolerance<S> tolerance) {
+  series_step<K>(chunk, [&](const Problem<K, S>& p) {
+    return solve_by_action<K, Whole>(p, chunk.rules.time, pieces, tolerance);
   });
 }
 
@@ -36,10 +36,10 @@ __global__ void __launch_bounds__(block_threads, 1)
 /// order 3 on they are over 4 KB, which CUDA allows since 12.1.
 template <int K, class S>
 __global__ void __launch_bounds__(block_threads, 1)
-    split_kernel(const Chunk<S> chunk, const StepRules<S> rules,
-                 const __grid_constant__ SplitTables<K, S> tables, const SeriesTolerance<S> tolerance) {
-  series_step<K>(chunk, rules, [&](const Problem<K, S>& p) {
-    return solve_by_split(p, rules.time.duration, tables.items, tolerance);
+    split_kernel(const Chunk<S> chunk, const __grid_constant__ SplitTables<K, S> tables,
+                 const SeriesTolerance<S> tolerance) {
+  series_step<K>(chunk, [&](const Problem<K, S>& p) {
+    return solve_by_split(p, chunk.rules.time.duration, tables.items, tolerance);
   });
 }
 
@@ -52,10 +52,10 @@ void launch_series_engine(const Chunk<S>& chunk, const StepPlan<S>& plan, Stream
     if (plan.engine == Engine::split) {
       SplitTables<k, S> tables;
       std::copy_n(plan.tables->items, k, tables.items);
-      launch(split_kernel<k, S>, chunk.count, stream, chunk, plan.rules, tables, plan.tolerance);
+      launch(split_kernel<k, S>, chunk.count, stream, chunk, tables, plan.tolerance);
     } else {
       launch(plan.pieces == 1 ? action_kernel<k, false, S> : action_kernel<k, true, S>, chunk.count, stream,
-             chunk, plan.rules, plan.pieces, plan.tolerance);
+             chunk, plan.pieces, plan.tolerance);
     }
   });
 }

@@ -59,6 +59,7 @@ Thresholds thresholds(const ParticleView<double>& particles, const Field& field,
   ParticleView<double> sample = particles.slice(0, std::min(particles.count, most_orbits));
   for (auto* column : {&sample.x, &sample.y, &sample.vx, &sample.vy}) column->stride_bytes *= skip;
   sample.status.stride_bytes *= skip;
+  sample.time = {};
 
   // Prime numbers of points, so that they fall at all phases of the gyration.
   std::vector<double> steps;

@@ -34,8 +34,10 @@ void copy_all(const ParticleView<Real>& from, const ParticleView<Real>& to, Stre
   if (from.count != to.count)
     detail::reject("copy_particles: from has ", from.count, " particles and to ", to.count);
   const bool with_status = from.status.data != nullptr && to.status.data != nullptr;
+  const bool with_time = from.time.data != nullptr && to.time.data != nullptr;
   for (View view : {from, to}) {
     const bool is_contiguous = (!with_status || view.status.stride_bytes == sizeof(Status)) &&
+                               (!with_time || view.time.stride_bytes == sizeof(double)) &&
                                std::ranges::all_of(columns, [&](auto column) {
                                  return (view.*column).stride_bytes == sizeof(Real);
                                });
@@ -45,6 +47,7 @@ void copy_all(const ParticleView<Real>& from, const ParticleView<Real>& to, Stre
     detail::check_particles(view, "copy_particles");
   }
   if (with_status) copy_column(from.status, from.memory, to.status, to.memory, from.count, stream);
+  if (with_time) copy_column(from.time, from.memory, to.time, to.memory, from.count, stream);
   for (const auto column : columns)
     copy_column(from.*column, from.memory, to.*column, to.memory, from.count, stream);
 }
@@ -59,11 +62,16 @@ void copy_particles(const ParticleView<float>& from, const ParticleView<float>& 
 }
 
 template <class Real>
-Ensemble<Real>::Ensemble(std::int64_t count, Memory memory, Stream stream) {
+Ensemble<Real>::Ensemble(std::int64_t count, Memory memory, Stream stream)
+    : Ensemble(count, memory, stream, false) {}
+
+template <class Real>
+Ensemble<Real>::Ensemble(std::int64_t count, Memory memory, Stream stream, bool with_time) {
   constexpr std::int64_t max_count = std::int64_t{1} << 48U;
   if (count < 0 || count > max_count) detail::reject("Ensemble: the count of particles is ", count);
   const std::int64_t pitch = (count + 63) / 64 * 64;  // every array is aligned for coalesced access
-  const auto bytes = static_cast<std::size_t>(pitch) * (4 * sizeof(Real) + sizeof(Status));
+  const auto bytes = static_cast<std::size_t>(pitch) *
+                     (4 * sizeof(Real) + sizeof(Status) + (with_time ? sizeof(double) : 0));
   storage_ = detail::allocate(bytes, memory);
   Real* const data = storage_->as<Real>();
   if (memory == Memory::host) {
@@ -78,6 +86,7 @@ Ensemble<Real>::Ensemble(std::int64_t count, Memory memory, Stream stream) {
            data + 3 * pitch,
            reinterpret_cast<Status*>(data + 4 * pitch),
            memory};
+  if (with_time) view_.time = reinterpret_cast<double*>(view_.status.data + pitch);
 }
 
 template <class Real>
@@ -96,7 +105,7 @@ Ensemble<Real>::~Ensemble() = default;
 
 template <class Real>
 Ensemble<Real> Ensemble<Real>::copy_of(const ParticleView<Real>& particles, Memory memory, Stream stream) {
-  Ensemble copy(particles.count, memory, stream);
+  Ensemble copy(particles.count, memory, stream, particles.time.data != nullptr);
   copy_particles(particles, copy.view_, stream);
   return copy;
 }

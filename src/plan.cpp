@@ -97,12 +97,17 @@ Domain Planner::domain_in(const FieldTraits& field) const {
 template <class S>
 StepPlan<S> Planner::plan_rules(const FieldTraits& field, double dt) const {
   const Domain domain = domain_in(field);
-  const AccuracyCheck<double> check{options_.check_accuracy && !field.is_linear,
-                                    field.cells_per_x / max_cells_per_step,
-                                    field.cells_per_y / max_cells_per_step};
+  const bool may_outrun_jet = options_.check_accuracy && !field.is_linear;
+  const AccuracyCheck<double> check{
+      .by_jet = may_outrun_jet && (field.is_given || field.cells_per_x > 0),
+      .by_field = may_outrun_jet && !field.is_given,
+      // A search for a tolerance counts the rounding itself, and would only make it worse with shorter steps.
+      .for_stalls = options_.check_accuracy && options_.tolerance == 0,
+      .reach_per_x = field.cells_per_x / max_cells_per_step,
+      .reach_per_y = field.cells_per_y / max_cells_per_step};
   StepPlan<S> plan{};
   plan.dynamics = &dynamics_;
-  plan.dt = dt;
+  plan.dt = plan.duration = dt;
   plan.rules = make_step_rules<S>(dynamics_, dt, check, domain);
   plan.wide_rules = make_step_rules<double>(dynamics_, dt, check, domain);
   return plan;
@@ -112,6 +117,7 @@ template <class S>
 StepPlan<S> Planner::plan_velocity_shift(const FieldTraits& field, double time) const {
   StepPlan<S> plan = plan_rules<S>(field, time);
   plan.method = Method::boris;
+  plan.duration = 0;
   plan.kick = make_velocity_shift<S>(dynamics_, time);
   return plan;
 }

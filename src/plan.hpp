@@ -22,6 +22,7 @@ struct StepPlan {
   int degree;
   const Dynamics* dynamics;
   double dt;
+  double duration;  ///< What a step adds to a particle's time.
   StepRules<S> rules;
   StepRules<double> wide_rules;  ///< For the eigen engine, and for squaring when it takes a step over.
   SeriesTolerance<S> tolerance;
@@ -29,6 +30,8 @@ struct StepPlan {
   const AllSplitTables<S>* tables;  ///< Of the split engine; they live until the planner's next plan.
   Kick<S> kick;                     ///< Of Boris's method, as which a shift of velocities also runs.
   GuidingCentre<S> guiding_centre;
+
+  [[nodiscard]] bool is_reviewed() const { return method == Method::lleei && rules.check.by_field; }
 };
 
 class Planner {

@@ -52,7 +52,8 @@ class Pusher::Implementation {
       detail::check_array(jets.data, sizeof(S), sizeof(S), 1, particles.memory, "push", "jets");
     if (jets.coefficient_stride == 0 || (jets.particle_stride == 0 && particles.count > 1))
       reject("push: a stride of the jets is zero");
-    run<S>({particles, jets, planner.plan<S>({}, particles.memory, options.order, dt), 1, stream});
+    run<S>({particles, jets, planner.plan<S>({.is_given = true}, particles.memory, options.order, dt), 1,
+            stream});
   }
 
   template <class S>

@@ -30,8 +30,8 @@ void check_array(const void* data, std::int64_t stride_bytes, std::size_t item_b
 namespace {
 
 /// Whether two columns of one stride share an element.
-template <class S>
-bool overlap(const Column<S>& a, const Column<S>& b, std::int64_t count) {
+template <class A, class B>
+bool overlap(const Column<A>& a, const Column<B>& b, std::int64_t count) {
   const std::int64_t gap = reinterpret_cast<std::intptr_t>(a.data) - reinterpret_cast<std::intptr_t>(b.data);
   if (gap == 0) return true;
   return count > 1 && a.stride_bytes == b.stride_bytes && gap % a.stride_bytes == 0 &&
@@ -54,6 +54,12 @@ void check_particles(const ParticleView<S>& particles, std::string_view function
       if (overlap(columns[earlier].second, column, count)) {
         reject(function, ": ", columns[earlier].first, " and ", name, " overlap");
       }
+    }
+  }
+  if (const Column<double>& time = particles.time; time.data != nullptr) {
+    check_array(time.data, time.stride_bytes, sizeof(double), count, particles.memory, function, "time");
+    for (const auto& [name, column] : columns) {
+      if (overlap(column, time, count)) reject(function, ": ", name, " and time overlap");
     }
   }
   const Column<Status>& status = particles.status;

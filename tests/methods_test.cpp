@@ -74,6 +74,24 @@ TEST_P(Methods, ClassicalMethodsKeepToBoundariesAndStatuses) {
   }));
 }
 
+TEST_P(Methods, TheTimeTellsWhenAParticleStopped) {
+  const Domain box{.x = {Boundary::absorbing, 0, 10}};
+  for (const Options& options : {Options{.domain = box}, Options{.domain = box, .method = Method::boris},
+                                 Options{.domain = box, .tolerance = 1e-6}}) {
+    const auto on_host = ensemble_of<double>({{9.1, 0, 1, 0}, {1, 0, 1, 0}, {11, 0, 1, 0}}, Memory::host);
+    std::vector<double> time{7, 7, 7};
+    ParticleView<double> view = on_host.view();
+    view.time = time.data();
+    const auto ensemble = Ensemble<double>::copy_of(view, memory());
+    Pusher pusher(Dynamics::from_epsilon(0.5), options);
+    const Field field = Field::electric("0", "2");
+    pusher.push(ensemble.view(), field, 0.25, 6);
+    pusher.to_leapfrog(ensemble.view(), field, 0.25);
+    copy_particles(ensemble.view(), view);
+    EXPECT_EQ(time, (std::vector{7.75, 8.5, 7.0}));
+  }
+}
+
 TEST_P(Methods, BorisRunsOnAGrid) {
   std::vector<double> phi(64);
   for (int n = 0; n < 64; ++n) phi[n] = (n % 8) * (n % 8) / 2.0;

@@ -11,8 +11,8 @@ namespace detail {
 class Buffer;
 }
 
-/// Copies states and, if both have them, statuses. Device arrays must be contiguous. The copy is ordered on
-/// `stream`, and complete on return.
+/// Copies states and, if both have them, statuses and times. Device arrays must be contiguous. The copy is
+/// ordered on `stream`, and complete on return.
 void copy_particles(const ParticleView<double>& from, const ParticleView<double>& to,
                     Stream stream = nullptr);
 void copy_particles(const ParticleView<float>& from, const ParticleView<float>& to, Stream stream = nullptr);
@@ -33,7 +33,7 @@ class Ensemble {
   Ensemble& operator=(const Ensemble&) = delete;
   ~Ensemble();
 
-  /// By copy_particles.
+  /// By copy_particles. It has times if these particles do.
   static Ensemble copy_of(const ParticleView<Real>& particles, Memory memory, Stream stream = nullptr);
 
   [[nodiscard]] Ensemble copy_to(Memory memory, Stream stream = nullptr) const {
@@ -47,6 +47,8 @@ class Ensemble {
   [[nodiscard]] const ParticleView<Real>& view() const { return view_; }
 
  private:
+  Ensemble(std::int64_t count, Memory memory, Stream stream, bool with_time);
+
   std::unique_ptr<detail::Buffer> storage_;
   ParticleView<Real> view_;
 };

@@ -23,7 +23,8 @@ class ParticleStep {
 
  public:
   ParticleStep(const Dynamics& dynamics, double dt, const Domain& domain = {}, bool check_accuracy = true)
-      : rules_(detail::make_step_rules<Real>(dynamics, dt, {check_accuracy, 0, 0}, domain)),
+      : rules_(detail::make_step_rules<Real>(
+            dynamics, dt, {.by_jet = check_accuracy, .for_stalls = check_accuracy}, domain)),
         by_split_(detail::prefers_split<Real>(degree, std::abs(dynamics.gyrofrequency() * dt))) {
     detail::check_domain(domain);
     if (by_split_) tables_ = detail::make_split_tables<degree, Real>(dynamics.angle(dt));
@@ -44,7 +45,7 @@ class ParticleStep {
     auto step = detail::make_increment(p, solution.change, rules_.time, rules_.check);
     if (by_action) step.excess = detail::with_rounding_loss(step.excess, rules_.time.duration);
     Real status = detail::status_code<Real>(Status::ok);
-    detail::commit(state, status, step, rules_.wall_x, rules_.wall_y);
+    detail::commit(state, status, step, rules_);
     return detail::to_status(status);
   }
 

@@ -69,9 +69,12 @@ struct ParticleView {
   /// Read and written. Without it every particle starts a push `ok`, and only the report tells of trouble.
   Column<Status> status{};
   Memory memory = Memory::host;
+  /// Optional. Each step that a particle takes adds its dt, so this tells when one stopped.
+  Column<double> time{};
 
   [[nodiscard]] ParticleView slice(std::int64_t first, std::int64_t length) const {
-    return {length, x.from(first), y.from(first), vx.from(first), vy.from(first), status.from(first), memory};
+    return {length,         x.from(first),      y.from(first), vx.from(first),
+            vy.from(first), status.from(first), memory,        time.from(first)};
   }
 };
 

@@ -22,6 +22,8 @@ struct TileKernels {
   void (*classical_stage)(const StepPlan<S>& plan, int stage, Tile<S>& tile);
   /// Returns whether any particle is still moving.
   bool (*commit)(const StepRules<S>& rules, Tile<S>& tile, TileTally& tally);
+  /// Of the last step, by the field that the jets now begin with.
+  void (*review)(const TimeScale<S>& time, Tile<S>& tile, TileTally& tally);
 };
 
 struct CpuKernels {

@@ -23,6 +23,7 @@ struct alignas(64) Tile {
   Row status;
   State<Row> change;
   Row excess;
+  Forecast<Row> forecast;
   Stages<Row> stages;
   Array<Row, 2 * planar_count(max_order - 1)> jets;
   int count;

@@ -67,6 +67,21 @@ void set_step(Tile<S>& tile, int i, const Increment<double>& step) {
   tile.change.vx[i] = static_cast<S>(step.change.vx);
   tile.change.vy[i] = static_cast<S>(step.change.vy);
   tile.excess[i] = static_cast<S>(step.excess);
+  tile.forecast.ex[i] = static_cast<S>(step.forecast.ex);
+  tile.forecast.ey[i] = static_cast<S>(step.forecast.ey);
+  tile.forecast.allowance[i] = static_cast<S>(step.forecast.allowance);
+  tile.forecast.steepness[i] = static_cast<S>(step.forecast.steepness);
+}
+
+template <class S>
+bool awaits_review(const Tile<S>& tile) {
+  return std::any_of(tile.forecast.allowance.items, tile.forecast.allowance.items + tile.count,
+                     [](S allowance) { return allowance >= 0; });
+}
+
+template <class S>
+void add_time(const Tile<S>& tile, double duration, const Column<double>& time) {
+  for (int i = 0; i < tile.count; ++i) time[i] += is_moving(tile.status[i]) ? duration : 0;
 }
 
 template <int K, class S>
@@ -81,7 +96,9 @@ void solve_by_eigen(const StepPlan<S>& plan, Tile<S>& tile) {
     const State<double> change = oracle_change(vx, vy, jet.items, *plan.dynamics, plan.dt, K);
     const auto p = make_problem<K>(jet, vx, vy, rules.time);
     const State<double> travel{change.x / p.length, change.y / p.length, 0, 0};
-    set_step(tile, i, {change, make_increment(p, travel, rules.time, rules.check).excess});
+    Increment<double> step = make_increment(p, travel, rules.time, rules.check);
+    step.change = change;
+    set_step(tile, i, step);
   }
 }
 
@@ -116,7 +133,9 @@ int TilePusher::take_over(const StepPlan<S>& plan, Tile<S>& tile) {
   for (int slot = 0; slot < hard.count; ++slot) {
     set_step(tile, origin[slot],
              {{hard.change.x[slot], hard.change.y[slot], hard.change.vx[slot], hard.change.vy[slot]},
-              with_rounding_loss(hard.excess[slot], plan.wide_rules.time.duration)});
+              with_rounding_loss(hard.excess[slot], plan.wide_rules.time.duration),
+              {hard.forecast.ex[slot], hard.forecast.ey[slot], hard.forecast.allowance[slot],
+               hard.forecast.steepness[slot]}});
   }
   return hard.count;
 }
@@ -142,19 +161,20 @@ void TilePusher::push(const Job<S>& job, std::int64_t first, Tally& tally) {
   Tile<S>& tile = *tile_->as<Tile<S>>();
   load(particles, tile);
   const bool is_lleei = job.plan.method == Method::lleei;
-  const JetRequest<S> request{(is_lleei ? tile.state.x : tile.stages.probe.x).items,
-                              (is_lleei ? tile.state.y : tile.stages.probe.y).items,
-                              first,
-                              tile.count,
-                              job.plan.degree,
-                              tile.jets[0].items,
-                              tile_size};
+  JetRequest<S> request{(is_lleei ? tile.state.x : tile.stages.probe.x).items,
+                        (is_lleei ? tile.state.y : tile.stages.probe.y).items,
+                        first,
+                        tile.count,
+                        job.plan.degree,
+                        tile.jets[0].items,
+                        tile_size};
   const int stages = job.plan.method == Method::boris ? Kick<S>::stages : GuidingCentre<S>::stages;
   TileTally steps;
   bool any_moving = true;
   for (std::int64_t step = 0; step < job.steps && any_moving; ++step) {
     if (is_lleei) {
       host_jets(*kernels_, job.field, request);
+      if (step > 0 && job.plan.is_reviewed()) kernels_->in<S>().review(job.plan.rules.time, tile, steps);
       solve(job, tile, tally);
     }
     for (int stage = before_first_stage; !is_lleei && stage < stages; ++stage) {
@@ -162,6 +182,12 @@ void TilePusher::push(const Job<S>& job, std::int64_t first, Tally& tally) {
       kernels_->in<S>().classical_stage(job.plan, stage, tile);
     }
     any_moving = kernels_->in<S>().commit(job.plan.rules, tile, steps);
+    if (particles.time.data != nullptr) add_time(tile, job.plan.duration, particles.time);
+  }
+  if (job.steps > 0 && job.plan.is_reviewed() && awaits_review(tile)) {
+    request.degree = 0;
+    host_jets(*kernels_, job.field, request);
+    kernels_->in<S>().review(job.plan.rules.time, tile, steps);
   }
   store(tile, particles, tally.statuses);
   tally += {.particle_steps = steps.particle_steps, .worst_excess = steps.worst_excess};

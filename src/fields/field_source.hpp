@@ -39,6 +39,7 @@ struct FieldTraits {
   Domain domain{};
   double cells_per_x = 0;  ///< Zero unless the field is on a grid.
   double cells_per_y = 0;
+  bool is_given = false;  ///< As the caller's jets, so that it is not known where a step ends.
 };
 
 template <class S>

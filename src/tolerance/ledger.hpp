@@ -45,6 +45,7 @@ template <class S>
 class Ledger {
  public:
   State<S> start;
+  double start_time;
   Status status_before;
   int trial;  ///< The next one, or `finished`.
   Array<State<S>, highest_trial_order + 1> end_by_order;
@@ -123,11 +124,19 @@ class Ledger {
     return typical_share * goal.steps * goal.dt * goal.gyration_time * (drift_term + gyration_term);
   }
 
-  /// A random walk of the last digit, which the differences between orders can miss.
+  /// What the last digit loses, which the differences between orders can miss. It is a random walk, unless
+  /// the steps are so alike that each is rounded the same way.
   [[nodiscard]] GYROPUSH_HOST_DEVICE double rounding(const Goal& goal, int rung) const {
     const double size =
         abs(start.x) + abs(start.y) + speed_ * goal.gyration_time + drift_in(goal.dt * goal.steps, goal);
-    return 0.5 * goal.rounding * size * sqrt(goal.steps * static_cast<double>(substeps_at(rung)));
+    const double last_digit = goal.rounding * size;
+    const double steps = goal.steps * static_cast<double>(substeps_at(rung));
+    const double h = goal.dt / static_cast<double>(substeps_at(rung));
+    const double lasting = smaller(h, goal.gyration_time);
+    const double travel = drift_in(h, goal) + speed_ * lasting;
+    const double variation = (speed_ * lasting / goal.gyration_time + term_[1] * h * travel) * lasting;
+    const double steady_loss = variation < last_digit ? steps * smaller(travel, 0.25 * last_digit) : 0;
+    return larger(0.5 * last_digit * sqrt(steps), steady_loss);
   }
 
   /// The cheapest trial that should do; or else the most accurate one, if that is clearly better than the

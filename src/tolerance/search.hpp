@@ -8,11 +8,6 @@
 
 namespace gyropush::detail {
 
-template <class S>
-GYROPUSH_INLINE State<S> read_state(const ParticleView<S>& particles, int i) {
-  return {particles.x[i], particles.y[i], particles.vx[i], particles.vy[i]};
-}
-
 /// The arrays of one chunk, and what is done to each of their entries.
 template <class S>
 struct SearchArrays {
@@ -25,6 +20,7 @@ struct SearchArrays {
   GYROPUSH_HOST_DEVICE void open(int i, Column<const S> jet) const {
     const Status status = particles.status[i] > Status::inaccurate ? Status::nonfinite : particles.status[i];
     particles.status[i] = status;
+    if (particles.time.data != nullptr) ledgers[i].start_time = particles.time[i];
     ledgers[i].open(read_state(particles, i), status, jet, goal);
   }
 
@@ -36,6 +32,7 @@ struct SearchArrays {
       if (order > 2) ledger.end_by_order[order - 1] = read_state(a.group, member);
       write_state(a.group, member, ledger.start);
       a.group.status[member] = Status::ok;
+      if (a.group.time.data != nullptr) a.group.time[member] = ledger.start_time;
     }
   };
 
@@ -49,6 +46,7 @@ struct SearchArrays {
       if (!ledger.judge(status, a.goal)) return;
       write_state(a.particles, i, end);
       a.particles.status[i] = status;
+      if (a.group.time.data != nullptr) a.particles.time[i] = a.group.time[member];
     }
   };
 };
@@ -95,18 +93,20 @@ template <class S, class Executor>
 Tally search(const ToleranceJob<S>& job, const Executor& executor, std::int64_t most_at_once) {
   const Memory memory = job.particles.memory;
   const std::int64_t capacity = (std::min(job.particles.count, most_at_once) + 63) / 64 * 64;
-  const std::size_t each = sizeof(Ledger<S>) + 4 * sizeof(S) + sizeof(int) + 2 * sizeof(Status);
+  const std::size_t each =
+      sizeof(Ledger<S>) + sizeof(double) + 4 * sizeof(S) + sizeof(int) + 2 * sizeof(Status);
   char* const scratch = job.workspace->reserve(executor.scratch_bytes(capacity) + capacity * each, memory);
   auto* const ledgers = reinterpret_cast<Ledger<S>*>(scratch + executor.scratch_bytes(capacity));
-  S* const states = reinterpret_cast<S*>(ledgers + capacity);
+  auto* const times = reinterpret_cast<double*>(ledgers + capacity);
+  S* const states = reinterpret_cast<S*>(times + capacity);
   int* const origin = reinterpret_cast<int*>(states + 4 * capacity);
   auto* const statuses = reinterpret_cast<Status*>(origin + capacity);
-  SearchArrays<S> arrays{
-      {},
-      {0, states, states + capacity, states + 2 * capacity, states + 3 * capacity, statuses, memory},
-      ledgers,
-      origin,
-      make_goal(job)};
+  SearchArrays<S> arrays{{},
+                         {0, states, states + capacity, states + 2 * capacity, states + 3 * capacity,
+                          statuses, memory, job.particles.time.data != nullptr ? times : nullptr},
+                         ledgers,
+                         origin,
+                         make_goal(job)};
 
   Tally tally;
   for (std::int64_t first = 0; first < job.particles.count; first += capacity) {

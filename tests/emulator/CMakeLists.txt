@@ -23,7 +23,8 @@ set_source_files_properties(threads.cpp PROPERTIES COMPILE_OPTIONS -O1)
 # several particles, and AddressSanitizer gets all.
 set(address_tests *)
 set(thread_tests Reference.EveryOrder* Ensembles.Bad* Ensembles.Threads* Property.Hard* Streams.* Grids.EveryMemory*
-    Methods.Classical* Methods.Given* Interface.Energy* Accuracy.WhatCannot* Accuracy.ATolerance*)
+    Methods.Classical* Methods.Given* Interface.Energy* Accuracy.WhatCannot* Accuracy.ATolerance*
+    RandomFields.Statuses* Warnings.One*)
 
 foreach(sanitizer thread address)
   set(device emulated_device_${sanitizer})

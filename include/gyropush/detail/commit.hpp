@@ -1,83 +1,10 @@
 // From an engine's answer to the particle's next state and status.
 #pragma once
 
-#include "gyropush/detail/problem.hpp"
+#include "gyropush/detail/step_check.hpp"
 #include "gyropush/domain.hpp"
 
 namespace gyropush::detail {
-
-/// A grid's jet is the polynomial of one cell, and says little about cells further away than this.
-inline constexpr double max_cells_per_step = 3;
-
-template <class S>
-struct AccuracyCheck {
-  bool enabled;
-  S reach_per_x;  ///< 1 / the longest step along x that a grid allows, or zero.
-  S reach_per_y;
-};
-
-/// A step in the caller's units. An `excess` above 1 says that it is not to be trusted, and that one
-/// shorter by this factor would be.
-template <class Real>
-struct Increment {
-  State<Real> change;
-  Real excess;
-};
-
-/// A bound on how far the jet's last terms move a particle that strays this far from its start, as a share
-/// of the way it goes. Above 1 the step has outrun its jet. The degree before counts a little too, since
-/// symmetry can cancel the last.
-template <int K, class Real>
-GYROPUSH_INLINE Real last_term_share(const Problem<K, Real>& p, const Real& reach, const Real& duration) {
-  Real last = p.size[K];
-  if constexpr (K > 1) last *= reach;
-  if constexpr (K > 2) last = larger(last, p.size[K - 1] * constant<Real>(0.25));
-  GYROPUSH_UNROLL
-  for (int degree = 3; degree <= K; ++degree) last *= reach;
-  // The sum over a degree's coefficients overstates its terms, the more so the more there are.
-  return last * duration * constant<Real>(1.0 / K);
-}
-
-/// The factor by which the step must shrink, judged by the field at the start alone: a wrong answer says
-/// nothing of that. The drift shrinks with the step, and the gyration only once it is under a radian.
-template <int K, class Real>
-GYROPUSH_INLINE Real needed_shortening(const Problem<K, Real>& p, const Real& duration,
-                                       const Real& reach_limit) {
-  const Real one = constant<Real>(1);
-  const Real drift = p.size[0] * duration;
-  const Real gyration = abs(p.wx) + abs(p.wy);
-  Real factor = constant<Real>(1.25);
-  for (int n = 0; n < 200; ++n) {
-    const Real shorter = duration / factor;
-    const Real reach = drift / factor + gyration * smaller(one, shorter);
-    const Mask<Real> too_long = last_term_share(p, reach, shorter) > one || reach * reach_limit > one;
-    if (!any(too_long)) break;
-    factor = select(too_long, factor * constant<Real>(1.25), factor);
-  }
-  return factor;
-}
-
-template <int K, class Real>
-GYROPUSH_INLINE Increment<Real> make_increment(const Problem<K, Real>& p, const State<Real>& scaled,
-                                               const TimeScale<Scalar<Real>>& time,
-                                               const AccuracyCheck<Scalar<Real>>& check) {
-  const Real speed = p.length * Real(time.unit != 0 ? 1 / time.unit : 0);
-  Increment<Real> step{{scaled.x * p.length, scaled.y * p.length, scaled.vx * speed, scaled.vy * speed},
-                       constant<Real>(0)};
-  if (check.enabled) {
-    // The unit of length is the travel that the field at the start predicts, but the answer may go further.
-    const Real one = constant<Real>(1);
-    const Real duration(abs(time.duration));
-    const Real reach = larger(one, (abs(scaled.x) + abs(scaled.y)) * constant<Real>(0.5));
-    const Real cells = larger(abs(step.change.x) * check.reach_per_x, abs(step.change.y) * check.reach_per_y);
-    const Mask<Real> too_long = larger(last_term_share(p, reach, duration), cells) > one;
-    if (any(too_long)) {
-      const Real reach_limit = p.length * larger(check.reach_per_x, check.reach_per_y);
-      step.excess = select(too_long, needed_shortening(p, duration, reach_limit), step.excess);
-    }
-  }
-  return step;
-}
 
 /// A Domain's extent in the particles' precision. The ends of a periodic one are rounded inwards.
 template <class S>
@@ -129,6 +56,11 @@ GYROPUSH_INLINE Status to_status(S code) {
 }
 
 template <class S>
+GYROPUSH_INLINE State<S> read_state(const ParticleView<S>& particles, std::int64_t i) {
+  return {particles.x[i], particles.y[i], particles.vx[i], particles.vy[i]};
+}
+
+template <class S>
 GYROPUSH_INLINE void write_state(const ParticleView<S>& particles, std::int64_t i, const State<S>& state) {
   particles.x[i] = state.x;
   particles.y[i] = state.y;
@@ -151,10 +83,34 @@ GYROPUSH_INLINE Mask<Real> is_astray(const State<Real>& state, const State<Real>
          (distance > huge && abs(change.x) + abs(change.y) < distance * rounding_unit<Real>);
 }
 
+/// Everything about a step that is the same for all particles.
+template <class S>
+struct StepRules {
+  TimeScale<S> time;
+  AccuracyCheck<S> check;
+  Wall<S> wall_x;
+  Wall<S> wall_y;
+};
+
+/// A step is lost in rounding if that takes more than this share of the particle's scale of motion.
+inline constexpr double stalling_share = 0.1;
+
+/// The length that rounding is measured against. A particle at a turning point is not stalled, so the speed
+/// that it will gain counts too: over a radian of the gyration, and over 256 steps at most.
+template <class Real>
+GYROPUSH_INLINE Real scale_of_motion(const State<Real>& state, const State<Real>& change,
+                                     const TimeScale<Scalar<Real>>& time) {
+  const Real steps(1 / larger(abs(time.turn), Scalar<Real>{0x1p-8}));
+  return abs(change.x) + abs(change.y) +
+         (abs(state.vx) + abs(state.vy) + (abs(change.vx) + abs(change.vy)) * steps) * Real(abs(time.unit));
+}
+
 /// Takes the step unless it ends in NaN or beyond a wall. Returns where it was taken.
 template <class Real>
 GYROPUSH_INLINE Mask<Real> commit(State<Real>& state, Real& status, const Increment<Real>& step,
-                                  const Wall<Scalar<Real>>& wall_x, const Wall<Scalar<Real>>& wall_y) {
+                                  const StepRules<Scalar<Real>>& rules) {
+  const auto& wall_x = rules.wall_x;
+  const auto& wall_y = rules.wall_y;
   const State<Real> next{state.x + step.change.x, state.y + step.change.y, state.vx + step.change.vx,
                          state.vy + step.change.vy};
   const Mask<Real> moving = is_moving(status);
@@ -162,7 +118,13 @@ GYROPUSH_INLINE Mask<Real> commit(State<Real>& state, Real& status, const Increm
   const Mask<Real> started_beyond =
       (is_beyond(state.x, wall_x) || is_beyond(state.y, wall_y)) && is_finite(state.x + state.y);
   const Mask<Real> beyond = is_beyond(next.x, wall_x) || is_beyond(next.y, wall_y);
-  const Mask<Real> doubtful = step.excess > constant<Real>(1) || is_astray(state, step.change);
+  Mask<Real> doubtful = step.excess > constant<Real>(1) || is_astray(state, step.change);
+  if (is_single<Real> && rules.check.for_stalls) {
+    const Real lost = abs(next.x - state.x - step.change.x) + abs(next.y - state.y - step.change.y);
+    const Real share = constant<Real>(stalling_share);
+    if (any(lost > (abs(step.change.x) + abs(step.change.y)) * share))
+      doubtful = doubtful || lost > scale_of_motion(state, step.change, rules.time) * share;
+  }
 
   Real verdict = select(doubtful, status_code<Real>(Status::inaccurate), status);
   verdict = select(beyond, status_code<Real>(Status::outside), verdict);
@@ -175,15 +137,6 @@ GYROPUSH_INLINE Mask<Real> commit(State<Real>& state, Real& status, const Increm
            select(taken, next.vx, state.vx), select(taken, next.vy, state.vy)};
   return taken;
 }
-
-/// Everything about a step that is the same for all particles.
-template <class S>
-struct StepRules {
-  TimeScale<S> time;
-  AccuracyCheck<S> check;
-  Wall<S> wall_x;
-  Wall<S> wall_y;
-};
 
 inline void check_domain(const Domain& domain) {
   for (const auto& [axis, extent] : {std::pair{'x', domain.x}, std::pair{'y', domain.y}}) {
@@ -201,7 +154,8 @@ template <class S>
 StepRules<S> make_step_rules(const Dynamics& dynamics, double dt, const AccuracyCheck<double>& check,
                              const Domain& domain) {
   return {make_time_scale<S>(dynamics, dt),
-          {check.enabled, static_cast<S>(check.reach_per_x), static_cast<S>(check.reach_per_y)},
+          {check.by_jet, check.by_field, check.for_stalls, static_cast<S>(check.reach_per_x),
+           static_cast<S>(check.reach_per_y)},
           make_wall<S>(domain.x),
           make_wall<S>(domain.y)};
 }

@@ -39,6 +39,17 @@ void store(State<Array<S, tile_size>>& rows, int first, const State<Real>& value
   store(rows.vy, first, value.vy);
 }
 
+template <class S, class Real>
+void store_step(Tile<S>& tile, int first, const Increment<Real>& step, const AccuracyCheck<S>& check) {
+  store(tile.change, first, step.change);
+  store(tile.excess, first, step.excess);
+  if (!check.by_field) return;
+  store(tile.forecast.ex, first, step.forecast.ex);
+  store(tile.forecast.ey, first, step.forecast.ey);
+  store(tile.forecast.allowance, first, step.forecast.allowance);
+  store(tile.forecast.steepness, first, step.forecast.steepness);
+}
+
 /// The problems of one batch. Lanes that have stopped get an empty one, which costs no terms or squarings.
 template <int K, class Real, class S>
 Problem<K, Real> load_problem(const Tile<S>& tile, int first, const TimeScale<S>& time) {

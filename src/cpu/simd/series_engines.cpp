@@ -9,14 +9,15 @@ namespace {
 template <int K, class S, class Solve>
 [[gnu::flatten, gnu::noinline]] bool solve_tile(const StepRules<S>& rules, Tile<S>& tile, Solve solve) {
   using Real = std::conditional_t<K == 1, Twin<Batch<S>>, Batch<S>>;
-  const TimeScale<S> time = rules.time;  // a copy, which the stores cannot change
+  const TimeScale<S> time = rules.time;  // copies, which the stores cannot change
+  const AccuracyCheck<S> check = rules.check;
   bool any_unsolved = false;
   for (int first = 0; first < tile.count; first += Real::size) {
     const Problem<K, Real> p = load_problem<K, Real>(tile, first, time);
     const Solution<Real> solution = solve(p);
-    const Increment<Real> step = make_increment(p, solution.change, time, rules.check);
-    store(tile.change, first, step.change);
-    store(tile.excess, first, select(solution.converged, step.excess, Real(S{unsolved})));
+    Increment<Real> step = make_increment(p, solution.change, time, check);
+    step.excess = select(solution.converged, step.excess, Real(S{unsolved}));
+    store_step(tile, first, step, check);
     any_unsolved = any_unsolved || !all(solution.converged);
   }
   return any_unsolved;

@@ -15,9 +15,7 @@ template <int K, class S>
     const Problem<K, Batch<S>> p = load_problem<K, Batch<S>>(tile, first, time);
     const State<Batch<S>> change =
         solve_by_squaring<K, block_rows>(p, time, static_cast<LaneMatrix<K, Batch<S>>*>(scratch));
-    const Increment<Batch<S>> step = make_increment(p, change, time, rules.check);
-    store(tile.change, first, step.change);
-    store(tile.excess, first, step.excess);
+    store_step(tile, first, make_increment(p, change, time, rules.check), rules.check);
   }
 }
 
