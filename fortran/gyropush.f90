@@ -5,7 +5,7 @@ module gyropush
   use gyropush_c
   use gyropush_views
   implicit none
-  private :: finish, stream_or_null, sized_options, sized_particles, sized_array, sized_grid
+  private :: from_c, finish, steps_or_one, stream_or_null, sized_options, sized_particles, sized_array, sized_grid
 
   type :: gyropush_pusher
     type(c_ptr), private :: handle = c_null_ptr
@@ -17,11 +17,25 @@ module gyropush
 
 contains
 
-  function gyropush_last_error() result(message)
+  function from_c(text) result(message)
+    type(c_ptr), intent(in) :: text
     character(len=:), allocatable :: message
     character(kind=c_char), pointer :: letters(:)
-    call c_f_pointer(c_last_error(), letters, [c_strlen(c_last_error())])
-    message = transfer(letters, repeat(" ", size(letters)))
+    message = ""
+    if (.not. c_associated(text)) return
+    call c_f_pointer(text, letters, [c_strlen(text)])
+    if (size(letters) > 0) message = transfer(letters, repeat(" ", size(letters)))
+  end function
+
+  function gyropush_last_error() result(message)
+    character(len=:), allocatable :: message
+    message = from_c(c_last_error())
+  end function
+
+  integer(c_int64_t) function steps_or_one(steps)
+    integer, intent(in), optional :: steps
+    steps_or_one = 1
+    if (present(steps)) steps_or_one = steps
   end function
 
   subroutine finish(code, stat)
@@ -146,10 +160,24 @@ contains
     integer, intent(in), optional :: steps
     type(c_ptr), intent(in), optional :: stream
     integer, intent(out), optional :: stat
-    integer(c_int64_t) :: count
-    count = 1
-    if (present(steps)) count = steps
-    call finish(c_push(pusher%handle, sized_particles(particles), field%handle, dt, count, stream_or_null(stream)), stat)
+    call finish(c_push(pusher%handle, sized_particles(particles), field%handle, dt, steps_or_one(steps), &
+                       stream_or_null(stream)), stat)
+  end subroutine
+
+  subroutine gyropush_model_warnings(pusher, particles, field, dt, text, steps, stream, stat)
+    type(gyropush_pusher), intent(in) :: pusher
+    type(gyropush_particles), intent(in) :: particles
+    type(gyropush_field), intent(in) :: field
+    real(c_double), intent(in) :: dt
+    character(len=:), allocatable, intent(out) :: text
+    integer, intent(in), optional :: steps
+    type(c_ptr), intent(in), optional :: stream
+    integer, intent(out), optional :: stat
+    type(c_ptr) :: lines
+    lines = c_null_ptr
+    call finish(c_model_warnings(pusher%handle, sized_particles(particles), field%handle, dt, steps_or_one(steps), &
+                                 stream_or_null(stream), lines), stat)
+    text = from_c(lines)
   end subroutine
 
   subroutine gyropush_push_jets(pusher, particles, jets, dt, stream, stat)

@@ -148,6 +148,15 @@ module gyropush_c
       type(gyropush_particles), intent(in) :: particles
       real(c_double), value :: dt
     end function
+    integer(c_int) function c_model_warnings(pusher, particles, field, dt, steps, stream, text) &
+        bind(c, name="gyropush_model_warnings")
+      import
+      type(c_ptr), value :: pusher, field, stream
+      type(gyropush_particles), intent(in) :: particles
+      real(c_double), value :: dt
+      integer(c_int64_t), value :: steps
+      type(c_ptr), intent(inout) :: text
+    end function
     integer(c_int) function c_get_report(pusher, report) bind(c, name="gyropush_get_report")
       import
       type(c_ptr), value :: pusher

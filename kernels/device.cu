@@ -26,10 +26,26 @@ const Census& census() {
 }
 
 template <class S>
+__global__ void __launch_bounds__(block_threads)
+    gather_kernel(const ParticleView<S> from, const ParticleView<S> to) {
+  const int i = thread_index();
+  if (i >= from.count) return;
+  write_state(to, i, read_state(from, i));
+  if (from.status.data != nullptr) to.status[i] = from.status[i];
+}
+
+template <class S>
 class CudaKernels final : public DeviceKernels<S> {
  public:
   Energy energy(const ParticleView<S>& particles, const FieldData<S>* field, Stream stream) const override {
     return reduce_energy(particles, field, stream);
+  }
+
+  double greatest_squared_speed(const ParticleView<S>& particles, Stream stream) const override {
+    return reduce_squared_speed(particles, stream);
+  }
+  void gather(const ParticleView<S>& from, const ParticleView<S>& to, Stream stream) const override {
+    launch(gather_kernel<S>, static_cast<int>(from.count), stream, from, to);
   }
 
   std::int64_t find_nonfinite(const GridArray<S>& samples, Stream stream) const override {

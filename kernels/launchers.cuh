@@ -33,6 +33,8 @@ template <class S>
 std::int64_t find_nonfinite_on_device(const GridArray<S>& samples, Stream stream);
 template <class S>
 Energy reduce_energy(const ParticleView<S>& particles, const FieldData<S>* field, Stream stream);
+template <class S>
+double reduce_squared_speed(const ParticleView<S>& particles, Stream stream);
 StatusCounts reduce_statuses(Column<Status> status, std::int64_t count, Stream stream);
 
 std::unique_ptr<Buffer> make_device_buffer(std::size_t bytes);

@@ -47,7 +47,20 @@ struct IndexIfNonfinite {
   }
 };
 
+/// These add up to the greatest.
+struct Greatest {
+  double value;
+};
+
+template <class S>
+struct SquaredSpeedOf {
+  ParticleView<S> particles;
+
+  __host__ __device__ Greatest operator()(std::int64_t i) const { return {squared_speed(particles, i)}; }
+};
+
 struct Add {
+  __host__ __device__ Greatest operator()(Greatest a, Greatest b) const { return a.value > b.value ? a : b; }
   __host__ __device__ FirstIndex operator()(FirstIndex a, FirstIndex b) const {
     return a.value < b.value ? a : b;
   }
@@ -90,6 +103,11 @@ Energy reduce_energy(const ParticleView<S>& particles, const FieldData<S>* field
   return total;
 }
 
+template <class S>
+double reduce_squared_speed(const ParticleView<S>& particles, Stream stream) {
+  return sum_on(stream, particles.count, SquaredSpeedOf<S>{particles}, Greatest{0}).value;
+}
+
 StatusCounts reduce_statuses(Column<Status> status, std::int64_t count, Stream stream) {
   return sum_on(stream, count, CountOf{status}, StatusCounts{});
 }
@@ -102,6 +120,8 @@ std::int64_t find_nonfinite_on_device(const GridArray<S>& samples, Stream stream
 
 template std::int64_t find_nonfinite_on_device(const GridArray<float>&, Stream);
 template std::int64_t find_nonfinite_on_device(const GridArray<double>&, Stream);
+template double reduce_squared_speed(const ParticleView<float>&, Stream);
+template double reduce_squared_speed(const ParticleView<double>&, Stream);
 template Energy reduce_energy(const ParticleView<float>&, const FieldData<float>*, Stream);
 template Energy reduce_energy(const ParticleView<double>&, const FieldData<double>*, Stream);
 

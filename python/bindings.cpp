@@ -68,6 +68,17 @@ auto push(SharedPusher& self, const Particles& particles, const Field& field, do
       name(r.engine), r.particle_steps, r.handed_over, r.suggested_dt};
 }
 
+auto find_warnings(const SharedPusher& self, const Particles& particles, const Field& field, double dt,
+                   std::int64_t steps, std::uintptr_t stream) {
+  std::vector<std::tuple<int, std::string>> found;
+  particles.with_view([&](const auto& view) {
+    const nb::gil_scoped_release release;
+    for (const Warning& warning : model_warnings(self.pusher, view, field, dt, steps, to_stream(stream)))
+      found.emplace_back(static_cast<int>(warning.concern), warning.message);
+  });
+  return found;
+}
+
 GridField make_grid(bool is_potential, const std::array<std::int64_t, 2>& nodes, const Pair& origin,
                     const Pair& spacing, const std::array<bool, 2>& periodic, int degree,
                     bool are_coefficients, const std::array<Pair, 2>& stagger) {
@@ -158,7 +169,10 @@ NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param)
   nb::class_<Particles>(module, "Particles")
       .def(nb::init<nb::handle, nb::handle, nb::handle, nb::handle, nb::handle>(), nb::arg().none(),
            nb::arg().none(), nb::arg().none(), nb::arg().none(), nb::arg().none());
-  nb::class_<SharedPusher>(module, "Pusher").def("__init__", &make_pusher).def("push", &push);
+  nb::class_<SharedPusher>(module, "Pusher")
+      .def("__init__", &make_pusher)
+      .def("push", &push)
+      .def("warnings", &find_warnings);
   module.def("make_grid", &make_grid)
       .def("fill_maxwellian", &fill_maxwellian)
       .def("thresholds", &find_thresholds);

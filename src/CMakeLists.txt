@@ -5,7 +5,7 @@ find_package(xsimd REQUIRED)
 # Everything but the door to CUDA. The tests link these objects to their own stand-in for a GPU.
 add_library(gyropush_host OBJECT
   advice.cpp buffer.cpp c_interface.cpp diagnostics.cpp ensemble.cpp maxwellian.cpp names.cpp pattern.cpp plan.cpp pusher.cpp
-  validate.cpp
+  validate.cpp warnings.cpp
   cpu/cpu_backend.cpp cpu/dispatch.cpp cpu/tile_pusher.cpp
   fields/compiler.cpp fields/field.cpp fields/formula.cpp fields/grid.cpp fields/grid_component.cpp
   fields/line_filter.cpp fields/parser.cpp fields/spline_fit.cpp

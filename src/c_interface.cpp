@@ -173,6 +173,21 @@ int gyropush_to_leapfrog(gyropush_pusher* pusher, const gyropush_particles* part
   });
 }
 
+int gyropush_model_warnings(gyropush_pusher* pusher, const gyropush_particles* particles,
+                            const gyropush_field* field, double dt, int64_t steps, void* stream,
+                            const char** text) {
+  thread_local std::string lines;
+  return on_particles(__func__, pusher, particles, [&](const Pusher& self, const auto& view) {
+    required(text, "text") = "";
+    lines.clear();
+    for (const Warning& warning :
+         model_warnings(self, view, required(field, "field").field, dt, steps, static_cast<Stream>(stream))) {
+      lines += (lines.empty() ? "" : "\n") + warning.message;
+    }
+    *text = lines.c_str();
+  });
+}
+
 int gyropush_get_report(const gyropush_pusher* pusher, gyropush_report* report) {
   return guarded(__func__, [&] {
     detail::check_size(report, "report");

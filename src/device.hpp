@@ -11,12 +11,25 @@
 
 namespace gyropush::detail {
 
+/// Zero for a particle that has stopped, or that is not finite.
+template <class S>
+GYROPUSH_INLINE double squared_speed(const ParticleView<S>& particles, std::int64_t i) {
+  if (particles.status.data != nullptr && !is_moving(status_code<S>(particles.status[i]))) return 0;
+  const double vx = particles.vx[i];
+  const double vy = particles.vy[i];
+  return is_finite(vx + vy) ? vx * vx + vy * vy : 0;
+}
+
 /// What a Device does in one precision.
 template <class S>
 class DeviceKernels {
  public:
   /// The sums of v^2 / 2 and, if there is a field, of its potential.
   virtual Energy energy(const ParticleView<S>& particles, const FieldData<S>* field, Stream stream) const = 0;
+
+  virtual double greatest_squared_speed(const ParticleView<S>& particles, Stream stream) const = 0;
+  /// Copies states and statuses between device arrays of any strides.
+  virtual void gather(const ParticleView<S>& from, const ParticleView<S>& to, Stream stream) const = 0;
 
   /// These are as their namesakes on the host. They wait for the stream.
   virtual std::int64_t find_nonfinite(const GridArray<S>& samples, Stream stream) const = 0;

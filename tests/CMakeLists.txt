@@ -14,7 +14,7 @@ endfunction()
 add_library(backend_tests OBJECT
   support/backends.cpp support/reference.cpp support/smooth_fields.cpp
   accuracy_test.cpp ensemble_test.cpp field_test.cpp grid_test.cpp interface_test.cpp methods_test.cpp
-  physics_test.cpp property_test.cpp reference_test.cpp step_check_test.cpp)
+  physics_test.cpp property_test.cpp reference_test.cpp step_check_test.cpp warnings_test.cpp)
 gyropush_configure_test(backend_tests)
 set_property(SOURCE support/smooth_fields.cpp PROPERTY COMPILE_OPTIONS -O2 -fcx-limited-range)
 target_compile_definitions(backend_tests PRIVATE GYROPUSH_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")

@@ -60,6 +60,25 @@ TEST(CInterface, WrongCallsGiveACodeAndAMessage) {
   gyropush_pusher_destroy(nullptr);
 }
 
+TEST(CInterface, WarningsComeAsText) {
+  gyropush_pusher* pusher = nullptr;
+  gyropush_field* field = nullptr;
+  ASSERT_EQ(gyropush_pusher_from_si(&pusher, 1, 1, 1, nullptr), GYROPUSH_SUCCESS);
+  ASSERT_EQ(gyropush_field_potential(&field, "0"), GYROPUSH_SUCCESS);
+  std::array<double, 4> state{1, 2, 2e8, 4};
+  const gyropush_particles particles{
+      sizeof particles, 1, GYROPUSH_DOUBLE, GYROPUSH_HOST, {state.data(), 0}, {&state[1], 0}, {&state[2], 0},
+      {&state[3], 0},   {}};
+  const char* text = nullptr;
+  ASSERT_EQ(gyropush_model_warnings(pusher, &particles, field, 1, 1, nullptr, &text), GYROPUSH_SUCCESS);
+  EXPECT_NE(std::string(text).find("relativistic"), std::string::npos);
+  state[2] = 3;
+  ASSERT_EQ(gyropush_model_warnings(pusher, &particles, field, 1, 1, nullptr, &text), GYROPUSH_SUCCESS);
+  EXPECT_STREQ(text, "");
+  gyropush_field_destroy(field);
+  gyropush_pusher_destroy(pusher);
+}
+
 TEST(CInterface, AStructOfALaterReleaseIsTakenIfItsNewMembersAreZero) {
   struct {
     gyropush_options options;

@@ -18,6 +18,7 @@ program from_fortran
   type(gyropush_report) :: report
   ! [fortran]
   real(c_float), target :: x(2) = 1, y(2) = 0, vx(2) = 0, vy(2) = -0.02, jets(6, 2) = 0
+  character(len=:), allocatable :: text
   integer :: i, stat
 
   phi = huge(1d0)
@@ -50,6 +51,13 @@ program from_fortran
   call gyropush_to_leapfrog(pusher, gyropush_view(x, y, vx, vy), field, 1d0)
   call gyropush_from_leapfrog(pusher, gyropush_view(x, y, vx, vy), field, 1d0)
   if (abs(y(2) - 19) > 1e-4 .or. abs(vy(2) + 0.02) > 1e-6) error stop "single precision is wrong"
+
+  call gyropush_model_warnings(pusher, view, field, 50d0, text)
+  if (text /= "") error stop "a sound push was warned of"
+  call gyropush_pusher_destroy(pusher)
+  call gyropush_pusher_from_epsilon(pusher, 0.01d0, gyropush_options(method=GYROPUSH_BORIS))
+  call gyropush_model_warnings(pusher, view, field, 50d0, text)
+  if (index(text, "gyration") == 0) error stop "Boris on long steps was not warned of"
 
   call gyropush_field_destroy(field)
   call gyropush_pusher_destroy(pusher)

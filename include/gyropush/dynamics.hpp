@@ -13,7 +13,7 @@ class Dynamics {
     if (!std::isfinite(1 / epsilon)) {
       detail::reject("epsilon is ", epsilon, ", which makes the magnetic field 1/epsilon infinite");
     }
-    return {1, 1, 1, epsilon};
+    return {1, 1, 1, epsilon, false};
   }
 
   /// SI, or any consistent units. Bz and the charge may be negative or zero.
@@ -23,11 +23,14 @@ class Dynamics {
     detail::require_finite(mass, "mass");
     if (mass <= 0) detail::reject("mass must be positive, but is ", mass);
     detail::require_finite(charge / mass * bz, "the gyrofrequency charge * bz / mass");
-    return {charge, mass, static_cast<long double>(charge) * bz, mass};
+    return {charge, mass, static_cast<long double>(charge) * bz, mass, true};
   }
 
   [[nodiscard]] double charge() const { return charge_; }
   [[nodiscard]] double mass() const { return mass_; }
+
+  /// Whether it was made by from_si, so that there is a speed of light to compare with.
+  [[nodiscard]] bool is_si() const { return is_si_; }
 
   /// q Bz / m, with its sign.
   [[nodiscard]] double gyrofrequency() const { return static_cast<double>(numerator_ / denominator_); }
@@ -45,13 +48,14 @@ class Dynamics {
   }
 
  private:
-  Dynamics(double charge, double mass, long double numerator, long double denominator)
-      : charge_(charge), mass_(mass), numerator_(numerator), denominator_(denominator) {}
+  Dynamics(double charge, double mass, long double numerator, long double denominator, bool is_si)
+      : charge_(charge), mass_(mass), numerator_(numerator), denominator_(denominator), is_si_(is_si) {}
 
   double charge_;
   double mass_;
   long double numerator_;  // of the gyrofrequency, which is kept as a fraction
   long double denominator_;
+  bool is_si_;
 };
 
 }  // namespace gyropush

@@ -148,6 +148,12 @@ int gyropush_from_leapfrog(gyropush_pusher* pusher, const gyropush_particles* pa
 int gyropush_to_leapfrog(gyropush_pusher* pusher, const gyropush_particles* particles,
                          const gyropush_field* field, double dt, void* stream);
 
+/* Why such a push would be outside its model, a line for each reason; empty if there is none. The text is
+ * valid until the next call of this function on this thread. */
+int gyropush_model_warnings(gyropush_pusher* pusher, const gyropush_particles* particles,
+                            const gyropush_field* field, double dt, int64_t steps, void* stream,
+                            const char** text);
+
 /* Set report->size first. It waits for the stream of the last push. */
 int gyropush_get_report(const gyropush_pusher* pusher, gyropush_report* report);
 

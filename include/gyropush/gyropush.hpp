@@ -10,3 +10,4 @@
 #include "gyropush/oracle.hpp"
 #include "gyropush/pusher.hpp"
 #include "gyropush/system.hpp"
+#include "gyropush/warnings.hpp"

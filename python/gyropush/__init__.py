@@ -11,7 +11,7 @@ from . import _core
 from ._core import BackendUnavailable, DeviceError, InvalidInput
 from ._fields import Field, Grid, GridField
 from ._particles import Particles, Status, Trajectory, maxwellian
-from ._pusher import Absorbing, ParticleWarning, Periodic, Pusher, Report, Thresholds
+from ._pusher import Absorbing, ModelWarning, ParticleWarning, Periodic, Pusher, Report, Thresholds
 from ._system import System, info
 
 __version__ = _core.version()
@@ -23,6 +23,7 @@ __all__ = [
     "Grid",
     "GridField",
     "InvalidInput",
+    "ModelWarning",
     "ParticleWarning",
     "Particles",
     "Periodic",

@@ -52,6 +52,9 @@ class Pusher:
     def push(
         self, particles: Particles, field: Field, dt: float, steps: int, stream: int, /
     ) -> tuple[list[int], str, int, int, float]: ...
+    def warnings(
+        self, particles: Particles, field: Field, dt: float, steps: int, stream: int, /
+    ) -> list[tuple[int, str]]: ...
 
 def make_grid(
     is_potential: bool,

@@ -22,7 +22,7 @@ class Field:
         return Field(_core.Field.potential(expression, dict(constants or {})))
 
     @staticmethod
-    def electric(ex: str, ey: str, constants: Mapping[str, float] | None = None) -> "Field":
+    def electric(ex: str = "0", ey: str = "0", constants: Mapping[str, float] | None = None) -> "Field":
         """The components of E, as expressions in x and y."""
         return Field(_core.Field.electric(ex, ey, dict(constants or {})))
 

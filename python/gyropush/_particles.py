@@ -32,6 +32,15 @@ def zero_statuses(like: Any) -> Any:
     return library.zeros_like(like, dtype=library.uint8)
 
 
+def refuse_series(**arrays: Any) -> None:
+    for name, array in arrays.items():
+        if hasattr(array, "to_numpy") and hasattr(array, "index"):
+            raise TypeError(
+                f"{name} is a {type(array).__name__}, which cannot be pushed in place: give "
+                f"frame['{name}'].to_numpy(float, copy=True), and assign particles.{name} back after the push"
+            )
+
+
 class Particles:
     """The caller's own arrays, which a push changes in place. Nothing is copied.
 
@@ -40,6 +49,7 @@ class Particles:
     """
 
     def __init__(self, x: Any, y: Any, vx: Any, vy: Any, status: Any = None) -> None:
+        refuse_series(x=x, y=y, vx=vx, vy=vy, status=status)
         self.x, self.y, self.vx, self.vy = x, y, vx, vy
         self.status = zero_statuses(x) if status is None else status
         self._native()  # so that a wrong array fails here

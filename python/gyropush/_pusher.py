@@ -1,3 +1,4 @@
+import math
 import signal
 import threading
 import time
@@ -20,6 +21,10 @@ SECONDS_A_CALL = 0.1
 
 class ParticleWarning(UserWarning):
     """Some particles are not OK after a push."""
+
+
+class ModelWarning(UserWarning):
+    """A push is outside its model: it needs relativity, say, or Boris's steps do not resolve the gyration."""
 
 
 @dataclass(frozen=True)
@@ -46,7 +51,7 @@ class Report:
     handed_over: int
     """The steps that another engine took."""
     suggested_dt: float | None
-    """If steps were too long to be trusted, a dt that would do."""
+    """If steps were too long to be trusted, a dt to try next."""
 
     def _followed_by(self, later: "Report") -> "Report":
         return replace(
@@ -118,7 +123,7 @@ def warn_of(report: Report) -> None:
     """Leaving through a boundary is no trouble."""
     nonfinite, inaccurate = report.counts[Status.NONFINITE], report.counts[Status.INACCURATE]
     if nonfinite or inaccurate:
-        advice = f"; dt={report.suggested_dt:.2g} would do" if report.suggested_dt else ""
+        advice = f"; dt={report.suggested_dt:.2g} is the step to try next" if report.suggested_dt else ""
         warnings.warn(
             f"{nonfinite} particles are nonfinite and {inaccurate} inaccurate{advice}",
             ParticleWarning,
@@ -164,6 +169,10 @@ class Pusher:
 
         self._make = make
         self._native = make(self._tolerance)
+        self._is_si = epsilon is None
+        self._watched: object = None
+        self._pushes = 0
+        self._told: set[int] = set()
 
     def push(
         self,
@@ -180,8 +189,13 @@ class Pusher:
         Ctrl-C stops between steps, with all particles at the same one; the KeyboardInterrupt says which.
         `stream` is the handle of a CUDA stream, for arrays on a GPU.
         """
+        is_due = self._is_look_due(particles, field, dt, steps)
+        if is_due:
+            self._warn_of_model(particles, field, dt, steps, stream)
         with counting(steps, progress) as count:
             report = self._advance(self._native, particles._native(stream), field, dt, steps, stream, count)
+        if is_due and steps > 1:
+            self._warn_of_model(particles, field, dt, steps, stream)
         warn_of(report)
         return report
 
@@ -204,6 +218,7 @@ class Pusher:
         arrays = particles.x, particles.y, particles.vx, particles.vy, particles.status
         kept = [np.empty((len(marks), len(particles)), on_host(array[:0]).dtype) for array in arrays]
         report = None
+        self._warn_of_model(particles, field, dt, steps, stream)
         with counting(steps, progress) as count:
             for row, stretch in enumerate(np.diff(marks, prepend=0)):
                 part = self._advance(
@@ -212,6 +227,7 @@ class Pusher:
                 report = report._followed_by(part) if report else part
                 for store, array in zip(kept, arrays, strict=True):
                     store[row] = on_host(array)
+        self._warn_of_model(particles, field, dt, steps, stream)
         if report:
             warn_of(report)
         return Trajectory(marks * float(dt), *kept)
@@ -232,6 +248,23 @@ class Pusher:
         return Thresholds(
             *_core.thresholds(Particles(*sample)._native(), field._native, self._dynamics, duration)
         )
+
+    def _is_look_due(self, particles: Particles, field: Field, dt: float, steps: int) -> bool:
+        """In a loop of like pushes, the 1st, 2nd, 4th and so on: the look then costs next to nothing."""
+        kind = id(particles), id(field), math.frexp(dt)[1], steps
+        self._pushes = self._pushes + 1 if kind == self._watched else 1
+        self._watched = kind
+        return self._pushes.bit_count() == 1
+
+    def _warn_of_model(
+        self, particles: Particles, field: Field, dt: float, steps: int, stream: int | None
+    ) -> None:
+        """A pusher tells of each concern once."""
+        found = self._native.warnings(particles._native(stream), field._native, dt, steps, stream or 0)
+        for concern, message in found:
+            if concern not in self._told:
+                self._told.add(concern)
+                warnings.warn(message, ModelWarning, stacklevel=3)
 
     def _advance(
         self,

@@ -50,5 +50,7 @@ def energy_error(trajectory: Trajectory, pusher: Pusher, field: Field, *, axes: 
         axes.semilogy(trajectory.time[1:], error.max(axis=1), label="largest")
         axes.semilogy(trajectory.time[1:], np.median(error, axis=1), label="median")
         axes.legend()
-    axes.set(xlabel="time", ylabel="energy error")
+    axes.set(
+        xlabel="time", ylabel="energy error (joules)" if pusher._is_si else "energy error (the paper's units)"
+    )
     return axes

@@ -22,6 +22,7 @@ def states(particles):
 
 @pytest.mark.parametrize(("dtype", "precision"), [(np.float64, "double"), (np.float32, "single")])
 @pytest.mark.parametrize("options", [{"order": 5}, {"tolerance": 1e-4}, {"method": "boris"}])
+@pytest.mark.filterwarnings("ignore::gyropush.ModelWarning")
 def test_the_same_bits_as_the_command(gyropush, dtype, precision, options):
     gyropush.run("generate", "-n", 500, "--seed", 9, "-o", "in.csv")
     gyropush.push(steps=7, precision=precision, backend="cpu", **options)
@@ -84,6 +85,23 @@ def test_trouble_is_a_warning_with_advice():
     with pytest.warns(gp.ParticleWarning, match="1 particles are nonfinite and 1 inaccurate; dt="):
         report = gp.Pusher(epsilon=2**-4).push(particles, gp.Field.potential("1/sqrt(x^2+y^2)"), 1.0)
     assert 0 < report.suggested_dt < 1
+
+
+def test_a_push_outside_its_model_warns_once():
+    particles = gp.Particles(*np.array([[0.0], [0], [1e5], [0]]))
+    pusher = gp.Pusher(bz=0, charge=-1.6e-19, mass=9.1e-31)
+    field = gp.Field.electric(ex="-1e6")
+    with pytest.warns(gp.ModelWarning, match="relativistic") as caught:
+        [pusher.push(particles, field, 1e-11) for _ in range(70)]
+    assert len(caught) == 1
+    with pytest.warns(gp.ModelWarning, match="do not resolve the gyration"):
+        gp.Pusher(epsilon=0.01, method="boris").trajectory(particles, field, 1.0, 2)
+
+
+def test_a_pandas_series_gets_a_hint():
+    frame = pd.DataFrame(np.ones((3, 4)), columns=["x", "y", "vx", "vy"])
+    with pytest.raises(TypeError, match=r"frame\['x'\].to_numpy\(float, copy=True\)"):
+        gp.Particles(frame.x, frame.y, frame.vx, frame.vy)
 
 
 def read_only(array):

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "gyropush/pusher.hpp"
+
+namespace gyropush {
+
+/// The ways in which a push can be outside its model. Later releases add more at the end.
+enum class Concern : std::uint8_t {
+  relativity,  ///< SI speeds that are not small against that of light.
+  long_step,   ///< Steps too long for Boris's method or the guiding-centre pusher, which have no step check.
+  weak_field,  ///< The guiding-centre pusher where particles are not strongly magnetised.
+  rounding     ///< Steps that vanish in single precision.
+};
+
+struct Warning {
+  Concern concern;
+  std::string message;
+};
+
+/// Why such a push of these particles would not mean what it seems to: at most one warning of each concern.
+///
+///     for (const Warning& warning : model_warnings(pusher, particles, field, dt, steps))
+///       std::cerr << warning.message << '\n';
+///
+/// It looks at the speed of every particle, and at the field of up to 4,096. For device particles it
+/// allocates, and waits for `stream`. So call it before a run and now and then, not at every step.
+std::vector<Warning> model_warnings(const Pusher& pusher, const ParticleView<double>& particles,
+                                    const Field& field, double dt, std::int64_t steps = 1,
+                                    Stream stream = nullptr);
+std::vector<Warning> model_warnings(const Pusher& pusher, const ParticleView<float>& particles,
+                                    const Field& field, double dt, std::int64_t steps = 1,
+                                    Stream stream = nullptr);
+
+/// The first concern alone, for a caller that also has a velocity along B.
+std::optional<Warning> relativity_warning(const Dynamics& dynamics, double speed, double duration);
+
+}  // namespace gyropush
