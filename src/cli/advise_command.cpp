@@ -1,6 +1,6 @@
 #include <fmt/core.h>
 
-#include "cli/input.hpp"
+#include "cli/messages.hpp"
 #include "cli/setup.hpp"
 
 namespace gyropush::cli {
@@ -18,13 +18,15 @@ const char* advice_for(Regime regime) {
 }  // namespace
 
 void run_advise(const PushRequest& request) {
-  const Input input(request);
-  const Dynamics& dynamics = input.dynamics();
-  const Field field = make_field(request).field;
+  const mpi::Ranks alone;
+  io::Remarks remarks;
+  Input input(request, alone);
+  const Setup setup = set_up(request, input, remarks);
   io::FileHeader header;
-  io::ParticleTable<double> table = input.read<double>(mpi::Ranks{}, header);
+  io::ParticleTable<double> table = load_particles<double>(input, setup, header, remarks);
+  flush(remarks, true, false);
   const Thresholds found =
-      thresholds(table.view(), field, dynamics, request.dt * static_cast<double>(request.steps));
+      thresholds(table.view(), setup.field, setup.dynamics, request.dt * static_cast<double>(request.steps));
   const Regime regime = found.regime(request.dt);
   fmt::print("c1 threshold  dt = {:.3g}, a quarter of a gyro-period\n", found.gyration_step);
   fmt::print("c2 threshold  dt = {:.3g}, the median over the orbits (from {:.3g} to {:.3g})\n",

@@ -3,7 +3,6 @@
 #include "cli/commands.hpp"
 #include "cli/flags.hpp"
 #include "cli/layers.hpp"
-#include "io/output_file.hpp"
 
 namespace gyropush::cli {
 namespace {
@@ -13,8 +12,9 @@ constexpr std::int64_t most_particles = std::int64_t{1} << 40U;
 
 void add_input(CLI::App* command, PushRequest& request) {
   Flags flags(command);
-  flags.text("input", "FILE", request.input,
-             "openPMD (.h5), or CSV with columns x, y, vx, vy; - is standard input");
+  flags.text(
+      "input", "FILE", request.input,
+      "openPMD (.h5, or a series such as data%T.h5), or CSV with columns x, y, vx, vy; - is standard input");
   flags.text("--config", "FILE", request.config, "Options as lines of name = value; flags override them");
   flags.text("--species", "NAME", request.species, "Of an openPMD input that has several");
   flags.add("--iteration", "N", "Of an openPMD input [the last]", [&request](const std::string& text) {
@@ -23,6 +23,12 @@ void add_input(CLI::App* command, PushRequest& request) {
   flags.choice("--decimal", request.decimal_mark,
                {{"point", io::DecimalMark::point}, {"comma", io::DecimalMark::comma}},
                "The decimal mark of CSV input [detected]");
+  flags.choice("--plane", request.plane,
+               {{"xy", io::Plane::xy}, {"xz", io::Plane::xz}, {"yz", io::Plane::yz}},
+               "The plane of the motion; B is along the third axis [that of 2D data, or xy]");
+  command->add_flag("--leapfrog", request.is_leapfrog,
+                    "The input's velocities are half a step behind: its own step, or else --dt");
+  flags.real("--leapfrog-dt", request.leapfrog_dt, "The same, for this step");
 }
 
 void add_physics(CLI::App* command, PushRequest& request) {
@@ -30,27 +36,25 @@ void add_physics(CLI::App* command, PushRequest& request) {
   flags.real("--dt", request.dt, "The step h; negative goes back in time");
   flags.whole("--steps", request.steps, 0, most_steps, "How many steps [1]");
   flags.real("--epsilon", request.epsilon, "The paper's units: charge = mass = 1 and Bz = 1/epsilon");
-  flags.real("--bz", request.bz, "Or SI units: the magnetic field in T");
+  flags.real("--bz", request.bz, "Or SI units: the magnetic field in T, along the plane's normal");
   flags.real("--charge", request.charge, "With --bz: the charge in C");
   flags.real("--mass", request.mass, "With --bz: the mass in kg");
   flags.text("--potential", "EXPR", request.potential, "The potential, in x and y; E is minus its gradient");
-  flags.text("--ex", "EXPR", request.ex, "Or E itself: its x component");
-  flags.text("--ey", "EXPR", request.ey, "With --ex: its y component");
+  for (int axis = 0; axis < 3; ++axis) {
+    flags.text("--e" + io::letter(axis), "EXPR", request.electric.at(axis),
+               "Or E itself: its " + io::letter(axis) + " component [0]");
+  }
   flags.text("--field", "FILE", request.field_file,
              "Or an openPMD file with a mesh of the potential or of E");
   flags.text("--mesh", "NAME", request.mesh_name, "With --field: which mesh [phi, potential or E]");
-  flags.choice("--mesh-periodic", request.mesh_is_periodic,
-               {{"none", std::pair{false, false}},
-                {"x", std::pair{true, false}},
-                {"y", std::pair{false, true}},
-                {"xy", std::pair{true, true}}},
+  flags.choice("--mesh-periodic", request.periodic_mesh_axes,
+               {{"none", ""}, {"x", "x"}, {"y", "y"}, {"z", "z"}, {"xy", "xy"}, {"xz", "xz"}, {"yz", "yz"}},
                "With --field: its periodic axes [by its fieldBoundary, or none]");
   flags.choice("--spline-degree", request.spline_degree, {{"3", 3}, {"5", 5}, {"7", 7}}, "With --field [5]");
-  for (const auto& [axis, extent] :
-       {std::pair{"x", &request.options.domain.x}, {"y", &request.options.domain.y}}) {
-    const auto add_boundary = [&, axis = axis, extent = extent](const char* kind, Boundary boundary,
-                                                                const char* help) {
-      const std::string flag = detail::concatenate("--", kind, '-', axis);
+  for (int axis = 0; axis < 3; ++axis) {
+    Extent* const extent = &request.boundaries.at(axis);
+    const auto add_boundary = [&](const char* kind, Boundary boundary, const char* help) {
+      const std::string flag = detail::concatenate("--", kind, '-', io::letter(axis));
       return flags.add(flag, "A,B", help, [=](const std::string& text) {
         const auto [lower, upper] = pair_value(flag, text);
         *extent = {boundary, lower, upper};
@@ -106,7 +110,7 @@ CLI::App* add_push(CLI::App& app, PushRequest& request) {
   flags.enumeration("--simd", options.simd, Simd::avx512, "The CPU's vector instructions [auto: the widest]");
   command->add_flag_function(
       "--no-accuracy-check", [&options](std::int64_t set) { options.check_accuracy = set <= 0; },
-      "Do not mark steps that outrun the field's jet");
+      "Do not mark the steps that cannot be trusted");
   command->add_flag("-q,--quiet", request.quiet, "Print only warnings and errors");
   return command;
 }
@@ -142,12 +146,6 @@ void require(const PushRequest& request, std::initializer_list<const char*> name
   }
 }
 
-void write_config(const PushRequest& request) {
-  io::OutputFile file(request.config_to_write);
-  file.write(to_text(request.settings));
-  file.commit();
-}
-
 }  // namespace
 
 void run(int argc, char** argv, const mpi::Ranks& ranks) {
@@ -167,7 +165,6 @@ void run(int argc, char** argv, const mpi::Ranks& ranks) {
   if (push_command->parsed()) {
     complete_from_files(*push_command, *push_command, push, ranks.is_root());
     require(push, {"input", "output", "dt"});
-    if (ranks.is_root() && !push.config_to_write.empty()) write_config(push);
     run_push(push, ranks);
   } else if (!ranks.is_root()) {
     return;  // the other commands are one rank's work

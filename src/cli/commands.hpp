@@ -1,6 +1,7 @@
 // What each subcommand was asked to do, and the function that does it.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -28,12 +29,15 @@ struct PushRequest {
   std::optional<double> charge;
   std::optional<double> mass;
   std::optional<std::string> potential;
-  std::optional<std::string> ex;
-  std::optional<std::string> ey;
+  std::array<std::optional<std::string>, 3> electric;  ///< Along x, y and z, as are the boundaries.
+  std::array<Extent, 3> boundaries{};
+  std::optional<io::Plane> plane;
+  bool is_leapfrog = false;
+  std::optional<double> leapfrog_dt;
   Constants constants;
   std::optional<std::string> field_file;
   std::string mesh_name;
-  std::optional<std::pair<bool, bool>> mesh_is_periodic;
+  std::optional<std::string> periodic_mesh_axes;  ///< Their letters.
   int spline_degree = Grid{}.degree;
   Options options;
   BackendChoice backend = BackendChoice::automatic;

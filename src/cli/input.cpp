@@ -1,9 +1,12 @@
 #include "cli/input.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <array>
 
-#include "cli/setup.hpp"
+#include "gyropush/detail/message.hpp"
+#include "io/file_names.hpp"
 
 namespace gyropush::cli {
 namespace {
@@ -31,82 +34,140 @@ void receive_piece(ParticleTable<Real>& table, const Ranks::Share& piece, const 
   });
 }
 
-/// Text cannot be entered in the middle, so the root reads it all.
-template <class Real>
-ParticleTable<Real> share_csv(const PushRequest& request, const Ranks& ranks, std::int64_t& total) {
-  ParticleTable<Real> table;
-  if (ranks.is_root()) table = io::read_csv<Real>(request.input, request.decimal_mark);
-  std::array<std::int64_t, 3> facts{table.size(), table.has_weight, table.has_signed_ids};
-  ranks.broadcast(std::as_writable_bytes(std::span(facts)));
-  total = facts[0];
-  table.has_weight = facts[1] != 0;
-  table.has_signed_ids = facts[2] != 0;
-  for (int rank = 1; ranks.is_root() && rank < ranks.size(); ++rank)
-    send(table, ranks.share(total, rank), ranks, rank);
-  table.resize(ranks.share(total).count);
-  for (std::int64_t done = 0; !ranks.is_root() && done < table.size(); done += piece_size) {
-    receive_piece(table, {done, std::min(piece_size, table.size() - done)}, ranks, 0);
-  }
-  return table;
-}
-
-Dynamics dynamics_with(PushRequest request, const std::optional<io::Species>& species) {
-  if (species && request.bz && !request.charge) request.charge = species->property("charge");
-  if (species && request.bz && !request.mass) request.mass = species->property("mass");
-  return make_dynamics(request);
+template <class T>
+void broadcast(T& value, const Ranks& ranks) {
+  ranks.broadcast(std::as_writable_bytes(std::span(&value, 1)));
 }
 
 }  // namespace
 
-Input::Input(const PushRequest& request)
-    : request_(&request),
-      iteration_(io::is_openpmd(request.input)
-                     ? std::optional(io::Iteration(request.input, request.iteration))
-                     : std::nullopt),
-      species_(iteration_ ? std::optional(io::Species(*iteration_, request.species)) : std::nullopt),
-      dynamics_(dynamics_with(request, species_)) {}
+Input::Input(const PushRequest& request, const Ranks& ranks) : request_(&request), ranks_(&ranks) {
+  if (io::is_openpmd(request.input)) {
+    coordinates_ =
+        species_.emplace(iteration_.emplace(request.input, request.iteration), request.species).coordinates();
+    return;
+  }
+  try {
+    if (ranks.is_root()) coordinates_ = csv_.emplace(request.input).coordinates();
+  } catch (const InvalidInput&) {
+    io::reject_foreign_format(request.input);  // the likelier cause; CSV under such a name is still read
+    throw;
+  }
+  broadcast(coordinates_, ranks);
+}
+
+/// Text cannot be entered in the middle, so the root reads it all.
+template <class Real>
+ParticleTable<Real> Input::share_csv(const io::Axes& axes, io::FileHeader& header, io::Remarks& remarks) {
+  const Ranks& ranks = *ranks_;
+  io::CsvContent<Real> content;
+  if (csv_) {
+    content = csv_->read<Real>(axes, request_->decimal_mark, remarks);
+    for (const std::string& name : content.others->names()) {
+      const std::string word = io::lower_case(name.substr(0, name.find_first_of(" [(")));
+      if (word == "charge" || word == "mass" || word == "q" || word == "m") {
+        remarks.warnings.push_back(fmt::format(
+            "{}: column '{}' is copied, but ignored: the options give one charge and mass to all particles",
+            request_->input, name));
+      }
+    }
+  }
+  ParticleTable<Real>& table = content.table;
+  lines_passed_ = content.lines_passed;
+  header.others = content.others;
+  header.count = table.size();
+  broadcast(header.count, ranks);
+  broadcast(table.layout, ranks);
+  for (int rank = 1; ranks.is_root() && rank < ranks.size(); ++rank)
+    send(table, ranks.share(header.count, rank), ranks, rank);
+  table.resize(ranks.share(header.count).count);
+  for (std::int64_t done = 0; !ranks.is_root() && done < table.size(); done += piece_size) {
+    receive_piece(table, {done, std::min(piece_size, table.size() - done)}, ranks, 0);
+  }
+  return std::move(table);
+}
 
 template <class Real>
-ParticleTable<Real> Input::read(const Ranks& ranks, io::FileHeader& header) const {
+ParticleTable<Real> Input::read(const io::Axes& axes, double mass, io::FileHeader& header,
+                                io::Remarks& remarks) {
   ParticleTable<Real> table;
   if (species_ && iteration_) {
     header.count = species_->size();
     header.species = species_->name();
     header.iteration = iteration_->index();
     header.time = iteration_->time();
-    table = species_->read<Real>(ranks.share(header.count).first, ranks.share(header.count).count,
-                                 dynamics_.mass());
+    header.weight_dimension = species_->weight_dimension();
+    const Ranks::Share mine = ranks_->share(header.count);
+    species_->require_room(mine.count, sizeof(Real));
+    if (ranks_->is_root()) header.others = species_->other_records();
+    table = species_->read<Real>(axes, mine.first, mine.count, mass);
   } else {
-    table = share_csv<Real>(*request_, ranks, header.count);
+    table = share_csv<Real>(axes, header, remarks);
   }
-  header.has_weight = table.has_weight;
-  header.has_signed_ids = table.has_signed_ids;
+  header.layout = table.layout;
   return table;
+}
+
+double Input::velocity_delay(io::Remarks& remarks) const {
+  const double by_file = species_ ? species_->velocity_delay() : 0;
+  if (!request_->is_leapfrog && !request_->leapfrog_dt) return by_file;
+  const double own_step = iteration_ ? iteration_->dt() : 0;
+  const double delay = -request_->leapfrog_dt.value_or(own_step != 0 ? own_step : request_->dt) / 2;
+  if (by_file != 0 && std::abs(by_file - delay) > 1e-6 * std::abs(delay)) {
+    remarks.warnings.push_back(
+        fmt::format("{}: its momentum's timeOffset of {:g} is ignored, for the {:g} of --leapfrog", path(),
+                    by_file, delay));
+  }
+  return delay;
+}
+
+std::vector<std::string> Input::unread_parts(bool is_mesh_kept) const {
+  if (!iteration_ || !species_)
+    return std::vector<std::string>(lines_passed_ > 0 ? 1 : 0, "its titles and comments");
+  std::vector<std::string> parts;
+  const auto add_all_but = [&](const io::Node& group, const std::string& kind,
+                               std::vector<std::string> read) {
+    for (const std::string& name : group.children()) {
+      if (std::ranges::count(read, name) == 0) parts.push_back(kind + name);
+    }
+  };
+  const io::Node& group = iteration_->group();
+  add_all_but(iteration_->group_of("particles"), "the species ", {species_->name()});
+  add_all_but(group, "", {"particles", io::text_group, is_mesh_kept ? "meshes" : ""});
+  add_all_but(iteration_->file(), "", {"data"});
+  if (is_mesh_kept && group.has("meshes") && group["meshes"].children().size() > 1)
+    parts.emplace_back("its other meshes");
+  if (iteration_->file()["data"].children().size() > 1) parts.emplace_back("its other iterations");
+  if (!iteration_->is_own()) parts.emplace_back("the attributes of the code that wrote it");
+  return parts;
 }
 
 template <class Real>
 void write_shared(const std::string& path, const io::FileHeader& header, const ParticleTable<Real>& mine,
-                  const Ranks& ranks) {
+                  const Ranks& ranks, const std::function<void()>& make_room) {
   if (!ranks.is_root()) return send(mine, {0, mine.size()}, ranks, 0);
-  io::write_particles<Real>(path, header, [&](const auto& append) {
-    append(mine);
-    ParticleTable<Real> piece;
-    piece.has_weight = header.has_weight;
-    for (int rank = 1; rank < ranks.size(); ++rank) {
-      for (std::int64_t left = ranks.share(header.count, rank).count; left > 0; left -= piece_size) {
-        piece.resize(std::min(piece_size, left));
-        receive_piece(piece, {0, piece.size()}, ranks, rank);
-        append(piece);
-      }
-    }
-  });
+  io::write_particles<Real>(
+      path, header,
+      [&](const auto& append) {
+        append(mine);
+        ParticleTable<Real> piece;
+        piece.layout = header.layout;
+        for (int rank = 1; rank < ranks.size(); ++rank) {
+          for (std::int64_t left = ranks.share(header.count, rank).count; left > 0; left -= piece_size) {
+            piece.resize(std::min(piece_size, left));
+            receive_piece(piece, {0, piece.size()}, ranks, rank);
+            append(piece);
+          }
+        }
+      },
+      make_room);
 }
 
-template ParticleTable<float> Input::read(const Ranks&, io::FileHeader&) const;
-template ParticleTable<double> Input::read(const Ranks&, io::FileHeader&) const;
+template ParticleTable<float> Input::read(const io::Axes&, double, io::FileHeader&, io::Remarks&);
+template ParticleTable<double> Input::read(const io::Axes&, double, io::FileHeader&, io::Remarks&);
 template void write_shared(const std::string&, const io::FileHeader&, const ParticleTable<float>&,
-                           const Ranks&);
+                           const Ranks&, const std::function<void()>&);
 template void write_shared(const std::string&, const io::FileHeader&, const ParticleTable<double>&,
-                           const Ranks&);
+                           const Ranks&, const std::function<void()>&);
 
 }  // namespace gyropush::cli

@@ -4,8 +4,8 @@
 
 #include "cli/commands.hpp"
 #include "gyropush/detail/message.hpp"
+#include "io/file_names.hpp"
 #include "io/openpmd.hpp"
-#include "io/particle_writer.hpp"
 
 namespace gyropush::cli {
 
@@ -52,6 +52,7 @@ inline void complete_from_files(CLI::App& command, const CLI::App& known, PushRe
   if (!io::is_openpmd(request.input)) return;
   Settings stored = parse_settings(io::Iteration(request.input, request.iteration).settings(), request.input);
   for (Setting& setting : stored) {
+    setting.is_stored = true;
     if (setting.name == "field") setting.value = request.input;
   }
   const std::vector<std::string> applied = apply_layer(stored, command, known, request);

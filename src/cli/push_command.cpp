@@ -1,37 +1,15 @@
-#include <fmt/core.h>
-
-#include "cli/input.hpp"
-#include "cli/setup.hpp"
+#include "cli/doubts.hpp"
+#include "cli/messages.hpp"
+#include "cli/snapshots.hpp"
 #include "cli/stepper.hpp"
-#include "gyropush/detail/message.hpp"
+#include "io/file_names.hpp"
 #include "io/output_file.hpp"
 
 namespace gyropush::cli {
 namespace {
 
-namespace fs = std::filesystem;
-
-fs::path snapshot_folder(const PushRequest& request) {
-  if (!request.snapshot_folder.empty()) return request.snapshot_folder;
-  if (request.output == "-")
-    detail::reject("--snapshot-every needs --snapshot-folder when the output is standard output");
-  return fs::path(request.output).replace_extension() += "_snapshots";
-}
-
-void check_outputs(const PushRequest& request) {
-  io::OutputFile::check(request.output);
-  if (request.snapshot_every == 0) return;
-  const fs::path folder = snapshot_folder(request);
-  std::error_code error;
-  fs::create_directories(folder, error);
-  if (error)
-    detail::reject("cannot make the folder ", folder.string(), " for the snapshots: ", error.message());
-  io::OutputFile::check(folder / "step_0.h5");
-}
-
 /// A tolerance is for the whole run, and each stretch between snapshots gets its share.
-Options options_for(const PushRequest& request, const mpi::Ranks& ranks) {
-  Options options = request.options;
+Options options_for(const PushRequest& request, Options options, const mpi::Ranks& ranks) {
   if (options.threads == 0) options.threads = ranks.threads();
   if (request.snapshot_every > 0) {
     options.tolerance /= std::max(
@@ -40,30 +18,53 @@ Options options_for(const PushRequest& request, const mpi::Ranks& ranks) {
   return options;
 }
 
+void write_config(const PushRequest& request) {
+  io::OutputFile file(request.config_to_write);
+  file.write(to_text(request.settings));
+  file.commit();
+}
+
+void note_misfits(const io::FileHeader& header, const std::string& output, io::Remarks& remarks) {
+  if (io::is_openpmd(output) || header.others->misfits().empty()) return;
+  remarks.warnings.push_back("CSV has no place for these records, which an .h5 output keeps: " +
+                             io::listed(header.others->misfits()));
+}
+
 template <class Real>
 void run_in(const PushRequest& request, const mpi::Ranks& ranks) {
-  const Input input(request);
-  const Dynamics& dynamics = input.dynamics();
-  const LoadedField loaded = make_field(request);
-  Pusher pusher(dynamics, options_for(request, ranks));
+  io::Remarks remarks;
+  Input input(request, ranks);
+  const Setup setup = set_up(request, input, remarks);
+  Pusher pusher(setup.dynamics, options_for(request, setup.options, ranks));
   const Placement placement = choose_backend(request.backend, pusher.options(), ranks);
   // A push of no particles finds whatever else is wrong with the options, before any long work.
-  pusher.push(ParticleView<Real>{.memory = placement.memory}, loaded.field, request.dt);
-  if (ranks.is_root()) check_outputs(request);
+  pusher.push(ParticleView<Real>{.memory = placement.memory}, setup.field, request.dt);
+  note_ignored_options(request, input, placement.memory, remarks);
 
-  io::FileHeader start{.charge = dynamics.charge(),
-                       .mass = dynamics.mass(),
+  const std::optional<io::Iteration>& iteration = input.iteration();
+  const std::string output =
+      io::file_of_iteration(request.output, (iteration ? iteration->index() : 0) + request.steps);
+  io::reject_foreign_format(output);
+  if (ranks.is_root()) io::OutputFile::check(output);
+  std::optional<Snapshots> snapshots;
+  if (request.snapshot_every > 0) snapshots.emplace(request, input, setup, ranks);
+
+  io::FileHeader start{.plane = setup.plane,
+                       .charge = setup.dynamics.charge(),
+                       .mass = setup.dynamics.mass(),
                        .knows_species = true,
                        .dt = request.dt,
-                       .settings = to_text(worth_storing(request.settings)),
-                       .mesh = loaded.mesh ? &*loaded.mesh : nullptr};
-  io::ParticleTable<Real> table = input.read<Real>(ranks, start);
-  if (input.velocity_delay() != 0)
-    Pusher(dynamics).from_leapfrog(table.view(), loaded.field, -2 * input.velocity_delay());
-  const bool is_talkative = ranks.is_root() && !request.quiet;
-  if (is_talkative && !table.ignored_columns.empty()) {
-    fmt::print(stderr, "gyropush: note: not used, and not copied: {}\n", io::listed(table.ignored_columns));
+                       .settings = to_text(worth_storing(request.settings, setup.plane)),
+                       .mesh = setup.mesh ? &*setup.mesh : nullptr};
+  io::ParticleTable<Real> table = load_particles<Real>(input, setup, start, remarks);
+  if (ranks.is_root()) {
+    protect_inputs(request, output, input, setup);
+    if (!request.config_to_write.empty()) write_config(request);
+    note_misfits(start, output, remarks);
+    doubt_plane(request, table, remarks);
   }
+  ModelWatch watch(request, setup, pusher, ranks);
+  watch.look_at(table, remarks);
 
   const auto header_after = [&](std::int64_t steps) {
     io::FileHeader header = start;
@@ -71,30 +72,29 @@ void run_in(const PushRequest& request, const mpi::Ranks& ranks) {
     header.time += static_cast<double>(steps) * request.dt;
     return header;
   };
-  const auto take_snapshot = [&](std::int64_t steps) {
-    if (request.snapshot_every == 0) return;
-    io::FileHeader header = header_after(steps);
-    header.series_pattern = "step_%08T.h5";
-    write_shared(snapshot_folder(request) / fmt::format("step_{:08}.h5", header.iteration), header, table,
-                 ranks);
-  };
+  if (snapshots) {
+    snapshots->write(start, table, remarks);
+    snapshots->set_strangers_aside(remarks);  // where the input is the first, and nothing was written
+  }
+  flush(remarks, ranks.is_root(), request.quiet);
   Summary summary;
   {
-    Stepper<Real> stepper(request, pusher, loaded.field, placement.memory, is_talkative);
+    Stepper<Real> stepper(request, setup, pusher, placement.memory, ranks.is_root() && !request.quiet);
     std::int64_t done = 0;
-    take_snapshot(done);
     do {
       const std::int64_t steps =
-          request.snapshot_every > 0 ? std::min(request.snapshot_every, request.steps - done) : request.steps;
-      stepper.advance(table.view(), steps);
+          snapshots ? std::min(request.snapshot_every, request.steps - done) : request.steps;
+      stepper.advance(table, steps);
       done += steps;
-      if (steps > 0) take_snapshot(done);
+      if (snapshots && steps > 0) snapshots->write(header_after(done), table, remarks);
     } while (done < request.steps);
-    summary = stepper.summary();
+    write_shared(request.output, header_after(request.steps), table, ranks);
+    summary = stepper.finish();
   }
   summary.combine(ranks, request.dt);
-  write_shared(request.output, header_after(request.steps), table, ranks);
-  if (ranks.is_root()) print_summary(request, dynamics, placement.description, summary);
+  watch.look_at(table, remarks);
+  if (ranks.is_root()) print_summary(request, setup, placement.description, summary);
+  flush(remarks, ranks.is_root(), request.quiet);
 }
 
 }  // namespace

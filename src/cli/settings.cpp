@@ -7,6 +7,7 @@
 #include "gyropush/detail/message.hpp"
 #include "io/csv_cells.hpp"
 #include "io/text_reader.hpp"
+#include "io/words.hpp"
 
 namespace gyropush::cli {
 namespace {
@@ -19,7 +20,8 @@ void parse_line(std::string_view line, const std::string& origin, Settings& sett
   if (line.empty() || line.starts_with('#')) return;
   const std::size_t equals = line.find('=');
   if (equals == std::string_view::npos) reject(origin, ": expected name = value");
-  std::string name(io::trimmed(line.substr(0, equals)));
+  std::string name = io::lower_case(io::trimmed(line.substr(0, equals)));
+  if (name.starts_with("--")) name.erase(0, 2);
   std::ranges::replace(name, '_', '-');
   std::string_view value = io::trimmed(line.substr(equals + 1));
   if (value.starts_with('"') || value.starts_with('\'')) {
@@ -69,11 +71,12 @@ std::string to_text(const Settings& settings) {
 }
 
 bool is_overridden(const Setting& setting, const Settings& by) {
-  constexpr std::array<std::pair<const char*, const char*>, 5> rivals{{{"epsilon", "bz charge mass"},
-                                                                       {"potential", "ex ey field"},
-                                                                       {"field", "ex ey"},
+  constexpr std::array<std::pair<const char*, const char*>, 6> rivals{{{"epsilon", "bz charge mass"},
+                                                                       {"potential", "ex ey ez field"},
+                                                                       {"field", "ex ey ez"},
                                                                        {"periodic-x", "absorbing-x"},
-                                                                       {"periodic-y", "absorbing-y"}}};
+                                                                       {"periodic-y", "absorbing-y"},
+                                                                       {"periodic-z", "absorbing-z"}}};
   const auto constant_name = [](const Setting& s) {
     return io::trimmed(std::string_view(s.value).substr(0, s.value.find('=')));
   };
@@ -87,16 +90,21 @@ bool is_overridden(const Setting& setting, const Settings& by) {
   });
 }
 
-Settings worth_storing(const Settings& settings) {
+bool is_given(std::string_view name, const Settings& settings) {
+  return std::ranges::any_of(settings, [&](const Setting& s) { return s.name == name && !s.is_stored; });
+}
+
+Settings worth_storing(const Settings& settings, io::Plane plane) {
   constexpr std::string_view stored =
-      "dt epsilon bz charge mass potential ex ey constant field spline-degree periodic-x periodic-y "
-      "absorbing-x "
-      "absorbing-y order engine method tolerance max-substeps precision no-accuracy-check";
+      "dt epsilon bz charge mass potential ex ey ez constant field spline-degree periodic-x periodic-y "
+      "periodic-z absorbing-x absorbing-y absorbing-z order engine method tolerance max-substeps precision "
+      "no-accuracy-check";
   Settings kept;
   for (const Setting& setting : settings) {
     if (is_among(setting.name, stored))
       kept.push_back({setting.name, setting.name == "field" ? "." : setting.value});
   }
+  if (plane != io::Plane::xy) kept.push_back({"plane", std::string(name(plane))});
   return kept;
 }
 

@@ -4,13 +4,16 @@
 #include <string>
 #include <vector>
 
+#include "io/plane.hpp"
+
 namespace gyropush::cli {
 
 /// An option without its dashes. A switch has the value "true" or "false".
 struct Setting {
   std::string name;
   std::string value;
-  std::string origin{};  ///< For messages.
+  std::string origin{};    ///< For messages.
+  bool is_stored = false;  ///< It comes from the input, and not from the user.
 };
 using Settings = std::vector<Setting>;
 
@@ -22,7 +25,10 @@ std::string to_text(const Settings& settings);
 /// Whether one of these sets the same thing, or rules it out as --potential does --ex.
 bool is_overridden(const Setting& setting, const Settings& by);
 
+/// Whether the user gave this option, as a flag or in a config file.
+bool is_given(std::string_view name, const Settings& settings);
+
 /// Those that decide the result. An embedded mesh is named ".".
-Settings worth_storing(const Settings& settings);
+Settings worth_storing(const Settings& settings, io::Plane plane);
 
 }  // namespace gyropush::cli

@@ -23,9 +23,9 @@ std::vector<double> particle_energies(const ParticleView<Real>& particles, const
   for (std::int64_t i = 0; i < particles.count; ++i) {
     const double vx = particles.vx[i];
     const double vy = particles.vy[i];
-    const bool is_moving = particles.status[i] == Status::ok || particles.status[i] == Status::inaccurate;
-    energies[i] = is_moving ? dynamics.mass() * (vx * vx + vy * vy) / 2 + dynamics.charge() * energies[i]
-                            : std::nan("");
+    energies[i] = io::is_moving(particles.status[i])
+                      ? dynamics.mass() * (vx * vx + vy * vy) / 2 + dynamics.charge() * energies[i]
+                      : std::nan("");
   }
   return energies;
 }
@@ -33,16 +33,24 @@ std::vector<double> particle_energies(const ParticleView<Real>& particles, const
 template std::vector<double> particle_energies(const ParticleView<float>&, const Field&, const Dynamics&);
 template std::vector<double> particle_energies(const ParticleView<double>&, const Field&, const Dynamics&);
 
-void add_energy_error(const std::vector<double>& before, const std::vector<double>& after,
-                      EnergyError& error) {
-  for (std::size_t i = 0; i < before.size(); ++i) {
+template <class Real>
+void add_energy_error(const std::vector<double>& before, const ParticleView<Real>& particles,
+                      const Field& field, const Dynamics& dynamics, EnergyError& error) {
+  const std::vector<double> after = particle_energies(particles, field, dynamics);
+  for (std::int64_t i = 0; i < std::ssize(before); ++i) {
     const double change = std::abs(after[i] - before[i]);
     if (std::isnan(change)) continue;
     error.sum_of_squares += change * change;
     error.largest = std::max(error.largest, change);
+    error.kinetic_sum += dynamics.mass() * (std::pow(particles.vx[i], 2) + std::pow(particles.vy[i], 2)) / 2;
     ++error.count;
   }
 }
+
+template void add_energy_error(const std::vector<double>&, const ParticleView<float>&, const Field&,
+                               const Dynamics&, EnergyError&);
+template void add_energy_error(const std::vector<double>&, const ParticleView<double>&, const Field&,
+                               const Dynamics&, EnergyError&);
 
 void Summary::add_work(const Report& push) {
   report.engine = push.engine;
@@ -64,12 +72,16 @@ void Summary::combine(const mpi::Ranks& ranks, double dt) {
     ((values = static_cast<std::remove_reference_t<decltype(values)>>(all[n++])), ...);
   };
   StatusCounts& counts = report.statuses;
-  double shortening = report.suggested_dt != 0 ? dt / report.suggested_dt : 0;
+  // The shortest step of any rank. One that had no need to look has tried none of its particles.
+  double lack = advice.dt != 0 ? -std::abs(advice.dt) : -HUGE_VAL;
+  int has_failed = advice.does ? 0 : 1;
+  if (advice.dt == 0) advice.left_out = counts.ok + counts.inaccurate;
   reduce(&mpi::Ranks::sum, counts.ok, counts.nonfinite, counts.outside, counts.inaccurate,
-         report.particle_steps, report.handed_over, energy.sum_of_squares, energy.count);
-  reduce(&mpi::Ranks::maximum, seconds, energy.largest, shortening, report.highest_order,
+         report.particle_steps, report.handed_over, energy.sum_of_squares, energy.kinetic_sum, energy.count,
+         advice.left_out);
+  reduce(&mpi::Ranks::maximum, seconds, energy.largest, lack, has_failed, report.highest_order,
          report.most_substeps);
-  report.suggested_dt = shortening != 0 ? dt / shortening : 0;
+  advice = {std::isfinite(lack) ? std::copysign(lack, dt) : 0, has_failed == 0, advice.left_out};
 }
 
 namespace {
@@ -86,21 +98,34 @@ std::string describe_method(const Options& options, const Report& report) {
                      options.tolerance, report.highest_order, report.most_substeps);
 }
 
-void print_warnings(const Report& report, double angle, bool single_precision) {
+std::string describe(const StepAdvice& advice, const PushRequest& request, std::int64_t particles) {
+  if (!advice.does) {
+    return fmt::format("no step that does was found{}; give --tolerance, or a higher --order",
+                       advice.dt != request.dt ? fmt::format(", down to {:g}", advice.dt) : "");
+  }
+  const double steps =
+      std::ceil(std::abs(request.dt) * static_cast<double>(request.steps) / std::abs(advice.dt));
+  return fmt::format(
+      "--dt {:g} would do, in {:.0f} steps{}", advice.dt, steps,
+      advice.left_out > 0 ? fmt::format(" (tried on {} of the particles)", particles - advice.left_out) : "");
+}
+
+void print_warnings(const PushRequest& request, const Summary& summary, double angle) {
+  const Report& report = summary.report;
   const StatusCounts& counts = report.statuses;
   if (counts.ok != total(counts)) {
     fmt::print(stderr,
                "gyropush: warning: {} of {} particles are not ok: {} nonfinite, {} outside, {} inaccurate\n",
                total(counts) - counts.ok, total(counts), counts.nonfinite, counts.outside, counts.inaccurate);
   }
-  if (report.suggested_dt != 0) {
-    fmt::print(stderr, "gyropush: warning: the step is too long for some particles; --dt {:.2g} would do\n",
-               report.suggested_dt);
+  if (summary.advice.dt != 0) {
+    fmt::print(stderr, "gyropush: warning: the step is too long for some particles; {}\n",
+               describe(summary.advice, request, total(counts)));
   }
   const bool is_dense =
       report.engine == Engine::squaring || report.engine == Engine::cublas || report.engine == Engine::eigen;
   constexpr double loss_per_radian = 1e-15;
-  if (is_dense && !single_precision && angle * loss_per_radian > 1e-8) {
+  if (is_dense && !request.single_precision && angle * loss_per_radian > 1e-8) {
     fmt::print(stderr,
                "gyropush: warning: the {} engine's rounding error is about {:.0e} a step at this dt; "
                "the split engine (orders 2 to 5) has none\n",
@@ -110,10 +135,10 @@ void print_warnings(const Report& report, double angle, bool single_precision) {
 
 }  // namespace
 
-void print_summary(const PushRequest& request, const Dynamics& dynamics, const std::string& backend,
+void print_summary(const PushRequest& request, const Setup& setup, const std::string& backend,
                    const Summary& summary) {
   const Report& report = summary.report;
-  const double angle = std::abs(dynamics.gyrofrequency() * request.dt);
+  const double angle = std::abs(setup.dynamics.gyrofrequency() * request.dt);
   if (!request.quiet) {
     std::FILE* const out = request.output == "-" || request.output == "/dev/stdout" ? stderr : stdout;
     fmt::print(out, "pushed        {} particles, {} step{} of dt = {} ({:.4g} gyro-periods each)\n",
@@ -132,13 +157,15 @@ void print_summary(const PushRequest& request, const Dynamics& dynamics, const s
                summary.seconds > 0 ? static_cast<double>(report.particle_steps) / summary.seconds : 0,
                summary.seconds);
     if (summary.energy.count > 0) {
-      fmt::print(out, "energy error  {:.2e} rms, {:.2e} at most\n",
-                 std::sqrt(summary.energy.sum_of_squares / static_cast<double>(summary.energy.count)),
-                 summary.energy.largest);
+      const auto count = static_cast<double>(summary.energy.count);
+      fmt::print(out, "energy error  {:.2e} rms and {:.2e} at most, {}; the mean kinetic energy is {:.2e}\n",
+                 std::sqrt(summary.energy.sum_of_squares / count), summary.energy.largest,
+                 setup.dynamics.is_si() ? "in joules" : "in the paper's units",
+                 summary.energy.kinetic_sum / count);
     }
     (void)std::fflush(out);
   }
-  print_warnings(report, angle, request.single_precision);
+  print_warnings(request, summary, angle);
 }
 
 }  // namespace gyropush::cli

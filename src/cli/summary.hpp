@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "cli/commands.hpp"
+#include "cli/step_trials.hpp"
 
 namespace gyropush::cli {
 
@@ -10,6 +10,7 @@ namespace gyropush::cli {
 struct EnergyError {
   double sum_of_squares = 0;
   double largest = 0;
+  double kinetic_sum = 0;  ///< At the end, as a scale.
   std::int64_t count = 0;
 };
 
@@ -18,12 +19,14 @@ template <class Real>
 std::vector<double> particle_energies(const ParticleView<Real>& particles, const Field& field,
                                       const Dynamics& dynamics);
 
-void add_energy_error(const std::vector<double>& before, const std::vector<double>& after,
-                      EnergyError& error);
+template <class Real>
+void add_energy_error(const std::vector<double>& before, const ParticleView<Real>& particles,
+                      const Field& field, const Dynamics& dynamics, EnergyError& error);
 
 struct Summary {
   Report report;
   EnergyError energy;
+  StepAdvice advice;
   double seconds = 0;
 
   /// Takes in the report of one more push, but not its statuses, which a later push may change.
@@ -33,7 +36,7 @@ struct Summary {
   void combine(const mpi::Ranks& ranks, double dt);
 };
 
-void print_summary(const PushRequest& request, const Dynamics& dynamics, const std::string& backend,
+void print_summary(const PushRequest& request, const Setup& setup, const std::string& backend,
                    const Summary& summary);
 
 }  // namespace gyropush::cli

@@ -35,6 +35,29 @@ std::string last_cause() {
              : cause.substr(at + lead.size(), cause.find('\'', at + lead.size()) - at - lead.size());
 }
 
+/// `read` fills a buffer with strings of this type, whose length may be fixed or variable.
+template <class Read>
+std::vector<std::string> read_strings(hid_t type, std::size_t count, Read read) {
+  std::vector<std::string> values;
+  if (H5Tis_variable_str(type) > 0) {
+    std::vector<char*> pointers(count);
+    read(static_cast<void*>(pointers.data()));
+    for (char* pointer : pointers) {
+      values.emplace_back(pointer != nullptr ? pointer : "");
+      H5free_memory(pointer);
+    }
+    return values;
+  }
+  const std::size_t width = H5Tget_size(type);
+  std::string all(width * count, '\0');
+  read(all.data());
+  for (std::size_t n = 0; n < count; ++n) {
+    std::string& value = values.emplace_back(&all[n * width], strnlen(&all[n * width], width));
+    value.erase(value.find_last_not_of(' ') + 1);  // Fortran pads with spaces
+  }
+  return values;
+}
+
 template <class T>
 hid_t native_type() {
   if constexpr (std::is_same_v<T, double>) return H5T_NATIVE_DOUBLE;
@@ -136,24 +159,7 @@ std::vector<std::string> Node::texts(const std::string& attribute) const {
   const Handle opened = open_attribute(attribute, count);
   const Handle type = own(H5Aget_type(*opened), doing);
   if (H5Tget_class(*type) != H5T_STRING) fail("cannot " + doing);
-  std::vector<std::string> values;
-  if (H5Tis_variable_str(*type) > 0) {
-    std::vector<char*> pointers(count);
-    check(H5Aread(*opened, *type, static_cast<void*>(pointers.data())), doing);
-    for (char* pointer : pointers) {
-      values.emplace_back(pointer != nullptr ? pointer : "");
-      H5free_memory(pointer);
-    }
-    return values;
-  }
-  const std::size_t width = H5Tget_size(*type);
-  std::string all(width * count, '\0');
-  check(H5Aread(*opened, *type, all.data()), doing);
-  for (std::size_t n = 0; n < count; ++n) {
-    std::string& value = values.emplace_back(&all[n * width], strnlen(&all[n * width], width));
-    value.erase(value.find_last_not_of(' ') + 1);  // Fortran pads with spaces
-  }
-  return values;
+  return read_strings(*type, count, [&](void* buffer) { check(H5Aread(*opened, *type, buffer), doing); });
 }
 
 double Node::number(const std::string& attribute, std::optional<double> fallback) const {
@@ -169,18 +175,18 @@ std::string Node::text(const std::string& attribute, const std::optional<std::st
 
 std::vector<std::int64_t> Node::shape() const {
   const Handle space = own(H5Dget_space(*handle_), "read it as a dataset");
+  if (H5Sget_simple_extent_type(*space) == H5S_NULL) return {0};
   std::vector<hsize_t> lengths(std::max(0, H5Sget_simple_extent_ndims(*space)));
   check(H5Sget_simple_extent_dims(*space, lengths.data(), nullptr), "read its shape");
   return {lengths.begin(), lengths.end()};
 }
 
-bool Node::holds_integers() const {
-  return H5Tget_class(*own(H5Dget_type(*handle_), "read its type")) == H5T_INTEGER;
-}
+Node::Handle Node::type() const { return own(H5Dget_type(*handle_), "read its type"); }
+bool Node::holds_numbers() const { return holds_integers() || H5Tget_class(*type()) == H5T_FLOAT; }
+bool Node::holds_texts() const { return H5Tget_class(*type()) == H5T_STRING; }
+bool Node::holds_integers() const { return H5Tget_class(*type()) == H5T_INTEGER; }
 
-bool Node::holds_signed_integers() const {
-  return holds_integers() && H5Tget_sign(*own(H5Dget_type(*handle_), "read its type")) == H5T_SGN_2;
-}
+bool Node::holds_signed_integers() const { return holds_integers() && H5Tget_sign(*type()) == H5T_SGN_2; }
 
 std::pair<Node::Handle, Node::Handle> Node::select(std::int64_t first, std::size_t count) const {
   const std::vector<std::int64_t> whole = shape();
@@ -212,6 +218,38 @@ void Node::write(std::int64_t first, std::span<const T> values) const {
         "write " + path_);
 }
 
+std::vector<std::string> Node::read_texts(std::int64_t first, std::int64_t count) const {
+  if (count == 0) return {};
+  const auto spaces = select(first, count);
+  const Handle stored = type();
+  return read_strings(*stored, count, [&](void* buffer) {
+    check(H5Dread(*handle_, *stored, *spaces.first, *spaces.second, H5P_DEFAULT, buffer), "read it as text");
+  });
+}
+
+Node Node::add_copy(const std::string& name, const Node& original) const {
+  check(H5Ocopy(*original.handle_, ".", *handle_, name.c_str(), H5P_DEFAULT, H5P_DEFAULT), "copy " + name);
+  return (*this)[name];
+}
+
+Node Node::add_texts(const std::string& name, const std::vector<std::string>& texts) const {
+  const std::string doing = "add " + name;
+  const Handle strings = own(H5Tcopy(H5T_C_S1), doing);
+  H5Tset_size(*strings, H5T_VARIABLE);
+  H5Tset_cset(*strings, H5T_CSET_UTF8);
+  const hsize_t count = texts.size();
+  const Handle space = own(H5Screate_simple(1, &count, nullptr), doing);
+  Node node = child(name);
+  node.handle_ =
+      own(H5Dcreate2(*handle_, name.c_str(), *strings, *space, H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT), doing);
+  std::vector<const char*> pointers(count);
+  std::ranges::transform(texts, pointers.begin(), &std::string::c_str);
+  check(H5Dwrite(*node.handle_, *strings, H5S_ALL, H5S_ALL, H5P_DEFAULT,
+                 static_cast<const void*>(pointers.data())),
+        doing);
+  return node;
+}
+
 Node Node::add_group(const std::string& name) const {
   Node node = child(name);
   node.handle_ =
@@ -234,6 +272,7 @@ Node Node::add_dataset(const std::string& name, const std::vector<std::int64_t>&
 void Node::set(const std::string& attribute, hid_t type, std::optional<hsize_t> count,
                const void* data) const {
   const std::string doing = "set " + attribute;
+  if (has_attribute(attribute)) check(H5Adelete(*handle_, attribute.c_str()), doing);
   const Handle space = own(count ? H5Screate_simple(1, &*count, nullptr) : H5Screate(H5S_SCALAR), doing);
   check(H5Awrite(*own(H5Acreate2(*handle_, attribute.c_str(), type, *space, H5P_DEFAULT, H5P_DEFAULT), doing),
                  type, data),

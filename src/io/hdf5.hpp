@@ -37,19 +37,28 @@ class Node {
   [[nodiscard]] std::string text(const std::string& attribute,
                                  const std::optional<std::string>& fallback = {}) const;
 
+  /// A dataset with a null dataspace has the shape {0}.
   [[nodiscard]] std::vector<std::int64_t> shape() const;
+  [[nodiscard]] bool holds_numbers() const;
+  [[nodiscard]] bool holds_texts() const;
   [[nodiscard]] bool holds_integers() const;
   [[nodiscard]] bool holds_signed_integers() const;
   /// Whole rows of the first axis, from row `first` on, converted to T.
   template <class T>
   void read(std::int64_t first, std::span<T> values) const;
 
+  [[nodiscard]] std::vector<std::string> read_texts(std::int64_t first, std::int64_t count) const;
+
+  /// With all that is in it, from any file.
+  [[nodiscard]] Node add_copy(const std::string& name, const Node& original) const;
+  [[nodiscard]] Node add_texts(const std::string& name, const std::vector<std::string>& texts) const;
   [[nodiscard]] Node add_group(const std::string& name) const;
   template <class T>
   [[nodiscard]] Node add_dataset(const std::string& name, const std::vector<std::int64_t>& shape) const;
   template <class T>
   void write(std::int64_t first, std::span<const T> values) const;
 
+  /// These replace an attribute that is there already.
   void set(const std::string& attribute, double value) const;
   void set(const std::string& attribute, std::uint32_t value) const;
   void set(const std::string& attribute, const std::vector<double>& values) const;
@@ -65,6 +74,7 @@ class Node {
 
   void check(std::int64_t result, const std::string& doing) const;
   [[nodiscard]] Handle own(hid_t id, const std::string& doing) const;
+  [[nodiscard]] Handle type() const;
   [[nodiscard]] Node child(const std::string& name) const;
   [[nodiscard]] Handle open_attribute(const std::string& name, std::size_t& count) const;
   void set(const std::string& attribute, hid_t type, std::optional<hsize_t> count, const void* data) const;

@@ -11,31 +11,11 @@ namespace {
 
 using namespace std::string_literals;
 
-/// Powers of length, mass, time and current.
-struct Dimension {
-  double length = 0;
-  double mass = 0;
-  double time = 0;
-  double current = 0;
-};
-
-Node as_record(const Node& node, const Dimension& d) {
-  node.set("unitDimension", std::vector<double>{d.length, d.mass, d.time, d.current, 0, 0, 0});
-  node.set("timeOffset", 0.0);
-  return node;
-}
-
-/// Values are those of one real particle. A macro-particle's are these times this power of its weighting.
-Node as_particle_record(const Node& node, const Dimension& dimension, double weighting_power,
-                        bool is_weighted = false) {
-  node.set("weightingPower", weighting_power);
-  node.set("macroWeighted", std::uint32_t{is_weighted ? 1U : 0U});
-  return as_record(node, dimension);
-}
-
-Node with_unit(const Node& component, double unit = 1) {
-  component.set("unitSI", unit);
-  return component;
+/// The oldest that holds all of the file, so that earlier releases open what they can.
+std::uint32_t version_needed(const FileHeader& header) {
+  const bool has_more = header.layout.has_normal_position || header.layout.has_normal_velocity ||
+                        (header.others && !header.others->is_empty());
+  return header.plane != Plane::xy || has_more ? 2 : 1;
 }
 
 Node add_constant(const Node& parent, const std::string& name, double value, std::int64_t count) {
@@ -57,7 +37,7 @@ Node add_iteration(const Node& file, const FileHeader& header) {
   file.set("software", "gyropush"s);
   file.set("softwareVersion", std::string(version()));
   file.set("date", fmt::format("{:%Y-%m-%d %H:%M:%S} +0000", fmt::gmtime(std::time(nullptr))));
-  file.set(version_attribute, format_version);
+  file.set(version_attribute, version_needed(header));
   if (!header.settings.empty()) file.set(settings_attribute, header.settings);
 
   Node iteration = file.add_group("data").add_group(std::to_string(header.iteration));
@@ -69,6 +49,7 @@ Node add_iteration(const Node& file, const FileHeader& header) {
 
 void add_mesh(const Node& iteration, const Mesh& mesh) {
   const Grid& grid = mesh.grid;
+  const Axes axes = axes_of(mesh.plane);
   const Node meshes = iteration.add_group("meshes");
   const auto boundary = [](const GridAxis& axis) { return axis.periodic ? "periodic"s : "open"s; };
   meshes.set("fieldBoundary",
@@ -83,13 +64,13 @@ void add_mesh(const Node& iteration, const Mesh& mesh) {
   const Node record =
       mesh.is_potential() ? add_array(meshes, "phi", mesh.arrays[0], {}) : meshes.add_group("E");
   if (!mesh.is_potential()) {
-    add_array(record, "x", mesh.arrays[0], grid.ex_stagger);
-    add_array(record, "y", mesh.arrays[1], grid.ey_stagger);
+    add_array(record, letter(axes[0]), mesh.arrays[0], grid.ex_stagger);
+    add_array(record, letter(axes[1]), mesh.arrays[1], grid.ey_stagger);
   }
-  as_record(record, {mesh.is_potential() ? 2.0 : 1.0, 1, -3, -1});
+  as_record(record, mesh.is_potential() ? dimension::potential : dimension::electric_field);
   record.set("geometry", "cartesian"s);
   record.set("dataOrder", "C"s);
-  record.set("axisLabels", std::vector{"y"s, "x"s});
+  record.set("axisLabels", std::vector{letter(axes[1]), letter(axes[0])});
   record.set("gridSpacing", std::vector{grid.y.spacing, grid.x.spacing});
   record.set("gridGlobalOffset", std::vector{grid.y.origin, grid.x.origin});
   record.set("gridUnitSI", 1.0);
@@ -98,37 +79,49 @@ void add_mesh(const Node& iteration, const Mesh& mesh) {
 template <class Real>
 void add_species(const Node& species, const FileHeader& header, const ParticleSource<Real>& source) {
   const std::int64_t count = header.count;
-  const Node position = as_particle_record(species.add_group("position"), {1}, 0);
-  const Node offset = as_particle_record(species.add_group("positionOffset"), {1}, 0);
+  const Node position = as_particle_record(species.add_group("position"), dimension::length, 0);
+  const Node offset = as_particle_record(species.add_group("positionOffset"), dimension::length, 0);
   // The momentum is stored as the velocity, in a unit that is the mass, so that it reads back exactly.
-  const Node motion = header.knows_species ? as_particle_record(species.add_group("momentum"), {1, 1, -1}, 1)
-                                           : as_particle_record(species.add_group("velocity"), {1, 0, -1}, 0);
-  for (const char* axis : {"x", "y"}) {
-    with_unit(position.add_dataset<Real>(axis, {count}));
-    with_unit(motion.add_dataset<Real>(axis, {count}), header.knows_species ? header.mass : 1);
-    add_constant(offset, axis, 0, count);
+  const Node motion = header.knows_species
+                          ? as_particle_record(species.add_group("momentum"), dimension::momentum, 1)
+                          : as_particle_record(species.add_group("velocity"), dimension::velocity, 0);
+  const Layout& layout = header.layout;
+  const std::array axis{letter(layout.axes[0]), letter(layout.axes[1]), letter(layout.axes[2])};
+  for (std::size_t n = 0; n < axis.size(); ++n) {
+    const auto add_to = [&](const Node& record) {
+      return n < 2 ? record.add_dataset<Real>(axis.at(n), {count})
+                   : record.add_dataset<double>(axis.at(n), {count});
+    };
+    if (n < 2 || layout.has_normal_velocity)
+      with_unit(add_to(motion), header.knows_species ? header.mass : 1);
+    if (n < 2 || layout.has_normal_position) {
+      with_unit(add_to(position));
+      add_constant(offset, axis.at(n), 0, count);
+    }
   }
   if (header.knows_species) {
-    as_particle_record(add_constant(species, "charge", header.charge, count), {0, 0, 1, 1}, 1);
-    as_particle_record(add_constant(species, "mass", header.mass, count), {0, 1}, 1);
+    as_particle_record(add_constant(species, "charge", header.charge, count), dimension::charge, 1);
+    as_particle_record(add_constant(species, "mass", header.mass, count), dimension::mass, 1);
   }
-  const Node weighting = header.has_weight ? with_unit(species.add_dataset<double>("weighting", {count}))
+  const Node weighting = layout.has_weight ? with_unit(species.add_dataset<double>("weighting", {count}))
                                            : add_constant(species, "weighting", 1, count);
-  const Node ids = header.has_signed_ids ? species.add_dataset<std::int64_t>("id", {count})
+  const Node ids = layout.has_signed_ids ? species.add_dataset<std::int64_t>("id", {count})
                                          : species.add_dataset<std::uint64_t>("id", {count});
   const Node statuses = species.add_dataset<std::uint8_t>(status_record, {count});
-  as_particle_record(weighting, {}, 1, true);
+  as_particle_record(weighting, header.weight_dimension, 1, true);
   as_particle_record(with_unit(ids), {}, 0);
   as_particle_record(with_unit(statuses), {}, 0);
 
   std::int64_t first = 0;
   source([&](const ParticleTable<Real>& table) {
-    position["x"].write<Real>(first, table.x);
-    position["y"].write<Real>(first, table.y);
-    motion["x"].write<Real>(first, table.vx);
-    motion["y"].write<Real>(first, table.vy);
-    if (header.has_weight) weighting.write<double>(first, table.weight);
-    if (header.has_signed_ids) {
+    position[axis[0]].write<Real>(first, table.x);
+    position[axis[1]].write<Real>(first, table.y);
+    motion[axis[0]].write<Real>(first, table.vx);
+    motion[axis[1]].write<Real>(first, table.vy);
+    if (layout.has_normal_position) position[axis[2]].write<double>(first, table.normal_position);
+    if (layout.has_normal_velocity) motion[axis[2]].write<double>(first, table.normal_velocity);
+    if (layout.has_weight) weighting.write<double>(first, table.weight);
+    if (layout.has_signed_ids) {
       ids.write<std::int64_t>(first,
                               {reinterpret_cast<const std::int64_t*>(table.id.data()), table.id.size()});
     } else {
@@ -149,7 +142,9 @@ void write_openpmd(const std::string& path, const std::string& name, const FileH
   {
     const Node iteration = add_iteration(file, header);
     if (header.mesh != nullptr) add_mesh(iteration, *header.mesh);
-    add_species(iteration.add_group("particles").add_group(header.species), header, source);
+    const Node species = iteration.add_group("particles").add_group(header.species);
+    add_species(species, header, source);
+    if (header.others) header.others->add_records(iteration, species);
   }
   file.close();
 }

@@ -1,16 +1,28 @@
 #pragma once
 
 #include <cstdint>
-#include <string>
 #include <vector>
 
 #include "gyropush/particles.hpp"
+#include "io/plane.hpp"
 
 namespace gyropush::io {
 
-/// The particles of a file.
+inline bool is_moving(Status status) { return status == Status::ok || status == Status::inaccurate; }
+
+/// Which columns a table has, and what a file calls them.
+struct Layout {
+  Axes axes{0, 1, 2};  ///< Of the table's x, y and normal.
+  bool has_normal_position = false;
+  bool has_normal_velocity = false;
+  bool has_weight = false;
+  bool has_signed_ids = false;  ///< If so, ids are the bits of signed numbers.
+};
+
+/// What a push needs or changes of the particles of a file. The rest is in OtherColumns.
 template <class Real>
 struct ParticleTable {
+  Layout layout;
   std::vector<std::uint64_t> id;
   std::vector<Real> x;
   std::vector<Real> y;
@@ -18,9 +30,8 @@ struct ParticleTable {
   std::vector<Real> vy;
   std::vector<Status> status;
   std::vector<double> weight;
-  bool has_weight = false;
-  bool has_signed_ids = false;  ///< If so, ids are the bits of signed numbers.
-  std::vector<std::string> ignored_columns;
+  std::vector<double> normal_position;
+  std::vector<double> normal_velocity;
 
   [[nodiscard]] std::int64_t size() const { return std::ssize(x); }
 
@@ -30,7 +41,9 @@ struct ParticleTable {
     body(table.id);
     for (auto* column : {&table.x, &table.y, &table.vx, &table.vy}) body(*column);
     body(table.status);
-    if (table.has_weight) body(table.weight);
+    if (table.layout.has_weight) body(table.weight);
+    if (table.layout.has_normal_position) body(table.normal_position);
+    if (table.layout.has_normal_velocity) body(table.normal_velocity);
   }
 
   void resize(std::int64_t count) {

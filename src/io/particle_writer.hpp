@@ -4,18 +4,20 @@
 #include <string>
 
 #include "io/mesh.hpp"
+#include "io/other_columns.hpp"
 #include "io/particle_table.hpp"
 
 namespace gyropush::io {
 
-/// Whether a file is openPMD. Any other is CSV.
-bool is_openpmd(const std::string& path);
+class OutputFile;
 
 /// What a file says besides the particles. CSV needs only the columns.
 struct FileHeader {
   std::int64_t count = 0;
-  bool has_weight = false;
-  bool has_signed_ids = false;
+  Layout layout{};
+  std::shared_ptr<const OtherColumns> others{};
+  Dimension weight_dimension{};
+  Plane plane = Plane::xy;
   std::string species = "particles";
   double charge = 1;
   double mass = 1;
@@ -32,11 +34,15 @@ struct FileHeader {
 template <class Real>
 using ParticleSource = std::function<void(const std::function<void(const ParticleTable<Real>&)>& append)>;
 
-/// The file appears whole, or not at all.
+/// The file appears whole, or not at all; `make_room` is called just before. The path may be the pattern of a
+/// series.
 template <class Real>
-void write_particles(const std::string& path, const FileHeader& header, const ParticleSource<Real>& source);
+void write_particles(const std::string& path, FileHeader header, const ParticleSource<Real>& source,
+                     const std::function<void()>& make_room = {});
 
-/// The part of that for openPMD, into a file that is named `name` in messages.
+/// The parts of that for each format. An openPMD file is named `name` in messages.
+template <class Real>
+void write_csv(OutputFile& file, const FileHeader& header, const ParticleSource<Real>& source);
 template <class Real>
 void write_openpmd(const std::string& path, const std::string& name, const FileHeader& header,
                    const ParticleSource<Real>& source);

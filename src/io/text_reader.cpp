@@ -4,6 +4,7 @@
 #include <array>
 #include <cerrno>
 #include <system_error>
+#include <utility>
 
 #include "gyropush/detail/message.hpp"
 
@@ -57,7 +58,6 @@ void TextReader::detect_encoding(std::string_view& start) {
   unit_bytes_ = is_big_endian_ || halves_are_zero(1) ? 2 : 1;
 }
 
-/// Only ASCII and a few signs mean anything in a table of numbers, so surrogate pairs need no joining.
 void TextReader::append_wide(std::string_view bytes) {
   if (bytes.size() % unit_bytes_ != 0) reject(name_, " ends in the middle of a character: it was cut short");
   for (std::size_t at = 0; at < bytes.size(); at += unit_bytes_) {
@@ -65,14 +65,17 @@ void TextReader::append_wide(std::string_view bytes) {
     for (std::size_t n = 0; n < unit_bytes_; ++n) {
       code = code << 8U | static_cast<unsigned char>(bytes[at + (is_big_endian_ ? n : unit_bytes_ - 1 - n)]);
     }
-    if (code > 0xFFFF || (code >= 0xD800 && code <= 0xDFFF)) code = 0xFFFD;
-    if (code >= 0x800) {
-      text_ += static_cast<char>(0xE0U | code >> 12U);
-      text_ += static_cast<char>(0x80U | (code >> 6U & 0x3FU));
-    } else if (code >= 0x80) {
-      text_ += static_cast<char>(0xC0U | code >> 6U);
+    const std::uint32_t high = std::exchange(high_surrogate_, 0);
+    if (code >= 0xD800 && code < 0xDC00) {
+      high_surrogate_ = code;
+      continue;
     }
-    text_ += static_cast<char>(code < 0x80 ? code : 0x80U | (code & 0x3FU));
+    if (code >= 0xDC00 && code < 0xE000)
+      code = high != 0 ? 0x10000 + ((high - 0xD800) << 10U) + code - 0xDC00 : 0xFFFD;
+    if (code > 0x10FFFF) code = 0xFFFD;
+    const unsigned more = code < 0x80 ? 0 : code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
+    text_ += static_cast<char>(std::array{0U, 0xC0U, 0xE0U, 0xF0U}.at(more) | code >> 6 * more);
+    for (unsigned n = more; n-- > 0;) text_ += static_cast<char>(0x80U | (code >> 6 * n & 0x3FU));
   }
 }
 

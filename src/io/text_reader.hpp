@@ -36,6 +36,7 @@ class TextReader {
   std::size_t position_ = 0;
   std::int64_t line_number_ = 0;
   std::size_t unit_bytes_ = 0;  // 0 until the first block is read
+  std::uint32_t high_surrogate_ = 0;
   bool is_big_endian_ = false;
   bool after_carriage_return_ = false;
 };

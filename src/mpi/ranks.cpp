@@ -97,6 +97,22 @@ Ranks::Share Ranks::share(std::int64_t total, int of_rank) const {
   return {start(of_rank), start(of_rank + 1) - start(of_rank)};
 }
 
+std::string Ranks::join(const std::string& mine) const {
+  std::size_t length = mine.size();
+  if (!is_root()) {
+    send(std::as_bytes(std::span(&length, 1)), 0);
+    send(std::as_bytes(std::span(mine)), 0);
+    return {};
+  }
+  std::string all = mine;
+  for (int from = 1; from < size_; ++from) {
+    receive(std::as_writable_bytes(std::span(&length, 1)), from);
+    all.resize(all.size() + length);
+    receive(std::as_writable_bytes(std::span(all).last(length)), from);
+  }
+  return all;
+}
+
 #ifdef GYROPUSH_WITH_MPI
 void Ranks::sum(std::span<double> values) const {
   if (size_ > 1)

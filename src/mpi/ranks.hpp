@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <functional>
 #include <span>
+#include <string>
 #include <string_view>
 
 namespace gyropush::mpi {
@@ -37,6 +38,9 @@ class Ranks {
   void sum(std::span<double> values) const;
   void maximum(std::span<double> values) const;
   void broadcast(std::span<std::byte> bytes) const;
+
+  /// The texts of all ranks in their order, on the root.
+  [[nodiscard]] std::string join(const std::string& mine) const;
 
   void send(std::span<const std::byte> bytes, int to) const;
   void receive(std::span<std::byte> bytes, int from) const;

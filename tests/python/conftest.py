@@ -3,6 +3,7 @@ import os
 import subprocess
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -50,6 +51,11 @@ class Command:
 
     def rows(self, name="out.csv"):
         return read_rows(self.folder / name)
+
+    def columns(self, names, name="out.csv"):
+        """A row for each of the names, which spaces divide."""
+        rows = self.rows(name)
+        return np.array([[float(row[column]) for row in rows] for column in names.split()])
 
 
 @pytest.fixture

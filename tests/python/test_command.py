@@ -47,6 +47,18 @@ def test_si_units_constants_and_leading_minus_signs(gyropush):
     assert [float(gyropush.rows()[0][n]) for n in STATE] == pytest.approx([9, 0, -6, 0], abs=1e-13)
 
 
+def test_a_field_that_is_left_out_is_zero(gyropush):
+    for short, whole in [({"ex": "cos(y)"}, {"ex": "cos(y)", "ey": 0}), ({}, {"potential": 0})]:
+        gyropush.push(**{"potential": None} | short)
+        gyropush.push(output="whole.csv", **{"potential": None} | whole)
+        assert gyropush.text() == gyropush.text("whole.csv")
+
+
+def test_an_adios_input_is_named_as_that(gyropush):
+    (gyropush.folder / "in.bp").mkdir()
+    assert "not on ADIOS2" in gyropush.push(source="in.bp", epsilon=None, bz=1, code=2).stderr
+
+
 def test_ids_weights_and_order_are_kept(gyropush):
     gyropush.write("weight,vy,vx,y,x,id\n0.1,1,1,0,0,18446744073709551615\n3e9,1,1,0,1,4294967297\n")
     gyropush.push()
@@ -97,6 +109,7 @@ def test_summary(gyropush):
     assert re.search(r"back end +cuda" if has_gpu(gyropush) else r"back end +cpu .* no CUDA", summary)
     assert float(re.search(r"(\S+) particle-steps/s", summary)[1]) > 0
     assert 0 < float(re.search(r"energy error +(\S+)", summary)[1]) < 1e-8
+    assert "in the paper's units; the mean kinetic energy is 3.6" in summary
 
 
 def test_the_summary_counts_what_split_hands_over(gyropush):
@@ -132,12 +145,12 @@ def test_cuda_without_a_device_says_so(gyropush):
 def test_the_cuda_path_on_the_emulator(gyropush, engine):
     if not (BUILD / "gyropush-emulated").exists():
         pytest.skip("built without CUDA")
-    gyropush.write(CLEAN.replace("1250.5", "nan"))
+    gyropush.write("x,y,z,vx,vy,vz\n0.75,0,1,-2.5,1,2\n-1.5,0.25,1,0.5,nan,2\n2,-0.125,0,1e-3,-0.75,3\n")
     gyropush.push(steps=2, backend="cpu", output="cpu.csv")
     gyropush.program = [BUILD / "gyropush-emulated"]
     assert "cuda (emulator)" in gyropush.push(steps=2, engine=engine).stdout
     for found, wanted in zip(gyropush.rows(), gyropush.rows("cpu.csv"), strict=True):
-        assert found["status"] == wanted["status"]
+        assert (found["status"], found["z"]) == (wanted["status"], wanted["z"])
         assert [float(found[n]) for n in STATE] == pytest.approx(
             [float(wanted[n]) for n in STATE], abs=3e-12, nan_ok=True
         )
@@ -166,7 +179,9 @@ def test_the_cuda_path_on_the_emulator(gyropush, engine):
         ({"epsilon": None, "bz": "1", "charge": "1"}, "--bz needs --mass"),
         ({"epsilon": None, "bz": "1", "charge": "1", "mass": "0"}, "--mass must be positive"),
         ({"potential": "cos(x"}, "--potential, column 6"),
-        ({"potential": None, "ex": "x"}, "--ex needs --ey"),
+        ({"potential": None, "ez": "x"}, "--ez is along B"),
+        ({"output": "out.bp"}, "not on ADIOS2"),
+        ({"output": "out.xlsx"}, "no format .xlsx"),
         ({"ex": "x", "ey": "y"}, "--potential excludes"),
         ({"output": "no/such/folder.csv"}, "cannot write no/such/folder.csv"),
         ({"output": "."}, "it is a directory"),

@@ -46,7 +46,14 @@ SAME = {
     "trailing delimiters": CLEAN.replace("\n", ",\n"),
     "upper case": CLEAN.upper(),
     "another order": FRAME[["vy", "x", "id", "vx", "y"]].to_csv(index=False),
-    "extra columns": FRAME.assign(note=['a, "b"', "two\nlines", ""], z=1).to_csv(index=False),
+    "underscores": CLEAN.replace("vx", "v_x").replace("vy", "V_Y"),
+    "long names": "id,position_x,pos y,velocity/x,y-velocity\n" + BODY,
+    "units": "id,X [m],y (m),vx (m/s),vy[m s^-1]\n" + BODY,
+    "units between spaces": ("id,x (m),y [m],vx (m s-1),vy [m/s]\n" + BODY).replace(",", " "),
+    "a row of units": f"{HEADER}\n,m,m,m/s,m/s\n{BODY}",
+    "joined files in another order": f"# id x y vx vy\n{ROWS[0].replace(',', ' ')}\n# vx vy id x y\n"
+    + FRAME[["vx", "vy", "id", "x", "y"]][1:].to_csv(sep=" ", index=False, header=False),
+    "joined, in other units": f"{HEADER}\n{ROWS[0]}\n{ROWS[1]}\nid,y (mm),x,vx,vy\n9,-125,2,1e-3,-0.75\n",
     "fortran": CLEAN.replace("1e-3", "1.0D-3").replace("0.75,0,", "+.75d0,0.0-100,"),
     "unicode minus": CLEAN.replace("-", "\u2212"),
     "joined files": f"{HEADER}\n{ROWS[0]}\n{HEADER}\n{ROWS[1]}\n{ROWS[2]}\n",
@@ -64,6 +71,12 @@ REFUSED = {
     f"{ROWS[0]}\n{CLEAN}": "line 1: there is no header",
     CLEAN.replace("vy", "vz"): "line 1: column 'vy' is missing",
     CLEAN.replace("id", "X"): "column 'x' is there more than once",
+    CLEAN.replace(",x,", ",x (furlong),"): "line 1: the unit 'furlong' of column 'x' is not known",
+    CLEAN.replace(",vx,", ",vx [mm],"): "the unit 'mm' of column 'vx' is not known",
+    CLEAN.replace(",y,", ",y [Mm],"): "the unit 'Mm'",
+    f"{HEADER}\n[],[m],[ft],[m/s],[m/s]\n{BODY}": "the unit 'ft' of column 'y'",
+    CLEAN.replace("id,x", "x (m),x (cm)"): "column 'x' is there more than once",
+    f"{CLEAN}# weight x y vx vy\n{BODY}": "line 5: this header and the one on line 1 differ in 'id'",
     CLEAN.replace("0.25", "abc"): "line 3, column 'y': 'abc' is not a number",
     CLEAN.replace("0.25", "0.25m"): "line 3, column 'y'",
     CLEAN.replace("0.25", ""): "line 3, column 'y': '' is empty",
@@ -96,6 +109,32 @@ def test_same_result_as_the_clean_file(gyropush, form):
 def test_refused_with_the_cause(gyropush, content, words):
     gyropush.write(content)
     assert words in gyropush.push(code=2).stderr
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "x (mm),y [cm],z/um,vx (km/s),vy [cm/ns],vz/c",
+        "X [MM],Y [CM],Z [UM],V_X [KM/S],V_Y [CM/NS],V_Z [C]",
+        "x_mm,y_cm,z [\u00b5m],vx_km_s,vy (cm ns^-1),vz (c)",
+        "x,y,z,vx,vy,vz\n# mm,cm,\u03bcm,km/s,cm/ns,c",
+    ],
+)
+def test_units_are_converted(gyropush, header):
+    gyropush.write(f"{header}\n1500,2,3,4,5,0.5\n")
+    gyropush.push(steps=0)
+    assert list(gyropush.columns("x y z vx vy vz")[:, 0]) == [1.5, 0.02, 3e-6, 4e3, 5e7, 149896229]
+
+
+def test_a_plain_name_outranks_others(gyropush):
+    gyropush.write("x (old),v_x,x,y,vx,vy\n9,9,1,2,3,4\n")
+    gyropush.push(steps=0)
+    assert gyropush.text() == "id,x,y,vx,vy,status,x (old),v_x\n0,1,2,3,4,ok,9,9\n"
+
+
+def test_messages_stay_short_whatever_the_header(gyropush):
+    gyropush.write("x,y,vx," + ",".join(f"column{n}" for n in range(5000)))
+    assert len(gyropush.push(code=2).stderr) < 500
 
 
 def test_the_decimal_mark_can_be_named(gyropush):

@@ -25,8 +25,8 @@ def test_a_run_can_be_kept_in_a_config_file(gyropush):
 
 def test_a_config_file_as_people_write_it(gyropush):
     gyropush.push(output="wanted.csv")
-    text = "# a run\r\n\r\nepsilon=2^-8\r\ndt = 0.5  # half\r\n"
-    text += "potential = 'exp(-y^2)*cos(x)'\r\nquiet = true\r\nmax_substeps = 9"
+    text = "# a run\r\n\r\nEPSILON=2^-8\r\n--dt = 0.5  # half\r\n"
+    text += "Potential = 'exp(-y^2)\u00a0*\u00a0cos(x)'\r\nquiet = true\r\nmax_substeps = 9"
     gyropush.write(text.encode("utf-8-sig"), "run.conf")
     assert gyropush.run("push", "in.csv", "-o", "out.csv", "--config", "run.conf").stdout == ""
     assert gyropush.text() == gyropush.text("wanted.csv")
