@@ -5,12 +5,12 @@
 #include <numeric>
 
 #include "counted.hpp"
-#include "fields/compiler.hpp"
-#include "fields/parser.hpp"
+#include "fields/expression/compiler.hpp"
+#include "fields/expression/parser.hpp"
 #include "gyropush/detail/action.hpp"
 #include "gyropush/detail/series_choice.hpp"
 #include "gyropush/detail/split.hpp"
-#include "lane_squaring.hpp"
+#include "lleei/lane_squaring.hpp"
 #include "workload.hpp"
 
 namespace gyropush::bench {

@@ -1,8 +1,8 @@
 #include <Eigen/Dense>
 #include <unsupported/Eigen/MatrixFunctions>
 
+#include "lleei/pattern.hpp"
 #include "native.hpp"
-#include "pattern.hpp"
 
 namespace gyropush::bench {
 namespace {

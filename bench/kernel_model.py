@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-SOURCES = ("series_kernels.cu", "squaring_kernels.cu", "jet_kernels.cu")
+SOURCES = ("lleei/series_kernels.cu", "lleei/squaring_kernels.cu", "fields/jet_kernels.cu")
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ def resources(source: str, architecture: int) -> dict[str, Resources]:
     """By kernel, as in "split_kernel<3, double>"."""
     with tempfile.TemporaryDirectory() as scratch:
         command = ["nvcc", "-std=c++20", "-O3", f"-arch=sm_{architecture}", "-cubin", "-Xptxas=-v"]
-        command += ["-Iinclude", "-Isrc", f"kernels/{source}", "-o", f"{scratch}/kernels.cubin"]
+        command += ["-Iinclude", "-Isrc", "-I.", f"kernels/{source}", "-o", f"{scratch}/kernels.cubin"]
         log = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True).stderr
     log = subprocess.run(["c++filt"], input=log, capture_output=True, text=True, check=True).stdout
     found = {}

@@ -1,7 +1,7 @@
 set(sources
-  cublas_engine.cu cuda_backend.cu device.cu device_buffer.cu device_search.cu jet_kernels.cu
-  classical_kernels.cu reductions.cu spline_fit.cu
-  series_kernels.cu squaring_kernels.cu)
+  lleei/cublas_engine.cu runtime/cuda_backend.cu runtime/device.cu runtime/device_buffer.cu lleei/device_search.cu fields/jet_kernels.cu
+  classical/classical_kernels.cu runtime/reductions.cu fields/spline_fit.cu
+  lleei/series_kernels.cu lleei/squaring_kernels.cu)
 list(TRANSFORM sources PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
 set(GYROPUSH_KERNEL_SOURCES ${sources} PARENT_SCOPE)
 

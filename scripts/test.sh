@@ -7,4 +7,4 @@ install_python_tools
 configure -DGYROPUSH_BUILD_TESTS=ON -DGYROPUSH_BUILD_BENCHMARKS=ON "${WITH_PYTHON[@]}" "$@"
 build
 ctest --test-dir build --parallel "$(nproc)" --output-on-failure
-build/venv/bin/pytest -q -rs tests/python
+build/venv/bin/pytest -q -rs

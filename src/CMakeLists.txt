@@ -4,26 +4,26 @@ find_package(xsimd REQUIRED)
 
 # Everything but the door to CUDA. The tests link these objects to their own stand-in for a GPU.
 add_library(gyropush_host OBJECT
-  advice.cpp buffer.cpp c_interface.cpp diagnostics.cpp ensemble.cpp maxwellian.cpp names.cpp pattern.cpp plan.cpp pusher.cpp
-  validate.cpp warnings.cpp
-  cpu/cpu_backend.cpp cpu/dispatch.cpp cpu/tile_pusher.cpp
-  fields/compiler.cpp fields/field.cpp fields/formula.cpp fields/grid.cpp fields/grid_component.cpp
-  fields/line_filter.cpp fields/parser.cpp fields/spline_fit.cpp
-  oracle/oracle.cpp tolerance/host_search.cpp)
+  pusher/advice.cpp base/buffer.cpp ../bindings/c/c_interface.cpp pusher/diagnostics.cpp pusher/ensemble.cpp pusher/maxwellian.cpp pusher/names.cpp lleei/pattern.cpp lleei/plan.cpp pusher/pusher.cpp
+  base/validate.cpp pusher/warnings.cpp
+  cpu/runtime/cpu_backend.cpp cpu/runtime/dispatch.cpp cpu/runtime/tile_pusher.cpp
+  fields/expression/compiler.cpp pusher/field.cpp fields/expression/formula.cpp pusher/grid.cpp fields/grid/grid_component.cpp
+  fields/grid/line_filter.cpp fields/expression/parser.cpp cpu/fields/spline_fit.cpp
+  lleei/oracle.cpp cpu/lleei/host_search.cpp)
 gyropush_configure(gyropush_host)
 target_link_libraries(gyropush_host PRIVATE Eigen3::Eigen OpenMP::OpenMP_CXX)
-set_property(SOURCE names.cpp PROPERTY COMPILE_DEFINITIONS GYROPUSH_VERSION="${PROJECT_VERSION}")
+set_property(SOURCE pusher/names.cpp PROPERTY COMPILE_DEFINITIONS GYROPUSH_VERSION="${PROJECT_VERSION}")
 list(TRANSFORM GYROPUSH_SIMD_SETS PREPEND GYROPUSH_HAS_ OUTPUT_VARIABLE built_sets)
-set_property(SOURCE cpu/dispatch.cpp PROPERTY COMPILE_DEFINITIONS ${built_sets})
+set_property(SOURCE cpu/runtime/dispatch.cpp PROPERTY COMPILE_DEFINITIONS ${built_sets})
 # A program may hold another Eigen, of another version or built for other instructions.
-set_property(SOURCE oracle/oracle.cpp fields/line_filter.cpp
+set_property(SOURCE lleei/oracle.cpp fields/grid/line_filter.cpp
              PROPERTY COMPILE_DEFINITIONS Eigen=gyropush_eigen EIGEN_DONT_PARALLELIZE)
 
 set(objects $<TARGET_OBJECTS:gyropush_host>)
 foreach(set IN LISTS GYROPUSH_SIMD_SETS)
   gyropush_add_simd_objects(gyropush_${set} ${set}
-    cpu/simd/series_engines.cpp cpu/simd/squaring_engine.cpp cpu/simd/expression_jets.cpp
-    cpu/simd/spline_jets.cpp cpu/simd/classical_stages.cpp cpu/simd/kernel_table.cpp)
+    cpu/lleei/series_engines.simd.cpp cpu/lleei/squaring_engine.simd.cpp cpu/fields/expression_jets.simd.cpp
+    cpu/fields/spline_jets.simd.cpp cpu/classical/stages.simd.cpp cpu/runtime/kernel_table.simd.cpp)
   list(APPEND objects $<TARGET_OBJECTS:gyropush_${set}>)
 endforeach()
 set(GYROPUSH_HOST_OBJECTS ${objects} PARENT_SCOPE)

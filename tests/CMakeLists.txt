@@ -13,18 +13,18 @@ endfunction()
 # Written once for all back ends. They run on the CPU, on a GPU if there is one, and on the emulator.
 add_library(backend_tests OBJECT
   support/backends.cpp support/reference.cpp support/smooth_fields.cpp
-  accuracy_test.cpp ensemble_test.cpp field_test.cpp grid_test.cpp interface_test.cpp methods_test.cpp
-  physics_test.cpp property_test.cpp reference_test.cpp step_check_test.cpp warnings_test.cpp)
+  lleei/accuracy_test.cpp pusher/ensemble_test.cpp fields/field_test.cpp fields/grid_test.cpp pusher/interface_test.cpp classical/methods_test.cpp
+  lleei/physics_test.cpp lleei/property_test.cpp lleei/reference_test.cpp lleei/step_check_test.cpp pusher/warnings_test.cpp)
 gyropush_configure_test(backend_tests)
 set_property(SOURCE support/smooth_fields.cpp PROPERTY COMPILE_OPTIONS -O2 -fcx-limited-range)
 target_compile_definitions(backend_tests PRIVATE GYROPUSH_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
 
 add_executable(gyropush-tests 
-  c_interface_test.cpp expression_test.cpp maxwellian_test.cpp particle_step_test.cpp pattern_test.cpp rivals_test.cpp)
+  bindings/c_interface_test.cpp fields/expression_test.cpp pusher/maxwellian_test.cpp lleei/particle_step_test.cpp lleei/pattern_test.cpp examples/rivals_test.cpp)
 gyropush_configure_test(gyropush-tests)
 target_link_libraries(gyropush-tests PRIVATE backend_tests gyropush gyropush_study)
 if(GYROPUSH_WITH_CUDA AND GYROPUSH_CUDA_RUNTIME)
-  target_sources(gyropush-tests PRIVATE stream_test.cpp)
+  target_sources(gyropush-tests PRIVATE kernels/stream_test.cpp)
   target_link_libraries(gyropush-tests PRIVATE ${GYROPUSH_CUDA_RUNTIME})
 endif()
 include(GoogleTest)

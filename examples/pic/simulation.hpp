@@ -2,9 +2,9 @@
 
 #include <functional>
 
+#include "command/mpi/ranks.hpp"
 #include "deposit.hpp"
 #include "gyropush/gyropush.hpp"
-#include "mpi/ranks.hpp"
 #include "poisson.hpp"
 
 namespace pic {

@@ -4,8 +4,8 @@
 #include <cstdint>
 #include <variant>
 
-#include "fields/program.hpp"
-#include "fields/spline.hpp"
+#include "fields/expression/program.hpp"
+#include "fields/grid/spline.hpp"
 #include "gyropush/domain.hpp"
 #include "gyropush/jet_view.hpp"
 #include "gyropush/particles.hpp"

@@ -34,7 +34,7 @@ foreach(sanitizer thread address)
   target_link_libraries(${device} INTERFACE ${OpenMP_CXX_LIBRARIES} Threads::Threads)
 
   set(tests gyropush-emulated-${sanitizer}-tests)
-  add_executable(${tests} ../stream_test.cpp)
+  add_executable(${tests} ../kernels/stream_test.cpp)
   gyropush_configure_emulated(${tests} ${sanitizer})
   target_link_libraries(${tests} PRIVATE ${device} backend_tests GTest::gtest_main)
   foreach(engine auto squaring cublas action split)
@@ -46,7 +46,7 @@ foreach(sanitizer thread address)
 endforeach()
 
 # The command itself, for its CUDA path.
-add_executable(gyropush-emulated ${PROJECT_SOURCE_DIR}/src/cli/main.cpp)
+add_executable(gyropush-emulated ${PROJECT_SOURCE_DIR}/src/command/main.cpp)
 gyropush_configure_emulated(gyropush-emulated address)
 target_link_libraries(gyropush-emulated PRIVATE gyropush_commands emulated_device_address)
 

@@ -1,0 +1,66 @@
+// Jets into the workspace, a thread to a particle.
+#include "kernels/fields/thread_fields.cuh"
+#include "kernels/runtime/launchers.cuh"
+
+namespace gyropush::detail {
+namespace {
+
+template <class S>
+struct JetStore {
+  S* jet;
+  std::int64_t pitch;
+  GYROPUSH_HOST_DEVICE void operator()(int n, S value) const { jet[n * pitch] = value; }
+};
+
+template <class ThreadField, class S>
+__device__ void write_jet(const ThreadField& field, const JetRequest<S>& request) {
+  const int i = thread_index();
+  if (i < request.count)
+    field.expand(request.x[i], request.y[i], request.degree, JetStore<S>{request.jets + i, request.pitch});
+}
+
+template <int N, class S>
+__global__ void __launch_bounds__(block_threads, 1)
+    expression_kernel(const ThreadFormula<N, S> field, const JetRequest<S> request) {
+  write_jet(field, request);
+}
+
+template <int P, class S>
+__global__ void __launch_bounds__(block_threads, 1)
+    spline_kernel(const __grid_constant__ ThreadSpline<P, S> field, const JetRequest<S> request) {
+  write_jet(field, request);
+}
+
+template <class S>
+__global__ void __launch_bounds__(block_threads)
+    given_jets_kernel(const JetView<S> given, const JetRequest<S> request) {
+  const int i = thread_index();
+  if (i >= request.count) return;
+  const S* const jet = given.data + (request.first + i) * given.particle_stride;
+  for (int n = 0; n < jet_size(request.degree + 1); ++n)
+    request.jets[n * request.pitch + i] = jet[n * given.coefficient_stride];
+}
+
+}  // namespace
+
+template <class S>
+void launch_jets(const FieldData<S>& field, const JetRequest<S>& request, Stream stream) {
+  if (const auto* program = std::get_if<Program>(&field)) {
+    with_taylor_degree(request.degree, program->is_potential, [&](auto degree) {
+      constexpr int n = decltype(degree)::value;
+      launch(expression_kernel<n, S>, request.count, stream, ThreadFormula<n, S>{*program}, request);
+    });
+  } else if (const auto* splines = std::get_if<SplineField<S>>(&field)) {
+    with_spline_degree(splines->degree, [&](auto degree) {
+      constexpr int p = decltype(degree)::value;
+      launch(spline_kernel<p, S>, request.count, stream, ThreadSpline<p, S>{*splines}, request);
+    });
+  } else {
+    launch(given_jets_kernel<S>, request.count, stream, std::get<JetView<S>>(field), request);
+  }
+}
+
+template void launch_jets(const FieldData<float>&, const JetRequest<float>&, Stream);
+template void launch_jets(const FieldData<double>&, const JetRequest<double>&, Stream);
+
+}  // namespace gyropush::detail

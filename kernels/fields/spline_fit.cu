@@ -1,0 +1,53 @@
+// The two filters of a spline's fit, a thread to each output.
+#include "kernels/runtime/launchers.cuh"
+
+namespace gyropush::detail {
+namespace {
+
+template <class Body>
+__device__ void for_each_output(int nx, int ny, Body body) {
+  const std::int64_t count = std::int64_t{nx} * ny;
+  for (std::int64_t n = thread_index(); n < count; n += std::int64_t{gridDim.x} * blockDim.x) {
+    body(n, static_cast<int>(n % nx), static_cast<int>(n / nx));
+  }
+}
+
+template <class S>
+__global__ void __launch_bounds__(block_threads) fit_x_kernel(const SplineFit<S> fit) {
+  for_each_output(fit.along_x.outputs, fit.along_y.samples, [&](std::int64_t n, int i, int j) {
+    const S* const line = fit.samples.data + j * fit.samples.y_stride;
+    double sum = 0;
+    fit.along_x.for_each_term(
+        i, [&](int sample, double weight) { sum += weight * line[sample * fit.samples.x_stride]; });
+    fit.scratch[n] = sum;
+  });
+}
+
+template <class S>
+__global__ void __launch_bounds__(block_threads) fit_y_kernel(const SplineFit<S> fit) {
+  const std::int64_t pitch = fit.along_x.outputs;
+  for_each_output(fit.along_x.outputs, fit.along_y.outputs, [&](std::int64_t n, int i, int j) {
+    double sum = 0;
+    fit.along_y.for_each_term(
+        j, [&](int sample, double weight) { sum += weight * fit.scratch[sample * pitch + i]; });
+    fit.coefficients[n] = sum;
+    fit.rounded[n] = static_cast<float>(sum);
+  });
+}
+
+}  // namespace
+
+template <class S>
+void fit_on_device(const SplineFit<S>& fit, Stream stream) {
+  const auto threads = static_cast<int>(
+      std::min<std::int64_t>(std::int64_t{fit.along_x.outputs} * fit.along_y.outputs, 1 << 22));
+  launch(fit_x_kernel<S>, threads, stream, fit);
+  launch(fit_y_kernel<S>, threads, stream, fit);
+  // The caller may now change the samples, and push on any stream.
+  check_cuda(cudaStreamSynchronize(stream), "fitting a spline");
+}
+
+template void fit_on_device(const SplineFit<float>&, Stream);
+template void fit_on_device(const SplineFit<double>&, Stream);
+
+}  // namespace gyropush::detail

@@ -1,0 +1,59 @@
+// The jet at one point, by one thread, for each kind of field.
+#pragma once
+
+#include "fields/expression/interpreter.hpp"
+#include "fields/field_source.hpp"
+#include "kernels/runtime/launch.cuh"
+
+namespace gyropush::detail {
+
+/// All threads run the same instruction, so none diverges. N is the degree of the Taylor numbers.
+template <int N, class S>
+struct ThreadFormula {
+  Program program;
+
+  template <class Store>
+  __device__ void expand(S x, S y, int degree, Store store) const {
+    Interpreter<N, Point<Store>>::run(program, {x, y, store}, degree);
+  }
+
+ private:
+  template <class Store>
+  struct Point {
+    using Real = S;
+    static constexpr int width = 1;
+
+    S at_x;
+    S at_y;
+    Store& keep;
+
+    [[nodiscard]] GYROPUSH_HOST_DEVICE S x(int /*b*/) const { return at_x; }
+    [[nodiscard]] GYROPUSH_HOST_DEVICE S y(int /*b*/) const { return at_y; }
+    GYROPUSH_HOST_DEVICE void store(int /*b*/, int n, S value) const { keep(n, value); }
+    GYROPUSH_HOST_DEVICE static void expand(Function function, double exponent, S x, int degree,
+                                            Series<S>& series) {
+      expand_function(function, exponent, x, degree, series);
+    }
+  };
+};
+
+template <int P, class S>
+struct ThreadSpline {
+  SplineField<S> field;
+
+  template <class Store>
+  __device__ void expand(S x, S y, int degree, Store store) const {
+    for (int component = 0; component < (field.is_potential ? 1 : 2); ++component) {
+      const Spline<S>& spline = field.component[component];
+      const CellPlace<S> in_x = locate(x, spline.x);
+      const CellPlace<S> in_y = locate(y, spline.y);
+      const S* const corner =
+          spline.coefficients + static_cast<int>(in_y.cell) * spline.pitch + static_cast<int>(in_x.cell);
+      spline_jet<P>(
+          field, component, in_x.t, in_y.t, degree,
+          [&](int a, int b) { return corner[b * spline.pitch + a]; }, store);
+    }
+  }
+};
+
+}  // namespace gyropush::detail

@@ -1,0 +1,66 @@
+// The action and split engines, a thread to a particle, with the vectors in registers.
+#include "gyropush/detail/action.hpp"
+#include "gyropush/detail/split.hpp"
+#include "kernels/runtime/launchers.cuh"
+
+namespace gyropush::detail {
+namespace {
+
+template <int K, class S, class Solve>
+__device__ void series_step(const Chunk<S>& chunk, Solve solve) {
+  const StepRules<S>& rules = chunk.rules;
+  const int i = thread_index();
+  if (i == 0) chunk.tally->unsolved_count[1 - chunk.turn] = 0;
+  if (i >= chunk.count || !begin_step(chunk, i)) return;
+  const Solution<S> solution = solve(load_problem<K>(chunk, i, rules.time));
+  if (solution.converged) {
+    // Loaded anew, behind a fence for the compiler: kept, the problem would crowd the series out of the
+    // registers.
+    if constexpr (K >= 3) asm volatile("" ::: "memory");
+    const Problem<K, S> p = load_problem<K>(chunk, i, rules.time);
+    finish_step(chunk, i, make_increment(p, solution.change, rules.time, rules.check));
+  } else {
+    chunk.unsolved[atomicAdd(&chunk.tally->unsolved_count[chunk.turn], 1U)] = i;
+  }
+}
+
+template <int K, bool Whole, class S>
+__global__ void __launch_bounds__(block_threads, 1)
+    action_kernel(const Chunk<S> chunk, int pieces, const SeriesTolerance<S> tolerance) {
+  series_step<K>(chunk, [&](const Problem<K, S>& p) {
+    return solve_by_action<K, Whole>(p, chunk.rules.time, pieces, tolerance);
+  });
+}
+
+/// The tables are an argument: they are read from constant memory, and need no copy of their own. From
+/// order 3 on they are over 4 KB, which CUDA allows since 12.1.
+template <int K, class S>
+__global__ void __launch_bounds__(block_threads, 1)
+    split_kernel(const Chunk<S> chunk, const __grid_constant__ SplitTables<K, S> tables,
+                 const SeriesTolerance<S> tolerance) {
+  series_step<K>(chunk, [&](const Problem<K, S>& p) {
+    return solve_by_split(p, chunk.rules.time.duration, tables.items, tolerance);
+  });
+}
+
+}  // namespace
+
+template <class S>
+void launch_series_engine(const Chunk<S>& chunk, const StepPlan<S>& plan, Stream stream) {
+  with_constant<1, max_unrolled_degree>(plan.degree, [&](auto index) {
+    constexpr int k = decltype(index)::value;
+    if (plan.engine == Engine::split) {
+      SplitTables<k, S> tables;
+      std::copy_n(plan.tables->items, k, tables.items);
+      launch(split_kernel<k, S>, chunk.count, stream, chunk, tables, plan.tolerance);
+    } else {
+      launch(plan.pieces == 1 ? action_kernel<k, false, S> : action_kernel<k, true, S>, chunk.count, stream,
+             chunk, plan.pieces, plan.tolerance);
+    }
+  });
+}
+
+template void launch_series_engine(const Chunk<float>&, const StepPlan<float>&, Stream);
+template void launch_series_engine(const Chunk<double>&, const StepPlan<double>&, Stream);
+
+}  // namespace gyropush::detail

@@ -1,0 +1,121 @@
+// The squaring engine: a thread to a particle at order 2, a warp at order 3, and a block at orders 4 and 5.
+// The grid is fixed and strides over the work, because only the device knows how long a list is.
+#include <algorithm>
+
+#include "kernels/lleei/team_squaring.cuh"
+#include "kernels/runtime/launchers.cuh"
+#include "lleei/linear_squaring.hpp"
+
+namespace gyropush::detail {
+namespace {
+
+/// The particles of one launch: the whole chunk, or those that a series engine gave up on.
+template <class S, class Real>
+struct Work {
+  Chunk<S> chunk;
+  TimeScale<Real> time;
+  AccuracyCheck<Real> check;
+  bool takes_over;
+
+  /// Every thread calls this once.
+  [[nodiscard]] __device__ int open() const {
+    if (!takes_over) return chunk.count;
+    const unsigned int count = chunk.tally->unsolved_count[chunk.turn];
+    if (thread_index() == 0) chunk.tally->handed_over += count;
+    return static_cast<int>(count);
+  }
+
+  /// The particle's index, or -1 if it does not move.
+  [[nodiscard]] __device__ int begin(int item) const {
+    if (takes_over) return chunk.unsolved[item];
+    return begin_step(chunk, item) ? item : -1;
+  }
+
+  template <int K>
+  __device__ void finish(int i, const Problem<K, Real>& p, const State<Real>& change) const {
+    Increment<Real> step = make_increment(p, change, time, check);
+    if (takes_over) step.excess = with_rounding_loss(step.excess, time.duration);
+    finish_step(chunk, i, step);
+  }
+};
+
+template <int K, class S, class Real>
+__global__ void __launch_bounds__(block_threads) thread_squaring_kernel(const Work<S, Real> work) {
+  const int count = work.open();
+  for (int item = thread_index(); item < count; item += static_cast<int>(gridDim.x * blockDim.x)) {
+    const int i = work.begin(item);
+    if (i < 0) continue;
+    const Problem<K, Real> p = load_problem<K>(work.chunk, i, work.time);
+    work.finish(i, p, LinearSquaring<Real>(p, work.time.turn).solve(work.time.duration));
+  }
+}
+
+template <int K, class S, class Real>
+__global__ void __launch_bounds__(Team<K, Real>::threads* Team<K, Real>::per_block, 1)
+    team_squaring_kernel(const Work<S, Real> work, const PatternView pattern) {
+  using ThisTeam = Team<K, Real>;
+  __shared__ Array<typename ThisTeam::Shared, ThisTeam::per_block> of_block;
+  typename ThisTeam::Shared& shared = of_block[static_cast<int>(threadIdx.x) / ThisTeam::threads];
+  ThisTeam team(shared, pattern);
+
+  const int count = work.open();
+  const int teams = static_cast<int>(gridDim.x) * ThisTeam::per_block;
+  for (int item = thread_index() / ThisTeam::threads; item < count; item += teams) {
+    const int i = team.is_leader() ? work.begin(item) : -1;
+    if (team.is_leader()) shared.squarings = -1;
+    if (i >= 0) {
+      shared.problem = load_problem<K>(work.chunk, i, work.time);
+      const Halving<Real> plan =
+          plan_halving(shared.problem, work.time.duration, scaled_radius<Real>(K), vector_squarings(K));
+      write_parameters(shared.problem, work.time.turn, plan.piece, shared.parameters.items);
+      shared.squarings = static_cast<int>(plan.count);
+    }
+    ThisTeam::synchronize();
+    const int squarings = shared.squarings;
+    if (squarings >= 0) {
+      const State<Real> change = team.exponentiate(squarings);
+      if (team.is_leader()) work.finish(i, shared.problem, change);
+    }
+    ThisTeam::synchronize();
+  }
+}
+
+template <class S, class Real>
+void launch_work(const Work<S, Real>& work, int degree, const PatternView& pattern, int multiprocessors,
+                 Stream stream) {
+  if (pattern.entries != nonzero_count(degree)) throw Error("the pattern does not fit the squaring kernel");
+  // A list is mostly empty, so its launch is a small one.
+  const int most_blocks = multiprocessors * (work.takes_over ? 4 : 32);
+  const auto blocks = [&](int per_block) {
+    return std::min((work.chunk.count + per_block - 1) / per_block, most_blocks);
+  };
+  if (degree == 1) {
+    return launch_blocks(thread_squaring_kernel<1, S, Real>, blocks(block_threads), block_threads, stream,
+                         work);
+  }
+  with_constant<2, max_unrolled_degree>(degree, [&](auto index) {
+    constexpr int k = decltype(index)::value;
+    using ThisTeam = Team<k, Real>;
+    launch_blocks(team_squaring_kernel<k, S, Real>, blocks(ThisTeam::per_block),
+                  ThisTeam::threads * ThisTeam::per_block, stream, work, pattern);
+  });
+}
+
+}  // namespace
+
+template <class S>
+void launch_squaring(const Chunk<S>& chunk, const StepPlan<S>& plan, const PatternView& pattern,
+                     int multiprocessors, Stream stream) {
+  if (plan.engine == Engine::squaring) {
+    launch_work(Work<S, S>{chunk, plan.rules.time, plan.rules.check, false}, plan.degree, pattern,
+                multiprocessors, stream);
+  } else {
+    launch_work(Work<S, double>{chunk, plan.wide_rules.time, plan.wide_rules.check, true}, plan.degree,
+                pattern, multiprocessors, stream);
+  }
+}
+
+template void launch_squaring(const Chunk<float>&, const StepPlan<float>&, const PatternView&, int, Stream);
+template void launch_squaring(const Chunk<double>&, const StepPlan<double>&, const PatternView&, int, Stream);
+
+}  // namespace gyropush::detail

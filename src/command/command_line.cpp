@@ -1,0 +1,182 @@
+#include <limits>
+
+#include "command/commands.hpp"
+#include "command/flags.hpp"
+#include "command/layers.hpp"
+
+namespace gyropush::cli {
+namespace {
+
+constexpr std::int64_t most_steps = std::int64_t{1} << 40U;
+constexpr std::int64_t most_particles = std::int64_t{1} << 40U;
+
+void add_input(CLI::App* command, PushRequest& request) {
+  Flags flags(command);
+  flags.text(
+      "input", "FILE", request.input,
+      "openPMD (.h5, or a series such as data%T.h5), or CSV with columns x, y, vx, vy; - is standard input");
+  flags.text("--config", "FILE", request.config, "Options as lines of name = value; flags override them");
+  flags.text("--species", "NAME", request.species, "Of an openPMD input that has several");
+  flags.add("--iteration", "N", "Of an openPMD input [the last]", [&request](const std::string& text) {
+    request.iteration = whole_value("--iteration", text, 0, std::numeric_limits<std::int64_t>::max());
+  });
+  flags.choice("--decimal", request.decimal_mark,
+               {{"point", io::DecimalMark::point}, {"comma", io::DecimalMark::comma}},
+               "The decimal mark of CSV input [detected]");
+  flags.choice("--plane", request.plane,
+               {{"xy", io::Plane::xy}, {"xz", io::Plane::xz}, {"yz", io::Plane::yz}},
+               "The plane of the motion; B is along the third axis [that of 2D data, or xy]");
+  command->add_flag("--leapfrog", request.is_leapfrog,
+                    "The input's velocities are half a step behind: its own step, or else --dt");
+  flags.real("--leapfrog-dt", request.leapfrog_dt, "The same, for this step");
+}
+
+void add_physics(CLI::App* command, PushRequest& request) {
+  Flags flags(command);
+  flags.real("--dt", request.dt, "The step h; negative goes back in time");
+  flags.whole("--steps", request.steps, 0, most_steps, "How many steps [1]");
+  flags.real("--epsilon", request.epsilon, "The paper's units: charge = mass = 1 and Bz = 1/epsilon");
+  flags.real("--bz", request.bz, "Or SI units: the magnetic field in T, along the plane's normal");
+  flags.real("--charge", request.charge, "With --bz: the charge in C");
+  flags.real("--mass", request.mass, "With --bz: the mass in kg");
+  flags.text("--potential", "EXPR", request.potential, "The potential, in x and y; E is minus its gradient");
+  for (int axis = 0; axis < 3; ++axis) {
+    flags.text("--e" + io::letter(axis), "EXPR", request.electric.at(axis),
+               "Or E itself: its " + io::letter(axis) + " component [0]");
+  }
+  flags.text("--field", "FILE", request.field_file,
+             "Or an openPMD file with a mesh of the potential or of E");
+  flags.text("--mesh", "NAME", request.mesh_name, "With --field: which mesh [phi, potential or E]");
+  flags.choice("--mesh-periodic", request.periodic_mesh_axes,
+               {{"none", ""}, {"x", "x"}, {"y", "y"}, {"z", "z"}, {"xy", "xy"}, {"xz", "xz"}, {"yz", "yz"}},
+               "With --field: its periodic axes [by its fieldBoundary, or none]");
+  flags.choice("--spline-degree", request.spline_degree, {{"3", 3}, {"5", 5}, {"7", 7}}, "With --field [5]");
+  for (int axis = 0; axis < 3; ++axis) {
+    Extent* const extent = &request.boundaries.at(axis);
+    const auto add_boundary = [&](const char* kind, Boundary boundary, const char* help) {
+      const std::string flag = detail::concatenate("--", kind, '-', io::letter(axis));
+      return flags.add(flag, "A,B", help, [=](const std::string& text) {
+        const auto [lower, upper] = pair_value(flag, text);
+        *extent = {boundary, lower, upper};
+      });
+    };
+    CLI::Option* const periodic = add_boundary("periodic", Boundary::periodic, "Wrap positions into [A, B)");
+    add_boundary("absorbing", Boundary::absorbing, "Stop the particles that leave [A, B]")
+        ->excludes(periodic);
+  }
+  const auto define = [&request](const std::vector<std::string>& definitions) {
+    for (const std::string& text : definitions) {
+      const auto [name, value] = named_value("--constant", text);
+      request.constants[name] = value;
+    }
+  };
+  command
+      ->add_option_function<std::vector<std::string>>("-D,--constant", define,
+                                                      "A name for the expressions; may be repeated")
+      ->type_name("NAME=VALUE")
+      ->allow_extra_args(false);
+}
+
+CLI::App* add_push(CLI::App& app, PushRequest& request) {
+  CLI::App* command = app.add_subcommand("push", "Advance the particles of a file");
+  Flags flags(command);
+  add_input(command, request);
+  flags.text("-o,--output", "FILE", request.output,
+             "Where the particles go, as openPMD (.h5) or CSV; - is standard output");
+  flags.whole("--snapshot-every", request.snapshot_every, 1, most_steps,
+              "Also write an openPMD file after so many steps");
+  flags.text("--snapshot-folder", "DIR", request.snapshot_folder,
+             "Where those go [the output's name with _snapshots]");
+  flags.text("--write-config", "FILE", request.config_to_write, "Keep this run's options in a config file");
+  add_physics(command, request);
+  Options& options = request.options;
+  flags.whole("--order", options.order, min_order, max_order, "The order of the scheme, 2 to 8 [4]");
+  flags.enumeration("--engine", options.engine, Engine::split, "How the exponential is evaluated [auto]");
+  flags.enumeration("--method", options.method, Method::guiding_centre, "The pusher [lleei]");
+  flags.add("--tolerance", "NUMBER",
+            "The error in position allowed over the whole push; picks orders and substeps",
+            [&options](const std::string& text) {
+              options.tolerance = real_value("--tolerance", text);
+              if (options.tolerance <= 0) detail::reject("--tolerance must be positive, but is ", text);
+            });
+  flags.whole("--max-substeps", options.max_substeps, 1, 1 << 30,
+              "With --tolerance: the most for one step [65536]");
+  flags.choice(
+      "--backend", request.backend,
+      {{"auto", BackendChoice::automatic}, {"cpu", BackendChoice::cpu}, {"cuda", BackendChoice::cuda}},
+      "Where it runs [auto: on a GPU if there is one]");
+  flags.choice("--precision", request.single_precision, {{"double", false}, {"single", true}}, "[double]");
+  flags.whole("--threads", options.threads, 1, 4096, "CPU threads [all]");
+  flags.enumeration("--simd", options.simd, Simd::avx512, "The CPU's vector instructions [auto: the widest]");
+  command->add_flag_function(
+      "--no-accuracy-check", [&options](std::int64_t set) { options.check_accuracy = set <= 0; },
+      "Do not mark the steps that cannot be trusted");
+  command->add_flag("-q,--quiet", request.quiet, "Print only warnings and errors");
+  return command;
+}
+
+CLI::App* add_advise(CLI::App& app, PushRequest& request) {
+  CLI::App* command = app.add_subcommand("advise", "Say which regime of the scheme's error a step is in");
+  add_input(command, request);
+  add_physics(command, request);
+  return command;
+}
+
+CLI::App* add_generate(CLI::App& app, GenerateRequest& request) {
+  CLI::App* command = app.add_subcommand("generate", "Make a seeded Maxwellian ensemble");
+  Flags flags(command);
+  Maxwellian& d = request.distribution;
+  flags
+      .text("-o,--output", "FILE", request.output,
+            "Where the particles go, as openPMD (.h5) or CSV; - is standard output")
+      ->required();
+  flags.whole("-n,--count", d.count, 0, most_particles, "How many particles")->required();
+  flags.whole("--seed", d.seed, 0, std::numeric_limits<std::int64_t>::max(), "[1]");
+  flags.pair("--x-range", d.x_min, d.x_max, "Positions are uniform in this range [0,1]");
+  flags.pair("--y-range", d.y_min, d.y_max, "[0,1]");
+  flags.real("--thermal-speed", d.thermal_speed, "The standard deviation of vx and of vy [1]");
+  flags.pair("--drift", d.drift_x, d.drift_y, "The mean velocity [0,0]");
+  return command;
+}
+
+void require(const PushRequest& request, std::initializer_list<const char*> names) {
+  for (const std::string name : names) {
+    if (std::ranges::count(request.settings, name, &Setting::name) > 0) continue;
+    detail::reject(name == "input" ? "the input file" : "--" + name, " is required (see --help)");
+  }
+}
+
+}  // namespace
+
+void run(int argc, char** argv, const mpi::Ranks& ranks) {
+  CLI::App app("Pushes charged particles through a strong magnetic field, many gyro-periods at a step.",
+               "gyropush");
+  app.set_version_flag("--version", detail::concatenate("gyropush ", version()));
+  app.require_subcommand(1);
+  app.footer("A NUMBER may be an expression such as 2^-8 or 2*pi.");
+  PushRequest push;
+  GenerateRequest generate;
+  CLI::App* const push_command = add_push(app, push);
+  const CLI::App* generate_command = add_generate(app, generate);
+  CLI::App* const advise_command = add_advise(app, push);
+  app.add_subcommand("info", "Show the back ends, devices and instruction sets");
+  if (!parse(app, argc, argv)) return;
+
+  if (push_command->parsed()) {
+    complete_from_files(*push_command, *push_command, push, ranks.is_root());
+    require(push, {"input", "output", "dt"});
+    run_push(push, ranks);
+  } else if (!ranks.is_root()) {
+    return;  // the other commands are one rank's work
+  } else if (advise_command->parsed()) {
+    complete_from_files(*advise_command, *push_command, push, true);
+    require(push, {"input", "dt"});
+    run_advise(push);
+  } else if (generate_command->parsed()) {
+    run_generate(generate);
+  } else {
+    run_info();
+  }
+}
+
+}  // namespace gyropush::cli

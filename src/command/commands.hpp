@@ -1,0 +1,65 @@
+// What each subcommand was asked to do, and the function that does it.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <string>
+
+#include "command/files/csv.hpp"
+#include "command/mpi/ranks.hpp"
+#include "command/settings.hpp"
+#include "gyropush/gyropush.hpp"
+
+namespace gyropush::cli {
+
+enum class BackendChoice : std::uint8_t { automatic, cpu, cuda };
+
+struct PushRequest {
+  std::string input;
+  std::string species;
+  std::optional<std::int64_t> iteration;
+  std::string output;
+  std::int64_t snapshot_every = 0;
+  std::string snapshot_folder;
+  double dt = 0;
+  std::int64_t steps = 1;
+  std::optional<double> epsilon;
+  std::optional<double> bz;
+  std::optional<double> charge;
+  std::optional<double> mass;
+  std::optional<std::string> potential;
+  std::array<std::optional<std::string>, 3> electric;  ///< Along x, y and z, as are the boundaries.
+  std::array<Extent, 3> boundaries{};
+  std::optional<io::Plane> plane;
+  bool is_leapfrog = false;
+  std::optional<double> leapfrog_dt;
+  Constants constants;
+  std::optional<std::string> field_file;
+  std::string mesh_name;
+  std::optional<std::string> periodic_mesh_axes;  ///< Their letters.
+  int spline_degree = Grid{}.degree;
+  Options options;
+  BackendChoice backend = BackendChoice::automatic;
+  bool single_precision = false;
+  io::DecimalMark decimal_mark = io::DecimalMark::detect;
+  bool quiet = false;
+  std::string config;
+  std::string config_to_write;
+  Settings settings;  ///< All of the above that were given, as text.
+};
+
+struct GenerateRequest {
+  std::string output;
+  Maxwellian distribution;
+};
+
+void run_push(const PushRequest& request, const mpi::Ranks& ranks);
+void run_advise(const PushRequest& request);
+void run_generate(const GenerateRequest& request);
+void run_info();
+
+/// Parses the command line and runs its subcommand.
+void run(int argc, char** argv, const mpi::Ranks& ranks);
+
+}  // namespace gyropush::cli

@@ -1,0 +1,102 @@
+#include "command/doubts.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cctype>
+#include <cmath>
+#include <sstream>
+
+namespace gyropush::cli {
+namespace {
+
+bool mentions(const std::optional<std::string>& expression, const std::string& name) {
+  std::string words = expression.value_or("");
+  std::ranges::replace_if(words, [](unsigned char c) { return std::isalnum(c) == 0 && c != '_'; }, ' ');
+  return fmt::format(" {} ", words).find(fmt::format(" {} ", name)) != std::string::npos;
+}
+
+template <class Real>
+double greatest_speed(const io::ParticleTable<Real>& table) {
+  double most = 0;
+  for (std::int64_t i = 0; i < table.size(); ++i) {
+    const double speed = std::hypot(double{table.vx[i]}, double{table.vy[i]}, table.normal_velocity[i]);
+    if (std::isfinite(speed) && io::is_moving(table.status[i])) most = std::max(most, speed);
+  }
+  return most;
+}
+
+template <class Values>
+bool is_constant(const Values& values) {
+  return std::ranges::adjacent_find(values, std::not_equal_to{}) == values.end();
+}
+
+}  // namespace
+
+void note_ignored_options(const PushRequest& request, const Input& input, Memory memory,
+                          io::Remarks& remarks) {
+  const auto ignore_if = [&](bool is_moot, std::initializer_list<const char*> names, std::string_view why) {
+    for (const char* name : names) {
+      if (is_moot && is_given(name, request.settings))
+        remarks.warnings.push_back(fmt::format("--{} is ignored: {}", name, why));
+    }
+  };
+  const Options& options = request.options;
+  ignore_if(options.tolerance > 0, {"order"}, "with --tolerance each particle gets the order that it needs");
+  ignore_if(options.tolerance == 0, {"max-substeps"}, "there is no --tolerance");
+  ignore_if(options.method != Method::lleei, {"order"},
+            fmt::format("the {} method has its own", name(options.method)));
+  ignore_if(!input.iteration(), {"species", "iteration"}, "the input is CSV");
+  ignore_if(input.iteration().has_value(), {"decimal"}, "the input is not CSV");
+  ignore_if(!request.field_file, {"mesh", "mesh-periodic", "spline-degree"}, "there is no --field");
+  ignore_if(request.snapshot_every == 0, {"snapshot-folder"}, "there is no --snapshot-every");
+  ignore_if(memory == Memory::device, {"threads", "simd"}, "the push runs on a GPU");
+  for (const Setting& setting : request.settings) {
+    if (setting.name != "constant" || setting.is_stored) continue;
+    const std::string constant = setting.value.substr(0, setting.value.find('='));
+    const auto uses = [&](const std::optional<std::string>& text) { return mentions(text, constant); };
+    if (!uses(request.potential) && std::ranges::none_of(request.electric, uses))
+      remarks.warnings.push_back(fmt::format("the constant {} is ignored: no expression has it", constant));
+  }
+}
+
+template <class Real>
+void ModelWatch::look_at(io::ParticleTable<Real>& table, io::Remarks& remarks) {
+  std::vector<Warning> found =
+      model_warnings(*pusher_, table.view(), setup_->field, request_->dt, request_->steps);
+  if (table.layout.has_normal_velocity && setup_->dynamics.is_si() && request_->steps > 0) {
+    const double duration = request_->dt * static_cast<double>(request_->steps);
+    if (const auto warning = relativity_warning(setup_->dynamics, greatest_speed(table), duration))
+      found.insert(found.begin(), *warning);
+  }
+  std::string mine;  // a line for each, after a letter for its concern
+  for (const Warning& warning : found)
+    mine +=
+        fmt::format("{}{}\n", static_cast<char>('a' + static_cast<int>(warning.concern)), warning.message);
+  std::istringstream all(ranks_->join(mine));
+  for (std::string line; std::getline(all, line);) {
+    if (told_.insert(line[0]).second) remarks.warnings.push_back(line.substr(1));
+  }
+}
+
+template <class Real>
+void doubt_plane(const PushRequest& request, const io::ParticleTable<Real>& table, io::Remarks& remarks) {
+  const io::Layout& layout = table.layout;
+  if (request.plane || request.field_file || !layout.has_normal_velocity ||
+      is_constant(table.normal_position) || is_constant(table.x) == is_constant(table.y)) {
+    return;
+  }
+  const int flat = layout.axes.at(is_constant(table.x) ? 0 : 1);
+  remarks.warnings.push_back(
+      fmt::format("{} is the same for all particles and {} is not, but the push is in the plane {}; --plane "
+                  "{} is for 2D data",
+                  io::letter(flat), io::letter(layout.axes[2]), name(io::plane_across(layout.axes[2])),
+                  name(io::plane_across(flat))));
+}
+
+template void ModelWatch::look_at(io::ParticleTable<float>&, io::Remarks&);
+template void ModelWatch::look_at(io::ParticleTable<double>&, io::Remarks&);
+template void doubt_plane(const PushRequest&, const io::ParticleTable<float>&, io::Remarks&);
+template void doubt_plane(const PushRequest&, const io::ParticleTable<double>&, io::Remarks&);
+
+}  // namespace gyropush::cli

@@ -1,0 +1,82 @@
+#include "command/files/mesh.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace gyropush::io {
+namespace {
+
+/// In the order of their weight: one array whose ends differ settles it for all.
+enum class Seam : std::uint8_t { uniform, flat, repeated, distinct };
+
+Seam seam_of(const Mesh::Array& array, int axis) {
+  const std::int64_t last = array.length(axis) - 1;
+  double size = 0;
+  double variation = 0;
+  double gap = 0;
+  double slope = 0;
+  double asymmetry = 0;
+  double bend_if_distinct = 0;
+  double bend_if_repeated = 0;
+  for (std::int64_t line = 0; line < array.length(1 - axis); ++line) {
+    const auto f = [&](std::int64_t n) { return array.at(axis, n, line); };
+    for (std::int64_t n = 0; n <= last; ++n) {
+      size = std::max(size, std::abs(f(n)));
+      variation = std::max(variation, std::abs(f(n) - f(0)));
+    }
+    gap = std::max(gap, std::abs(f(last) - f(0)));
+    slope = std::max({slope, std::abs(f(1) - f(0)), std::abs(f(last) - f(last - 1))});
+    asymmetry = std::max(asymmetry, std::abs(f(last - 1) - f(1)));
+    bend_if_distinct += std::abs(f(2) - 3 * f(1) + 2 * f(0));
+    bend_if_repeated += std::abs(f(2) - 4 * f(1) + 3 * f(0));
+  }
+  if (variation <= 1e-12 * size) return Seam::uniform;
+  if (std::max(slope, gap) <= 1e-6 * variation) return Seam::flat;
+  if (gap > 1e-3 * slope) return Seam::distinct;
+  // A field that is its own mirror image has equal ends either way. Take the reading that is smoother there.
+  return asymmetry > 1e-3 * slope || bend_if_repeated < bend_if_distinct ? Seam::repeated : Seam::distinct;
+}
+
+}  // namespace
+
+void Mesh::Array::crop(int axis, std::int64_t first, std::int64_t count) {
+  Array kept{{}, axis == 0 ? count : nx, axis == 0 ? ny : count};
+  kept.values.reserve(kept.nx * kept.ny);
+  for (std::int64_t j = 0; j < kept.ny; ++j) {
+    const auto row = values.begin() + (axis == 0 ? j * nx + first : (j + first) * nx);
+    kept.values.insert(kept.values.end(), row, row + kept.nx);
+  }
+  *this = std::move(kept);
+}
+
+void drop_repeated_nodes(Mesh& mesh, const std::string& file, Remarks& remarks) {
+  for (const int n : {0, 1}) {
+    GridAxis& axis = mesh.axis(n);
+    if (!axis.periodic || axis.nodes < 4) continue;
+    Seam seam = Seam::uniform;
+    for (const Mesh::Array& array : mesh.arrays) {
+      // Samples between the nodes, and one fewer than they, fill a period.
+      seam = std::max(seam, array.length(n) == axis.nodes       ? seam_of(array, n)
+                            : array.length(n) == axis.nodes - 1 ? Seam::repeated
+                                                                : Seam::distinct);
+    }
+    if (seam == Seam::repeated) {
+      --axis.nodes;
+      for (Mesh::Array& array : mesh.arrays) array.crop(n, 0, axis.nodes);
+    }
+    const std::string period = fmt::format("the period along {} is {:.9g}", letter(axes_of(mesh.plane).at(n)),
+                                           axis.spacing * static_cast<double>(axis.nodes));
+    if (seam == Seam::repeated)
+      remarks.warnings.push_back(
+          fmt::format("{}: the mesh's last node repeats its first, and is left out; {}", file, period));
+    if (seam == Seam::flat) {
+      remarks.notes.push_back(fmt::format(
+          "{}: the mesh is flat at both ends; if its last node does not repeat its first, {}, as is assumed",
+          file, period));
+    }
+  }
+}
+
+}  // namespace gyropush::io

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <functional>
+#include <string>
+
+#include "command/files/mesh.hpp"
+#include "command/files/other_columns.hpp"
+#include "command/files/particle_table.hpp"
+
+namespace gyropush::io {
+
+class OutputFile;
+
+/// What a file says besides the particles. CSV needs only the columns.
+struct FileHeader {
+  std::int64_t count = 0;
+  Layout layout{};
+  std::shared_ptr<const OtherColumns> others{};
+  Dimension weight_dimension{};
+  Plane plane = Plane::xy;
+  std::string species = "particles";
+  double charge = 1;
+  double mass = 1;
+  bool knows_species = false;  ///< If not, the file has velocities, and no charge or mass.
+  std::int64_t iteration = 0;
+  double time = 0;
+  double dt = 0;
+  std::string settings{};
+  const Mesh* mesh = nullptr;
+  std::string series_pattern{};  ///< If the file is one of a series of snapshots.
+};
+
+/// Hands the particles to `append` in order, in as many pieces as it likes.
+template <class Real>
+using ParticleSource = std::function<void(const std::function<void(const ParticleTable<Real>&)>& append)>;
+
+/// The file appears whole, or not at all; `make_room` is called just before. The path may be the pattern of a
+/// series.
+template <class Real>
+void write_particles(const std::string& path, FileHeader header, const ParticleSource<Real>& source,
+                     const std::function<void()>& make_room = {});
+
+/// The parts of that for each format. An openPMD file is named `name` in messages.
+template <class Real>
+void write_csv(OutputFile& file, const FileHeader& header, const ParticleSource<Real>& source);
+template <class Real>
+void write_openpmd(const std::string& path, const std::string& name, const FileHeader& header,
+                   const ParticleSource<Real>& source);
+
+}  // namespace gyropush::io

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <fmt/core.h>
+
+#include "command/files/words.hpp"
+
+namespace gyropush::cli {
+
+/// Prints the remarks on standard error, if `may_print`, and forgets them.
+inline void flush(io::Remarks& remarks, bool may_print, bool quiet) {
+  for (const std::string& note : remarks.notes) {
+    if (may_print && !quiet) fmt::print(stderr, "gyropush: note: {}\n", note);
+  }
+  for (const std::string& warning : remarks.warnings) {
+    if (may_print) fmt::print(stderr, "gyropush: warning: {}\n", warning);
+  }
+  remarks = {};
+}
+
+}  // namespace gyropush::cli

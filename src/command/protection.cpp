@@ -1,0 +1,88 @@
+#include "command/protection.hpp"
+
+#include <algorithm>
+#include <filesystem>
+
+#include "command/files/file_names.hpp"
+#include "gyropush/detail/message.hpp"
+
+namespace gyropush::cli {
+namespace {
+
+namespace fs = std::filesystem;
+using detail::reject;
+
+std::string device_for(const std::string& path, const char* device) { return path == "-" ? device : path; }
+
+bool has_comments(const std::string& path) {
+  io::TextReader reader(path);
+  while (const auto line = reader.next_line()) {
+    if (line->find('#') != std::string_view::npos) return true;
+  }
+  return false;
+}
+
+/// Also the rest of a series that it is one of.
+std::vector<ReadFile> files_at_risk(const PushRequest& request, const Input& input, const Setup& setup) {
+  std::vector<ReadFile> files = files_read(request, input, setup);
+  for (const std::string& pattern : {request.input, request.field_file.value_or("")}) {
+    for (const auto& [iteration, path] : io::files_of_series(pattern))
+      files.push_back({path, "a part of the series " + pattern});
+  }
+  return files;
+}
+
+void check_replacing_input(const PushRequest& request, const std::string& output, const Input& input,
+                           const Setup& setup) {
+  if (request.output == "-" || io::is_openpmd(output) != input.iteration().has_value())
+    reject("the output ", output, " is the input, which it would spoil; name another file");
+  const std::vector<std::string> lost =
+      input.unread_parts(setup.mesh && is_same_file(setup.mesh_path, input.path()));
+  if (!lost.empty())
+    reject("the output ", output, " is the input, which would lose ", io::listed(lost),
+           "; name another file");
+}
+
+}  // namespace
+
+bool is_same_file(const std::string& a, const std::string& b) {
+  std::error_code error;
+  if (fs::exists(a, error) || fs::exists(b, error))
+    return fs::is_regular_file(a, error) && fs::equivalent(a, b, error);
+  return !a.empty() && !b.empty() &&
+         fs::weakly_canonical(fs::absolute(a), error) == fs::weakly_canonical(fs::absolute(b), error) &&
+         !error;
+}
+
+std::vector<ReadFile> files_read(const PushRequest& request, const Input& input, const Setup& setup) {
+  std::vector<ReadFile> files{{device_for(input.path(), "/dev/stdin"), "the input"}};
+  if (setup.mesh) files.push_back({setup.mesh_path, "the field's file"});
+  if (!request.config.empty()) files.push_back({device_for(request.config, "/dev/stdin"), "the config file"});
+  return files;
+}
+
+void protect_inputs(const PushRequest& request, const std::string& output, const Input& input,
+                    const Setup& setup) {
+  const std::vector<ReadFile> files = files_at_risk(request, input, setup);
+  const auto find = [&](const std::string& path) {
+    return std::ranges::find_if(files, [&](const ReadFile& file) {
+      return is_same_file(file.path, device_for(path, "/dev/stdout"));
+    });
+  };
+  if (const auto file = find(output); file == files.begin()) {
+    check_replacing_input(request, output, input, setup);
+  } else if (file != files.end()) {
+    reject("the output ", output, " would destroy ", file->role, "; name another file");
+  }
+
+  const std::string& config = request.config_to_write;
+  if (config.empty()) return;
+  if (is_same_file(config, output))
+    reject("--write-config ", config, " is also the output; name another file");
+  // A config file that is written anew keeps its settings, and loses only its comments.
+  const bool is_rewritten = is_same_file(config, request.config) && !has_comments(config);
+  if (const auto file = find(config); file != files.end() && !is_rewritten)
+    reject("--write-config ", config, " would destroy ", file->role, "; name another file");
+}
+
+}  // namespace gyropush::cli

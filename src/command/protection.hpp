@@ -1,0 +1,22 @@
+// Keeps a run from writing over what it reads.
+#pragma once
+
+#include "command/setup.hpp"
+
+namespace gyropush::cli {
+
+/// Under any spelling and through any link. Files that do not exist yet are compared by their paths.
+bool is_same_file(const std::string& a, const std::string& b);
+
+/// The files that the run reads, each with its part in it. "-" is given as the device that it is.
+struct ReadFile {
+  std::string path;
+  std::string role;
+};
+std::vector<ReadFile> files_read(const PushRequest& request, const Input& input, const Setup& setup);
+
+/// The output may replace the input only if it has all that was in it. Call this once that has been read.
+void protect_inputs(const PushRequest& request, const std::string& output, const Input& input,
+                    const Setup& setup);
+
+}  // namespace gyropush::cli

@@ -1,0 +1,110 @@
+#include "command/doubts.hpp"
+#include "command/files/file_names.hpp"
+#include "command/files/output_file.hpp"
+#include "command/messages.hpp"
+#include "command/snapshots.hpp"
+#include "command/stepper.hpp"
+
+namespace gyropush::cli {
+namespace {
+
+/// A tolerance is for the whole run, and each stretch between snapshots gets its share.
+Options options_for(const PushRequest& request, Options options, const mpi::Ranks& ranks) {
+  if (options.threads == 0) options.threads = ranks.threads();
+  if (request.snapshot_every > 0) {
+    options.tolerance /= std::max(
+        1.0, std::ceil(static_cast<double>(request.steps) / static_cast<double>(request.snapshot_every)));
+  }
+  return options;
+}
+
+void write_config(const PushRequest& request) {
+  io::OutputFile file(request.config_to_write);
+  file.write(to_text(request.settings));
+  file.commit();
+}
+
+void note_misfits(const io::FileHeader& header, const std::string& output, io::Remarks& remarks) {
+  if (io::is_openpmd(output) || header.others->misfits().empty()) return;
+  remarks.warnings.push_back("CSV has no place for these records, which an .h5 output keeps: " +
+                             io::listed(header.others->misfits()));
+}
+
+template <class Real>
+void run_in(const PushRequest& request, const mpi::Ranks& ranks) {
+  io::Remarks remarks;
+  Input input(request, ranks);
+  const Setup setup = set_up(request, input, remarks);
+  Pusher pusher(setup.dynamics, options_for(request, setup.options, ranks));
+  const Placement placement = choose_backend(request.backend, pusher.options(), ranks);
+  // A push of no particles finds whatever else is wrong with the options, before any long work.
+  pusher.push(ParticleView<Real>{.memory = placement.memory}, setup.field, request.dt);
+  note_ignored_options(request, input, placement.memory, remarks);
+
+  const std::optional<io::Iteration>& iteration = input.iteration();
+  const std::string output =
+      io::file_of_iteration(request.output, (iteration ? iteration->index() : 0) + request.steps);
+  io::reject_foreign_format(output);
+  if (ranks.is_root()) io::OutputFile::check(output);
+  std::optional<Snapshots> snapshots;
+  if (request.snapshot_every > 0) snapshots.emplace(request, input, setup, ranks);
+
+  io::FileHeader start{.plane = setup.plane,
+                       .charge = setup.dynamics.charge(),
+                       .mass = setup.dynamics.mass(),
+                       .knows_species = true,
+                       .dt = request.dt,
+                       .settings = to_text(worth_storing(request.settings, setup.plane)),
+                       .mesh = setup.mesh ? &*setup.mesh : nullptr};
+  io::ParticleTable<Real> table = load_particles<Real>(input, setup, start, remarks);
+  if (ranks.is_root()) {
+    protect_inputs(request, output, input, setup);
+    if (!request.config_to_write.empty()) write_config(request);
+    note_misfits(start, output, remarks);
+    doubt_plane(request, table, remarks);
+  }
+  ModelWatch watch(request, setup, pusher, ranks);
+  watch.look_at(table, remarks);
+
+  const auto header_after = [&](std::int64_t steps) {
+    io::FileHeader header = start;
+    header.iteration += steps;
+    header.time += static_cast<double>(steps) * request.dt;
+    return header;
+  };
+  if (snapshots) {
+    snapshots->write(start, table, remarks);
+    snapshots->set_strangers_aside(remarks);  // where the input is the first, and nothing was written
+  }
+  flush(remarks, ranks.is_root(), request.quiet);
+  Summary summary;
+  {
+    Stepper<Real> stepper(request, setup, pusher, placement.memory, ranks.is_root() && !request.quiet);
+    std::int64_t done = 0;
+    do {
+      const std::int64_t steps =
+          snapshots ? std::min(request.snapshot_every, request.steps - done) : request.steps;
+      stepper.advance(table, steps);
+      done += steps;
+      if (snapshots && steps > 0) snapshots->write(header_after(done), table, remarks);
+    } while (done < request.steps);
+    write_shared(request.output, header_after(request.steps), table, ranks);
+    summary = stepper.finish();
+  }
+  summary.combine(ranks, request.dt);
+  watch.look_at(table, remarks);
+  if (ranks.is_root()) print_summary(request, setup, placement.description, summary);
+  flush(remarks, ranks.is_root(), request.quiet);
+}
+
+}  // namespace
+
+void run_push(const PushRequest& request, const mpi::Ranks& ranks) {
+  if (request.single_precision) {
+    run_in<float>(request, ranks);
+  } else {
+    run_in<double>(request, ranks);
+  }
+}
+
+}  // namespace gyropush::cli

@@ -1,0 +1,111 @@
+#include "command/settings.hpp"
+
+#include <algorithm>
+#include <array>
+#include <sstream>
+
+#include "command/files/csv_cells.hpp"
+#include "command/files/text_reader.hpp"
+#include "command/files/words.hpp"
+#include "gyropush/detail/message.hpp"
+
+namespace gyropush::cli {
+namespace {
+
+using detail::concatenate;
+using detail::reject;
+
+void parse_line(std::string_view line, const std::string& origin, Settings& settings) {
+  line = io::trimmed(line);
+  if (line.empty() || line.starts_with('#')) return;
+  const std::size_t equals = line.find('=');
+  if (equals == std::string_view::npos) reject(origin, ": expected name = value");
+  std::string name = io::lower_case(io::trimmed(line.substr(0, equals)));
+  if (name.starts_with("--")) name.erase(0, 2);
+  std::ranges::replace(name, '_', '-');
+  std::string_view value = io::trimmed(line.substr(equals + 1));
+  if (value.starts_with('"') || value.starts_with('\'')) {
+    const std::size_t end = value.find(value.front(), 1);
+    if (end == std::string_view::npos) reject(origin, ": a quote is never closed");
+    const std::string_view rest = io::trimmed(value.substr(end + 1));
+    if (!rest.empty() && !rest.starts_with('#')) reject(origin, ": there is text after the quoted value");
+    value = value.substr(1, end - 1);
+  } else {
+    value = io::trimmed(value.substr(0, value.find('#')));
+  }
+  const Setting setting{name, std::string(value), origin};
+  if (is_overridden(setting, settings)) reject(origin, ": ", name, " repeats or contradicts an earlier line");
+  settings.push_back(setting);
+}
+
+bool is_among(std::string_view name, std::string_view names) {
+  return concatenate(' ', names, ' ').find(concatenate(' ', name, ' ')) != std::string::npos;
+}
+
+}  // namespace
+
+Settings read_settings_file(const std::string& path) {
+  Settings settings;
+  io::TextReader reader(path);
+  while (const auto line = reader.next_line())
+    parse_line(*line, concatenate(path, ", line ", reader.line_number()), settings);
+  return settings;
+}
+
+Settings parse_settings(const std::string& text, const std::string& origin) {
+  Settings settings;
+  std::istringstream lines(text);
+  for (std::string line; std::getline(lines, line);) parse_line(line, origin, settings);
+  return settings;
+}
+
+std::string to_text(const Settings& settings) {
+  std::string text;
+  for (const Setting& setting : settings) {
+    std::string value = setting.value;
+    std::ranges::replace_if(value, [](char c) { return c == '\n' || c == '\r'; }, ' ');
+    const char quote = value.find('"') == std::string::npos ? '"' : '\'';
+    text += concatenate(setting.name, " = ", quote, value, quote, '\n');
+  }
+  return text;
+}
+
+bool is_overridden(const Setting& setting, const Settings& by) {
+  constexpr std::array<std::pair<const char*, const char*>, 6> rivals{{{"epsilon", "bz charge mass"},
+                                                                       {"potential", "ex ey ez field"},
+                                                                       {"field", "ex ey ez"},
+                                                                       {"periodic-x", "absorbing-x"},
+                                                                       {"periodic-y", "absorbing-y"},
+                                                                       {"periodic-z", "absorbing-z"}}};
+  const auto constant_name = [](const Setting& s) {
+    return io::trimmed(std::string_view(s.value).substr(0, s.value.find('=')));
+  };
+  return std::ranges::any_of(by, [&](const Setting& other) {
+    if (other.name == setting.name)
+      return setting.name != "constant" || constant_name(other) == constant_name(setting);
+    return std::ranges::any_of(rivals, [&](const auto& pair) {
+      return (setting.name == pair.first && is_among(other.name, pair.second)) ||
+             (other.name == pair.first && is_among(setting.name, pair.second));
+    });
+  });
+}
+
+bool is_given(std::string_view name, const Settings& settings) {
+  return std::ranges::any_of(settings, [&](const Setting& s) { return s.name == name && !s.is_stored; });
+}
+
+Settings worth_storing(const Settings& settings, io::Plane plane) {
+  constexpr std::string_view stored =
+      "dt epsilon bz charge mass potential ex ey ez constant field spline-degree periodic-x periodic-y "
+      "periodic-z absorbing-x absorbing-y absorbing-z order engine method tolerance max-substeps precision "
+      "no-accuracy-check";
+  Settings kept;
+  for (const Setting& setting : settings) {
+    if (is_among(setting.name, stored))
+      kept.push_back({setting.name, setting.name == "field" ? "." : setting.value});
+  }
+  if (plane != io::Plane::xy) kept.push_back({"plane", std::string(name(plane))});
+  return kept;
+}
+
+}  // namespace gyropush::cli

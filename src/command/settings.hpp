@@ -1,0 +1,34 @@
+// Options as text: in a config file, and in an openPMD file that a run can go on from.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "command/files/plane.hpp"
+
+namespace gyropush::cli {
+
+/// An option without its dashes. A switch has the value "true" or "false".
+struct Setting {
+  std::string name;
+  std::string value;
+  std::string origin{};    ///< For messages.
+  bool is_stored = false;  ///< It comes from the input, and not from the user.
+};
+using Settings = std::vector<Setting>;
+
+/// Lines of `name = value`, with comments after #.
+Settings read_settings_file(const std::string& path);
+Settings parse_settings(const std::string& text, const std::string& origin);
+std::string to_text(const Settings& settings);
+
+/// Whether one of these sets the same thing, or rules it out as --potential does --ex.
+bool is_overridden(const Setting& setting, const Settings& by);
+
+/// Whether the user gave this option, as a flag or in a config file.
+bool is_given(std::string_view name, const Settings& settings);
+
+/// Those that decide the result. An embedded mesh is named ".".
+Settings worth_storing(const Settings& settings, io::Plane plane);
+
+}  // namespace gyropush::cli

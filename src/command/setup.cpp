@@ -1,0 +1,221 @@
+#include "command/setup.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "command/files/file_names.hpp"
+#include "command/protection.hpp"
+#include "fields/expression/parser.hpp"
+#include "gyropush/detail/message.hpp"
+
+namespace gyropush::cli {
+
+using detail::reject;
+
+namespace {
+
+/// The library's messages begin with the name of an argument, which is the option's without the dashes.
+template <class Make>
+auto naming_options(Make make) {
+  try {
+    return make();
+  } catch (const InvalidInput& error) {
+    const std::string_view message = error.what();
+    const std::string_view word = message.substr(0, message.find_first_of(" ,"));
+    reject(word == "epsilon" || word == "mass" ? "--" : "", message);
+  }
+}
+
+bool has_components(const PushRequest& request) {
+  return std::ranges::any_of(request.electric, [](const auto& text) { return text.has_value(); });
+}
+
+/// A mesh in the particles' own file is of their iteration.
+io::Iteration open_mesh_file(const std::string& path, const PushRequest& request, const Input& input,
+                             io::Remarks& remarks) {
+  if (request.potential || has_components(request)) reject("--field excludes --potential, --ex and --ey");
+  const std::optional<io::Iteration>& of_particles = input.iteration();
+  if (of_particles && (path == request.input || is_same_file(path, input.path()))) return *of_particles;
+  if (!io::is_openpmd(path)) io::reject_foreign_format(path);
+  io::Iteration last(path, {});
+  if (io::is_series_pattern(path) || last.file()["data"].children().size() > 1)
+    remarks.notes.push_back(
+        fmt::format("the field is that of the last iteration of {}, {}", path, last.index()));
+  return last;
+}
+
+io::Plane choose_plane(const PushRequest& request, const Input& input, const std::optional<io::Mesh>& mesh,
+                       io::Remarks& remarks) {
+  if (request.plane && mesh && mesh->plane != *request.plane)
+    reject("--plane is ", name(*request.plane), ", but the mesh lies in the plane ", name(mesh->plane));
+  if (request.plane) return *request.plane;
+  const io::Plane plane = mesh ? mesh->plane : input.coordinates().plane().value_or(io::Plane::xy);
+  const std::optional<io::Plane> of_particles = input.coordinates().plane();
+  if (of_particles && *of_particles != plane && input.coordinates().covers(plane)) {
+    reject(input.path(), " is 2D data in the plane ", name(*of_particles), ", but the mesh lies in ",
+           name(plane), "; give --plane ", name(plane), " if that is meant");
+  }
+  if (plane != io::Plane::xy) {
+    remarks.warnings.push_back(
+        fmt::format("{0} 2D, with {1} constant, so the push is in the plane {2}, with B along +{1}; --plane "
+                    "{2} confirms that",
+                    mesh ? "the mesh is" : input.path() + " is", io::letter(axes_of(plane)[2]), name(plane)));
+  }
+  return plane;
+}
+
+io::Axes choose_axes(io::Plane plane, const Input& input, io::Remarks& remarks) {
+  const io::Coordinates& found = input.coordinates();
+  const io::Axes axes = axes_of(plane);
+  if (found.covers(plane)) return axes;
+  if (!found.covers(io::Plane::xy) || found.has_position[2] || found.has_velocity[2]) {
+    reject(input.path(), " lacks the position or the velocity along ",
+           io::letter(axes.at(found.has(axes[0]) ? 1 : 0)), ", which a push in the plane ", name(plane),
+           " needs");
+  }
+  remarks.warnings.push_back(fmt::format("{} has only x and y, which stand for {} and {}", input.path(),
+                                         io::letter(axes[0]), io::letter(axes[1])));
+  return axes_of(io::Plane::xy);
+}
+
+/// The option's charge or mass, or else the file's.
+std::optional<double> choose_property(const char* what, std::optional<double> given, const char* option,
+                                      const std::optional<io::Property>& of_file, const Input& input,
+                                      io::Remarks& remarks) {
+  if (!of_file) return given;
+  if (!given && !of_file->disagreement.empty()) {
+    reject(input.path(), ": a push takes one species, but its ", of_file->disagreement,
+           "; push each apart, or give --", what, " for all");
+  }
+  // Constants are typed with four digits or so.
+  if (given && (!of_file->disagreement.empty() ||
+                std::abs(*given - of_file->value) > 1e-3 * std::abs(of_file->value))) {
+    remarks.warnings.push_back(fmt::format(
+        "{}: the file's {} ({}) is ignored: {} makes it {:g}", input.path(), what,
+        of_file->disagreement.empty() ? fmt::format("{:g}", of_file->value) : of_file->disagreement, option,
+        *given));
+  }
+  return given.value_or(of_file->value);
+}
+
+Dynamics make_dynamics(const PushRequest& request, const Input& input, io::Plane plane,
+                       io::Remarks& remarks) {
+  if (request.epsilon && (request.bz || request.charge || request.mass))
+    reject("--epsilon excludes --bz, --charge and --mass");
+  if (!request.epsilon && !request.bz)
+    reject("give the magnetic field: --epsilon, or --bz with --charge and --mass");
+  std::optional<double> charge = request.epsilon ? 1 : request.charge;
+  std::optional<double> mass = request.epsilon ? 1 : request.mass;
+  if (const std::optional<io::Species>& species = input.species()) {
+    charge = choose_property("charge", charge, request.epsilon ? "--epsilon" : "--charge", species->charge(),
+                             input, remarks);
+    mass = choose_property("mass", mass, request.epsilon ? "--epsilon" : "--mass", species->mass(), input,
+                           remarks);
+    // PIConGPU's ions have these in place of a charge.
+    if (const auto bound = species->property("boundElectrons"); bound && !bound->disagreement.empty())
+      remarks.warnings.push_back(
+          fmt::format("{}: all ions get one charge, though {}", input.path(), bound->disagreement));
+  }
+  if (!charge || !mass)
+    reject("--bz needs ", charge ? "--mass" : "--charge",
+           input.species() ? ", which " + input.path() + " does not give" : "");
+  return naming_options([&] {
+    return request.epsilon ? Dynamics::from_epsilon(handedness(plane) * *request.epsilon)
+                           : Dynamics::from_si(handedness(plane) * request.bz.value_or(0), *charge, *mass);
+  });
+}
+
+Field fit_mesh(io::Mesh& mesh, const std::string& path, const PushRequest& request, io::Remarks& remarks) {
+  mesh.grid.degree = request.spline_degree;
+  if (const std::optional<std::string>& periodic = request.periodic_mesh_axes) {
+    const io::Axes axes = axes_of(mesh.plane);
+    if (periodic->find(io::letter(axes[2])) != std::string::npos)
+      reject("--mesh-periodic is ", *periodic, ", but the mesh lies in the plane ", name(mesh.plane));
+    for (const int n : {0, 1})
+      mesh.axis(n).periodic = periodic->find(io::letter(axes.at(n))) != std::string::npos;
+  }
+  io::drop_repeated_nodes(mesh, path, remarks);
+  const auto view = [](const io::Mesh::Array& array) {
+    return x_fastest(array.values.data(), array.nx, array.ny);
+  };
+  try {
+    GridField field = mesh.is_potential() ? GridField::potential(mesh.grid) : GridField::electric(mesh.grid);
+    if (mesh.is_potential()) {
+      field.update(view(mesh.arrays[0]));
+    } else {
+      field.update(view(mesh.arrays[0]), view(mesh.arrays[1]));
+    }
+    return field;
+  } catch (const InvalidInput& error) {
+    reject("--field ", path, ": ", error.what());
+  }
+}
+
+/// Expressions are in the plane's two coordinates, and one that is left out is zero.
+Field parse_field(const PushRequest& request, io::Plane plane) {
+  const auto parse = [&](const std::optional<std::string>& text, const std::string& option) {
+    return detail::parse_expression(text.value_or("0"), request.constants, option, name(plane));
+  };
+  if (!has_components(request))
+    return Field::potential(
+        [&](const auto&, const auto&) { return parse(request.potential, "--potential"); });
+  if (request.potential) reject("--potential excludes --ex and --ey");
+  const io::Axes axes = axes_of(plane);
+  if (request.electric.at(axes[2]).value_or("0") != "0")
+    reject("--e", io::letter(axes[2]), " is along B, and a push in the plane ", name(plane),
+           " has no such field");
+  const auto along = [&](int axis) { return parse(request.electric.at(axis), "--e" + io::letter(axis)); };
+  return Field::electric([&](const auto&, const auto&) { return Vector2{along(axes[0]), along(axes[1])}; });
+}
+
+Options options_in(io::Plane plane, const PushRequest& request) {
+  const auto [first, second, normal] = axes_of(plane);
+  if (request.boundaries.at(normal).boundary != Boundary::open)
+    reject("a push in the plane ", name(plane), " has no boundary along ", io::letter(normal));
+  Options options = request.options;
+  options.domain = {request.boundaries.at(first), request.boundaries.at(second)};
+  return options;
+}
+
+}  // namespace
+
+Setup set_up(const PushRequest& request, const Input& input, io::Remarks& remarks) {
+  std::optional<io::Mesh> mesh;
+  std::string mesh_path;
+  if (request.field_file) {
+    const io::Iteration iteration = open_mesh_file(*request.field_file, request, input, remarks);
+    mesh = io::read_mesh(iteration, request.mesh_name, remarks);
+    mesh_path = iteration.path();
+  }
+  const io::Plane plane = choose_plane(request, input, mesh, remarks);
+  const io::Axes axes = choose_axes(plane, input, remarks);
+  const Dynamics dynamics = make_dynamics(request, input, plane, remarks);
+  Field field = mesh ? fit_mesh(*mesh, mesh_path, request, remarks) : parse_field(request, plane);
+  return {plane, axes, dynamics, std::move(field), options_in(plane, request), std::move(mesh), mesh_path};
+}
+
+Placement choose_backend(BackendChoice choice, const Options& options, const mpi::Ranks& ranks) {
+  const int threads = options.threads;
+  const std::string each = ranks.size() > 1 ? fmt::format(" on each of {} ranks", ranks.size()) : "";
+  const std::string cpu =
+      fmt::format("cpu ({}, {} thread{}){}",
+                  name(options.simd == Simd::automatic ? available_simd().back() : options.simd), threads,
+                  threads == 1 ? "" : "s", each);
+  if (options.engine == Engine::eigen && choice == BackendChoice::cuda) {
+    reject("--engine eigen runs on the CPU, not with --backend cuda");
+  }
+  if (choice == BackendChoice::cpu || options.engine == Engine::eigen) return {Memory::host, cpu};
+
+  const CudaInfo cuda = cuda_info();
+  if (!cuda.devices.empty()) {
+    const int index = ranks.take_device(static_cast<int>(cuda.devices.size()));
+    return {Memory::device, fmt::format("cuda ({}){}", cuda.devices[index].name, each)};
+  }
+  if (choice == BackendChoice::cuda) throw BackendUnavailable("--backend cuda: " + cuda.problem);
+  if (options.engine == Engine::cublas) throw BackendUnavailable("--engine cublas: " + cuda.problem);
+  return {Memory::host, fmt::format("{}, taken because there is {}", cpu,
+                                    cuda.built ? "no CUDA device" : "no CUDA in this build")};
+}
+
+}  // namespace gyropush::cli

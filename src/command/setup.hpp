@@ -1,0 +1,40 @@
+// From the options of a run and its input to the library's objects.
+#pragma once
+
+#include "command/files/mesh.hpp"
+#include "command/input.hpp"
+
+namespace gyropush::cli {
+
+struct Setup {
+  io::Plane plane;
+  /// Of the input's coordinates. They are the plane's, unless its x and y stand for the two of another.
+  io::Axes axes;
+  Dynamics dynamics;
+  Field field;
+  Options options;
+  std::optional<io::Mesh> mesh;  ///< If the field came from one,
+  std::string mesh_path;         ///< and its file.
+};
+
+Setup set_up(const PushRequest& request, const Input& input, io::Remarks& remarks);
+
+/// This rank's share of the particles, with their velocities at the time of their positions.
+template <class Real>
+io::ParticleTable<Real> load_particles(Input& input, const Setup& setup, io::FileHeader& header,
+                                       io::Remarks& remarks) {
+  io::ParticleTable<Real> table = input.read<Real>(setup.axes, setup.dynamics.mass(), header, remarks);
+  if (const double delay = input.velocity_delay(remarks); delay != 0)
+    Pusher(setup.dynamics).from_leapfrog(table.view(), setup.field, -2 * delay);
+  return table;
+}
+
+struct Placement {
+  Memory memory;
+  std::string description;  ///< The back end, and why if the user left the choice open.
+};
+
+/// On a GPU it also gives this rank its device.
+Placement choose_backend(BackendChoice choice, const Options& options, const mpi::Ranks& ranks);
+
+}  // namespace gyropush::cli

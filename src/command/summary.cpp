@@ -1,0 +1,171 @@
+#include "command/summary.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <numbers>
+
+namespace gyropush::cli {
+
+template <class Real>
+std::vector<double> particle_energies(const ParticleView<Real>& particles, const Field& field,
+                                      const Dynamics& dynamics) {
+  if (!field.has_potential()) return {};
+  std::vector<double> x(particles.count);
+  std::vector<double> y(particles.count);
+  for (std::int64_t i = 0; i < particles.count; ++i) {
+    x[i] = particles.x[i];
+    y[i] = particles.y[i];
+  }
+  std::vector<double> energies = field.potential_at(x, y);
+  for (std::int64_t i = 0; i < particles.count; ++i) {
+    const double vx = particles.vx[i];
+    const double vy = particles.vy[i];
+    energies[i] = io::is_moving(particles.status[i])
+                      ? dynamics.mass() * (vx * vx + vy * vy) / 2 + dynamics.charge() * energies[i]
+                      : std::nan("");
+  }
+  return energies;
+}
+
+template std::vector<double> particle_energies(const ParticleView<float>&, const Field&, const Dynamics&);
+template std::vector<double> particle_energies(const ParticleView<double>&, const Field&, const Dynamics&);
+
+template <class Real>
+void add_energy_error(const std::vector<double>& before, const ParticleView<Real>& particles,
+                      const Field& field, const Dynamics& dynamics, EnergyError& error) {
+  const std::vector<double> after = particle_energies(particles, field, dynamics);
+  for (std::int64_t i = 0; i < std::ssize(before); ++i) {
+    const double change = std::abs(after[i] - before[i]);
+    if (std::isnan(change)) continue;
+    error.sum_of_squares += change * change;
+    error.largest = std::max(error.largest, change);
+    error.kinetic_sum += dynamics.mass() * (std::pow(particles.vx[i], 2) + std::pow(particles.vy[i], 2)) / 2;
+    ++error.count;
+  }
+}
+
+template void add_energy_error(const std::vector<double>&, const ParticleView<float>&, const Field&,
+                               const Dynamics&, EnergyError&);
+template void add_energy_error(const std::vector<double>&, const ParticleView<double>&, const Field&,
+                               const Dynamics&, EnergyError&);
+
+void Summary::add_work(const Report& push) {
+  report.engine = push.engine;
+  report.particle_steps += push.particle_steps;
+  report.handed_over += push.handed_over;
+  report.highest_order = std::max(report.highest_order, push.highest_order);
+  report.most_substeps = std::max(report.most_substeps, push.most_substeps);
+  if (push.suggested_dt != 0 &&
+      (report.suggested_dt == 0 || std::abs(push.suggested_dt) < std::abs(report.suggested_dt))) {
+    report.suggested_dt = push.suggested_dt;
+  }
+}
+
+void Summary::combine(const mpi::Ranks& ranks, double dt) {
+  const auto reduce = [&](void (mpi::Ranks::*operation)(std::span<double>) const, auto&... values) {
+    std::array all{static_cast<double>(values)...};
+    (ranks.*operation)(all);
+    std::size_t n = 0;
+    ((values = static_cast<std::remove_reference_t<decltype(values)>>(all[n++])), ...);
+  };
+  StatusCounts& counts = report.statuses;
+  // The shortest step of any rank. One that had no need to look has tried none of its particles.
+  double lack = advice.dt != 0 ? -std::abs(advice.dt) : -HUGE_VAL;
+  int has_failed = advice.does ? 0 : 1;
+  if (advice.dt == 0) advice.left_out = counts.ok + counts.inaccurate;
+  reduce(&mpi::Ranks::sum, counts.ok, counts.nonfinite, counts.outside, counts.inaccurate,
+         report.particle_steps, report.handed_over, energy.sum_of_squares, energy.kinetic_sum, energy.count,
+         advice.left_out);
+  reduce(&mpi::Ranks::maximum, seconds, energy.largest, lack, has_failed, report.highest_order,
+         report.most_substeps);
+  advice = {std::isfinite(lack) ? std::copysign(lack, dt) : 0, has_failed == 0, advice.left_out};
+}
+
+namespace {
+
+std::int64_t total(const StatusCounts& counts) {
+  return counts.ok + counts.nonfinite + counts.outside + counts.inaccurate;
+}
+
+std::string describe_method(const Options& options, const Report& report) {
+  if (options.method != Method::lleei) return fmt::format("method        {}", name(options.method));
+  if (options.tolerance == 0)
+    return fmt::format("engine        {}, order {}", name(report.engine), options.order);
+  return fmt::format("engine        {}, tolerance {:g} (up to order {} and {} substeps)", name(report.engine),
+                     options.tolerance, report.highest_order, report.most_substeps);
+}
+
+std::string describe(const StepAdvice& advice, const PushRequest& request, std::int64_t particles) {
+  if (!advice.does) {
+    return fmt::format("no step that does was found{}; give --tolerance, or a higher --order",
+                       advice.dt != request.dt ? fmt::format(", down to {:g}", advice.dt) : "");
+  }
+  const double steps =
+      std::ceil(std::abs(request.dt) * static_cast<double>(request.steps) / std::abs(advice.dt));
+  return fmt::format(
+      "--dt {:g} would do, in {:.0f} steps{}", advice.dt, steps,
+      advice.left_out > 0 ? fmt::format(" (tried on {} of the particles)", particles - advice.left_out) : "");
+}
+
+void print_warnings(const PushRequest& request, const Summary& summary, double angle) {
+  const Report& report = summary.report;
+  const StatusCounts& counts = report.statuses;
+  if (counts.ok != total(counts)) {
+    fmt::print(stderr,
+               "gyropush: warning: {} of {} particles are not ok: {} nonfinite, {} outside, {} inaccurate\n",
+               total(counts) - counts.ok, total(counts), counts.nonfinite, counts.outside, counts.inaccurate);
+  }
+  if (summary.advice.dt != 0) {
+    fmt::print(stderr, "gyropush: warning: the step is too long for some particles; {}\n",
+               describe(summary.advice, request, total(counts)));
+  }
+  const bool is_dense =
+      report.engine == Engine::squaring || report.engine == Engine::cublas || report.engine == Engine::eigen;
+  constexpr double loss_per_radian = 1e-15;
+  if (is_dense && !request.single_precision && angle * loss_per_radian > 1e-8) {
+    fmt::print(stderr,
+               "gyropush: warning: the {} engine's rounding error is about {:.0e} a step at this dt; "
+               "the split engine (orders 2 to 5) has none\n",
+               name(report.engine), angle * loss_per_radian);
+  }
+}
+
+}  // namespace
+
+void print_summary(const PushRequest& request, const Setup& setup, const std::string& backend,
+                   const Summary& summary) {
+  const Report& report = summary.report;
+  const double angle = std::abs(setup.dynamics.gyrofrequency() * request.dt);
+  if (!request.quiet) {
+    std::FILE* const out = request.output == "-" || request.output == "/dev/stdout" ? stderr : stdout;
+    fmt::print(out, "pushed        {} particles, {} step{} of dt = {} ({:.4g} gyro-periods each)\n",
+               total(report.statuses), request.steps, request.steps == 1 ? "" : "s", request.dt,
+               angle / (2 * std::numbers::pi));
+    fmt::print(out, "{}, {} precision\n", describe_method(request.options, report),
+               request.single_precision ? "single" : "double");
+    if (report.handed_over > 0 || request.options.engine == Engine::split) {
+      const Engine first =
+          request.options.engine == Engine::automatic ? report.engine : request.options.engine;
+      fmt::print(out, "handed over   {} particle-steps fell back from {} to another engine\n",
+                 report.handed_over, name(first));
+    }
+    fmt::print(out, "back end      {}\n", backend);
+    fmt::print(out, "throughput    {:.3g} particle-steps/s ({:.3g} s)\n",
+               summary.seconds > 0 ? static_cast<double>(report.particle_steps) / summary.seconds : 0,
+               summary.seconds);
+    if (summary.energy.count > 0) {
+      const auto count = static_cast<double>(summary.energy.count);
+      fmt::print(out, "energy error  {:.2e} rms and {:.2e} at most, {}; the mean kinetic energy is {:.2e}\n",
+                 std::sqrt(summary.energy.sum_of_squares / count), summary.energy.largest,
+                 setup.dynamics.is_si() ? "in joules" : "in the paper's units",
+                 summary.energy.kinetic_sum / count);
+    }
+    (void)std::fflush(out);
+  }
+  print_warnings(request, summary, angle);
+}
+
+}  // namespace gyropush::cli

@@ -1,0 +1,58 @@
+#include "cpu/runtime/batch.hpp"
+#include "fields/expression/interpreter.hpp"
+
+namespace gyropush::detail::GYROPUSH_SIMD_NAMESPACE {
+namespace {
+
+/// Width batches of a tile, from point `first` on.
+template <class S, int Width>
+struct TilePoints {
+  using Real = Batch<S>;
+  static constexpr int width = Width;
+
+  const JetRequest<S>* request;
+  int first;
+
+  [[nodiscard]] Real x(int b) const { return Real::load_aligned(request->x.data + offset(b)); }
+  [[nodiscard]] Real y(int b) const { return Real::load_aligned(request->y.data + offset(b)); }
+  void store(int b, int n, const Real& value) const {
+    value.store_aligned(request->jets + std::ptrdiff_t{n} * tile_size + offset(b));
+  }
+  [[nodiscard]] int offset(int b) const { return first + b * lanes<S>; }
+
+  static void expand(Function function, double exponent, const Real& x, int degree, Series<Real>& series);
+};
+
+template <class S>
+[[gnu::flatten, gnu::noinline]] void expand_out_of_line(Function function, double exponent, const Batch<S>& x,
+                                                        int degree, Series<Batch<S>>& series) {
+  expand_function(function, exponent, x, degree, series);
+}
+
+template <class S, int Width>
+void TilePoints<S, Width>::expand(Function function, double exponent, const Real& x, int degree,
+                                  Series<Real>& series) {
+  expand_out_of_line<S>(function, exponent, x, degree, series);
+}
+
+/// Several batches to an instruction hide its latency and its dispatch, which matters at low degree.
+template <int N, class S>
+[[gnu::flatten, gnu::noinline]] void interpret(const Program& program, const JetRequest<S>& request) {
+  using Points = TilePoints<S, (N <= 2 ? std::min(8, tile_size / lanes<S>) : 1)>;
+  for (int first = 0; first < request.count; first += Points::width * lanes<S>) {
+    Interpreter<N, Points>::run(program, {&request, first}, request.degree);
+  }
+}
+
+}  // namespace
+
+template <class S>
+void expression_jets(const Program& program, const JetRequest<S>& request) {
+  with_taylor_degree(request.degree, program.is_potential,
+                     [&](auto degree) { interpret<decltype(degree)::value>(program, request); });
+}
+
+template void expression_jets(const Program&, const JetRequest<float>&);
+template void expression_jets(const Program&, const JetRequest<double>&);
+
+}  // namespace gyropush::detail::GYROPUSH_SIMD_NAMESPACE

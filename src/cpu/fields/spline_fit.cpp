@@ -1,0 +1,68 @@
+#include "fields/grid/spline_fit.hpp"
+
+#include <algorithm>
+
+#include "cpu/runtime/kernels.hpp"
+
+namespace gyropush::detail {
+namespace {
+
+/// Calls body(i, j) in blocks, so that a transposition stays in the cache.
+template <class Body>
+void for_each_in_blocks(std::int64_t ni, std::int64_t nj, Body body) {
+  constexpr std::int64_t block = 16;
+  for (std::int64_t j0 = 0; j0 < nj; j0 += block) {
+    for (std::int64_t i0 = 0; i0 < ni; i0 += block) {
+      for (std::int64_t j = j0; j < std::min(j0 + block, nj); ++j) {
+        for (std::int64_t i = i0; i < std::min(i0 + block, ni); ++i) body(i, j);
+      }
+    }
+  }
+}
+
+}  // namespace
+
+/// Each filter combines whole lines, which vectorises, and a transposition comes before each.
+template <class S>
+void fit_on_host(const SplineFit<S>& fit) {
+  const GridArray<S>& in = fit.samples;
+  const auto filter_lines = cpu_kernels(Simd::automatic).filter_lines;
+  const std::int64_t nx = fit.along_x.outputs;
+  const std::int64_t ny = fit.along_y.outputs;
+  const std::int64_t half = scratch_size(fit.along_x, fit.along_y) / 2;
+  double* const before = fit.scratch;
+  double* const after = fit.scratch + half;
+  std::fill_n(before, half, 0.0);
+
+  const std::int64_t y_pitch = scratch_pitch(ny);
+  for_each_in_blocks(in.nx, in.ny, [&](auto i, auto j) {
+    before[i * y_pitch + j] = in.data[i * in.x_stride + j * in.y_stride];
+  });
+  filter_lines(fit.along_x, before, after, y_pitch);
+
+  const std::int64_t x_pitch = scratch_pitch(nx);
+  for_each_in_blocks(nx, in.ny, [&](auto i, auto j) { before[j * x_pitch + i] = after[i * y_pitch + j]; });
+  filter_lines(fit.along_y, before, after, x_pitch);
+
+  for (std::int64_t j = 0; j < ny; ++j) {
+    std::copy_n(after + j * x_pitch, nx, fit.coefficients + j * nx);
+    std::copy_n(after + j * x_pitch, nx, fit.rounded + j * nx);
+  }
+}
+
+template <class S>
+std::int64_t find_nonfinite_on_host(const GridArray<S>& samples) {
+  std::int64_t first = samples.nx * samples.ny;
+  for_each_in_blocks(samples.nx, samples.ny, [&](auto i, auto j) {
+    if (!std::isfinite(samples.data[i * samples.x_stride + j * samples.y_stride]))
+      first = std::min(first, i + samples.nx * j);
+  });
+  return first;
+}
+
+template void fit_on_host(const SplineFit<float>&);
+template void fit_on_host(const SplineFit<double>&);
+template std::int64_t find_nonfinite_on_host(const GridArray<float>&);
+template std::int64_t find_nonfinite_on_host(const GridArray<double>&);
+
+}  // namespace gyropush::detail

@@ -1,0 +1,81 @@
+// The start of every file that is built once for each instruction set, as GYROPUSH_SIMD_NAMESPACE.
+//
+// The linker keeps one copy of an inline function, whichever file it came from. So xsimd is renamed for
+// each set, and every entry point is flattened; a test checks that no shared symbol is left.
+#pragma once
+
+#include <xsimd/xsimd.hpp>
+
+#include "cpu/runtime/kernels.hpp"
+
+namespace gyropush::detail::GYROPUSH_SIMD_NAMESPACE {
+
+template <class S>
+using Batch = xsimd::batch<S>;
+
+template <class S>
+inline constexpr int lanes = static_cast<int>(Batch<S>::size);
+
+template <class Real = void, class S>
+auto load(const Array<S, tile_size>& row, int first) {
+  return std::conditional_t<std::is_void_v<Real>, Batch<S>, Real>::load_aligned(&row[first]);
+}
+
+template <class S, class Real>
+void store(Array<S, tile_size>& row, int first, const Real& value) {
+  value.store_aligned(&row[first]);
+}
+
+template <class S>
+State<Batch<S>> load(const State<Array<S, tile_size>>& rows, int first) {
+  return {load(rows.x, first), load(rows.y, first), load(rows.vx, first), load(rows.vy, first)};
+}
+
+template <class S, class Real>
+void store(State<Array<S, tile_size>>& rows, int first, const State<Real>& value) {
+  store(rows.x, first, value.x);
+  store(rows.y, first, value.y);
+  store(rows.vx, first, value.vx);
+  store(rows.vy, first, value.vy);
+}
+
+template <class S, class Real>
+void store_step(Tile<S>& tile, int first, const Increment<Real>& step, const AccuracyCheck<S>& check) {
+  store(tile.change, first, step.change);
+  store(tile.excess, first, step.excess);
+  if (!check.by_field) return;
+  store(tile.forecast.ex, first, step.forecast.ex);
+  store(tile.forecast.ey, first, step.forecast.ey);
+  store(tile.forecast.allowance, first, step.forecast.allowance);
+  store(tile.forecast.steepness, first, step.forecast.steepness);
+}
+
+/// The problems of one batch. Lanes that have stopped get an empty one, which costs no terms or squarings.
+template <int K, class Real, class S>
+Problem<K, Real> load_problem(const Tile<S>& tile, int first, const TimeScale<S>& time) {
+  constexpr int size = 2 * planar_count(K);
+  const auto moving = is_moving(load<Real>(tile.status, first));
+  const auto if_moving = [&](const Array<S, tile_size>& row) {
+    return select(moving, load<Real>(row, first), Real(0));
+  };
+  Jet<K, Real> jet;
+  GYROPUSH_UNROLL
+  for (int n = 0; n < size; ++n) jet[n] = if_moving(tile.jets[n]);
+  return make_problem<K>(jet, if_moving(tile.state.vx), if_moving(tile.state.vy), time);
+}
+
+template <class S>
+void expression_jets(const Program& program, const JetRequest<S>& request);
+template <class S>
+void spline_jets(const SplineField<S>& field, const JetRequest<S>& request);
+void filter_lines(const FilterView& filter, const double* in, double* out, std::int64_t pitch);
+template <class S>
+void classical_stage(const StepPlan<S>& plan, int stage, Tile<S>& tile);
+template <class S>
+bool action(const StepPlan<S>& plan, Tile<S>& tile);
+template <class S>
+bool split(const StepPlan<S>& plan, Tile<S>& tile);
+template <class S>
+void squaring(int degree, const StepRules<S>& rules, Tile<S>& tile, void* scratch);
+
+}  // namespace gyropush::detail::GYROPUSH_SIMD_NAMESPACE

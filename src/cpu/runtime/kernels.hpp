@@ -1,0 +1,48 @@
+// The vectorised work on a tile. The files in simd/ are built once for each instruction set.
+#pragma once
+
+#include "cpu/runtime/tile.hpp"
+#include "fields/grid/line_filter.hpp"
+#include "lleei/plan.hpp"
+
+namespace gyropush::detail {
+
+/// Two matrices of the largest size, of the widest batch.
+inline constexpr std::size_t squaring_scratch_bytes =
+    std::size_t{2} * 64 * monomial_count(max_unrolled_degree) * monomial_count(max_unrolled_degree);
+
+template <class S>
+struct TileKernels {
+  void (*expression_jets)(const Program& program, const JetRequest<S>& request);
+  void (*spline_jets)(const SplineField<S>& field, const JetRequest<S>& request);
+  /// The series engines return whether any particle is `unsolved`.
+  bool (*action)(const StepPlan<S>& plan, Tile<S>& tile);
+  bool (*split)(const StepPlan<S>& plan, Tile<S>& tile);
+  void (*squaring)(int degree, const StepRules<S>& rules, Tile<S>& tile, void* scratch);
+  void (*classical_stage)(const StepPlan<S>& plan, int stage, Tile<S>& tile);
+  /// Returns whether any particle is still moving.
+  bool (*commit)(const StepRules<S>& rules, Tile<S>& tile, TileTally& tally);
+  /// Of the last step, by the field that the jets now begin with.
+  void (*review)(const TimeScale<S>& time, Tile<S>& tile, TileTally& tally);
+};
+
+struct CpuKernels {
+  TileKernels<float> in_single;
+  TileKernels<double> in_double;
+  /// Combines whole lines of this pitch, which is a multiple of 32.
+  void (*filter_lines)(const FilterView& filter, const double* in, double* out, std::int64_t pitch);
+
+  template <class S>
+  [[nodiscard]] const TileKernels<S>& in() const {
+    if constexpr (is_single<S>) {
+      return in_single;
+    } else {
+      return in_double;
+    }
+  }
+};
+
+/// Rejects an instruction set that was not built, or that this CPU lacks.
+const CpuKernels& cpu_kernels(Simd simd);
+
+}  // namespace gyropush::detail

@@ -1,0 +1,32 @@
+#pragma once
+
+#include "backend/backend.hpp"
+#include "base/buffer.hpp"
+#include "cpu/runtime/kernels.hpp"
+
+namespace gyropush::detail {
+
+/// One thread's workspace, and its way of taking a tile through all the steps of a job.
+class TilePusher {
+ public:
+  explicit TilePusher(const CpuKernels& kernels);
+
+  /// Pushes the tile that begins at particle `first`.
+  template <class S>
+  void push(const Job<S>& job, std::int64_t first, Tally& tally);
+
+ private:
+  template <class S>
+  void solve(const Job<S>& job, Tile<S>& tile, Tally& tally);
+
+  /// Squaring in double precision for the particles that a series engine gave up on. Returns their number.
+  template <class S>
+  int take_over(const StepPlan<S>& plan, Tile<S>& tile);
+
+  const CpuKernels* kernels_;
+  std::unique_ptr<Buffer> tile_;
+  std::unique_ptr<Buffer> spare_tile_;
+  std::unique_ptr<Buffer> scratch_;
+};
+
+}  // namespace gyropush::detail

@@ -1,0 +1,113 @@
+// Runs a Program on Taylor numbers. One source serves a CUDA thread and a tile of SIMD batches.
+#pragma once
+
+#include "fields/expression/program.hpp"
+#include "fields/field_source.hpp"
+#include "gyropush/taylor.hpp"
+
+namespace gyropush::detail {
+
+/// Calls body(Index<N>) with the degree of Taylor numbers that a request needs. Those that are not
+/// unrolled share one.
+template <class Body>
+void with_taylor_degree(int jet_degree, bool is_potential, Body&& body) {
+  const int needed = jet_degree + (is_potential ? 1 : 0);
+  if (needed > max_unrolled_taylor_degree) return body(Index<max_taylor_degree>{});
+  with_constant<0, max_unrolled_taylor_degree>(needed, body);
+}
+
+/// Points is how a back end reaches its memory:
+///
+///     Real, width          the number type, and how many of them an instruction works on
+///     x(b), y(b)           the coordinates of the b-th
+///     store(b, n, value)   coefficient n of its jet
+///     expand(...)          expand_function, which the CPU keeps out of line
+template <int N, class Points>
+class Interpreter {
+  using Real = typename Points::Real;
+  using Number = Taylor<Real, N>;
+  using Row = Array<Number, Points::width>;
+
+ public:
+  GYROPUSH_HOST_DEVICE static void run(const Program& program, const Points& points, int jet_degree) {
+    Row accumulator;
+    Array<Row, max_slots> slots;
+    if constexpr (Points::width == 1) accumulator[0] = Number(0.0);  // registers are never read unset
+    for (int n = 0; n < program.size; ++n) {
+      const Instruction instruction = program.instructions[n];
+      if (instruction.operation >= Operation::yield_ex) {
+        yield(instruction.operation, accumulator, points, jet_degree);
+      } else {
+        execute(instruction, accumulator, slots[instruction.slot], points);
+      }
+    }
+  }
+
+ private:
+  template <class Body>
+  GYROPUSH_HOST_DEVICE static void each(Row& row, Body body) {
+    for (int b = 0; b < Points::width; ++b) body(row[b], b);
+  }
+
+  GYROPUSH_HOST_DEVICE static Number map(const Number& a, Function function, double exponent) {
+    Series<Real> series;
+    Points::expand(function, exponent, a.c[0], N, series);
+    return a.substituted_into(series);
+  }
+
+  GYROPUSH_HOST_DEVICE static void execute(const Instruction& instruction, Row& row, Row& slot,
+                                           const Points& points) {
+    const Real factor = constant<Real>(instruction.factor);
+    const Real offset = constant<Real>(instruction.offset);
+    switch (instruction.operation) {
+      case Operation::load_x:
+        return each(row, [&](Number& a, int b) { a = Number::variable(points.x(b), 0); });
+      case Operation::load_y:
+        return each(row, [&](Number& a, int b) { a = Number::variable(points.y(b), 1); });
+      case Operation::load_constant:
+        return each(row, [&](Number& a, int /*b*/) { a = Number::variable(offset, -1); });
+      case Operation::load:
+        return each(row, [&](Number& a, int b) { a = slot[b]; });
+      case Operation::store:
+        return each(row, [&](const Number& a, int b) { slot[b] = a; });
+      case Operation::add:
+        return each(row, [&](Number& a, int b) { a += slot[b]; });
+      case Operation::subtract:
+        return each(row, [&](Number& a, int b) { a -= slot[b]; });
+      case Operation::multiply:
+        return each(row, [&](Number& a, int b) { a *= slot[b]; });
+      case Operation::square:
+        return each(row, [&](Number& a, int /*b*/) { a *= a; });
+      case Operation::affine:
+        return each(row, [&](Number& a, int /*b*/) {
+          a = a.scaled(factor);
+          a.c[0] += offset;
+        });
+      case Operation::function:
+        return each(row, [&](Number& a, int /*b*/) { a = map(a, instruction.function, instruction.factor); });
+      default:
+        return each(row, [&](Number& a, int b) { a = atan2(a, slot[b]); });
+    }
+  }
+
+  GYROPUSH_HOST_DEVICE static void yield(Operation operation, Row& row, const Points& points,
+                                         int jet_degree) {
+    const int size = 2 * planar_count(jet_degree);
+    each(row, [&](const Number& a, int b) {
+      const auto store = [&](int n, const Real& value) {
+        if (n < size) points.store(b, n, value);
+      };
+      if (operation != Operation::yield_potential) {
+        GYROPUSH_UNROLL
+        for (int n = 0; n < Number::size; ++n)
+          store(2 * n + (operation == Operation::yield_ey ? 1 : 0), a.c[n]);
+      } else if (jet_degree == potential_only) {
+        points.store(b, 0, a.c[0]);
+      } else {
+        differentiate(a, store);
+      }
+    });
+  }
+};
+
+}  // namespace gyropush::detail

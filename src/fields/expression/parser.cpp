@@ -1,0 +1,248 @@
+// Recursive descent over Python's grammar of arithmetic, with ^ as a second spelling of **:
+//
+//     sum     = product {("+" | "-") product}
+//     product = signed {("*" | "/") signed}
+//     signed  = ("+" | "-") signed | power
+//     power   = atom [("^" | "**") signed]
+//     atom    = number | name | name "(" arguments ")" | "(" sum ")"
+#include "fields/expression/parser.hpp"
+
+#include <algorithm>
+#include <cctype>
+#include <charconv>
+#include <numbers>
+
+#include "gyropush/detail/message.hpp"
+
+namespace gyropush::detail {
+namespace {
+
+using Arguments = std::vector<Formula>;
+
+struct Callable {
+  std::size_t arity;
+  Formula (*call)(const Arguments&);
+};
+
+const std::map<std::string_view, Callable>& callables() {
+  static const std::map<std::string_view, Callable> table = [] {
+    std::map<std::string_view, Callable> known{
+#define GYROPUSH_LIST(name) {#name, {1, [](const Arguments& a) { return name(a[0]); }}},
+        GYROPUSH_FOR_EACH_FUNCTION(GYROPUSH_LIST) GYROPUSH_LIST(sqrt)
+#undef GYROPUSH_LIST
+            {"log10", {1, [](const Arguments& a) { return log(a[0]) * std::numbers::log10e; }}},
+        {"ln", {1, [](const Arguments& a) { return log(a[0]); }}},
+        {"hypot", {2, [](const Arguments& a) { return hypot(a[0], a[1]); }}},
+        {"pow", {2, [](const Arguments& a) { return pow(a[0], a[1]); }}},
+        {"atan2", {2, [](const Arguments& a) { return atan2(a[0], a[1]); }}}};
+    for (const std::string_view numpy :
+         {"arcsin", "arccos", "arctan", "arcsinh", "arccosh", "arctanh", "arctan2"}) {
+      known.emplace(numpy, known.at(concatenate("a", numpy.substr(3))));
+    }
+    return known;
+  }();
+  return table;
+}
+
+bool is_digit(char c) { return c >= '0' && c <= '9'; }
+bool starts_name(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c == '_'; }
+bool continues_name(char c) { return starts_name(c) || is_digit(c); }
+
+/// The bytes of a space at the start of this text. Web pages and word processors have no-break, thin and
+/// zero-width ones.
+std::size_t space_length(std::string_view text) {
+  const auto byte = [&](std::size_t n) { return n < text.size() ? static_cast<unsigned char>(text[n]) : 0; };
+  if (std::isspace(byte(0)) != 0 || byte(0) == 0xA0) return 1;
+  if (text.starts_with("\xC2\xA0")) return 2;
+  return text.starts_with("\xE2\x80") && ((byte(2) >= 0x80 && byte(2) <= 0x8B) || byte(2) == 0xAF) ? 3 : 0;
+}
+
+template <class Map>
+std::string keys_of(const Map& map) {
+  std::string names;
+  for (const auto& entry : map) names += concatenate(' ', entry.first);
+  return names;
+}
+
+/// An error that already says where it is.
+class LocatedError : public InvalidInput {
+ public:
+  using InvalidInput::InvalidInput;
+};
+
+class Parser {
+ public:
+  Parser(std::string_view text, const Constants& constants, std::string_view label,
+         std::string_view variables)
+      : text_(text), constants_(constants), label_(label), variables_(variables) {}
+
+  Formula parse() {
+    try {
+      Formula formula = sum();
+      if (peek() != '\0' || position_ < text_.size()) expected("an operator");
+      return formula;
+    } catch (const LocatedError&) {
+      throw;
+    } catch (const InvalidInput& error) {  // from folding constants, as in log(0)
+      fail(operation_, error.what());
+    }
+  }
+
+ private:
+  [[noreturn]] void fail(std::size_t position, const std::string& what) const {
+    const auto before = std::ranges::count_if(text_.substr(0, position), [](unsigned char c) {
+      return (c & 0xC0U) != 0x80U;  // a character of UTF-8 counts once
+    });
+    throw LocatedError(concatenate(label_, ", column ", before + 1, ": ", what));
+  }
+
+  [[noreturn]] void expected(std::string_view what) const {
+    if (position_ >= text_.size())
+      fail(position_, concatenate("expected ", what, ", but the expression ends"));
+    const char found = text_[position_];
+    const bool printable = std::isprint(static_cast<unsigned char>(found)) != 0;
+    fail(position_,
+         concatenate("expected ", what, ", but found ",
+                     printable ? concatenate('\'', found, '\'') : "a character that is not plain ASCII"));
+  }
+
+  char peek() {
+    while (const std::size_t length = space_length(text_.substr(position_))) position_ += length;
+    return position_ < text_.size() ? text_[position_] : '\0';
+  }
+
+  bool accept(std::string_view token) {
+    peek();
+    if (!text_.substr(position_).starts_with(token)) return false;
+    position_ += token.size();
+    return true;
+  }
+
+  Formula sum() {
+    Formula total = product();
+    for (char sign = peek(); sign == '+' || sign == '-'; sign = peek()) {
+      const std::size_t at = position_++;
+      const Formula term = product();
+      operation_ = at;
+      total = sign == '+' ? total + term : total - term;
+    }
+    return total;
+  }
+
+  Formula product() {
+    Formula total = signed_power();
+    for (char sign = peek(); sign == '*' || sign == '/'; sign = peek()) {
+      const std::size_t at = position_++;
+      const Formula factor = signed_power();
+      operation_ = at;
+      total = sign == '*' ? total * factor : total / factor;
+    }
+    return total;
+  }
+
+  /// Every recursion of the grammar passes through here.
+  Formula signed_power() {
+    if (nesting_++ > max_expression_nesting) {
+      fail(position_, concatenate("nested more than ", max_expression_nesting, " deep"));
+    }
+    Formula result;
+    if (accept("-")) {
+      result = -signed_power();
+    } else {
+      result = accept("+") ? signed_power() : power();
+    }
+    --nesting_;
+    return result;
+  }
+
+  Formula power() {
+    Formula base = atom();
+    peek();
+    const std::size_t at = position_;
+    if (!accept("^") && !accept("**")) return base;
+    const Formula exponent = signed_power();
+    operation_ = at;
+    return pow(base, exponent);
+  }
+
+  Formula atom() {
+    const char first = peek();
+    if (is_digit(first) || first == '.') return number();
+    if (starts_name(first)) return named();
+    if (!accept("(")) expected("a number, a name or '('");
+    Formula inner = sum();
+    if (!accept(")")) expected("')'");
+    return inner;
+  }
+
+  Formula number() {
+    double value = 0;
+    const auto [end, error] = std::from_chars(text_.data() + position_, text_.data() + text_.size(), value);
+    if (error == std::errc::result_out_of_range) fail(position_, "the number is out of range");
+    if (error != std::errc{}) expected("a number");
+    position_ = static_cast<std::size_t>(end - text_.data());
+    return value;
+  }
+
+  Formula named() {
+    const std::size_t start = position_;
+    while (position_ < text_.size() && continues_name(text_[position_])) ++position_;
+    const std::string_view word = text_.substr(start, position_ - start);
+    const auto found = callables().find(word);
+    const bool is_call = peek() == '(' && found != callables().end();
+    if (const auto own = constants_.find(word); own != constants_.end() && !is_call) return own->second;
+    if (word.size() == 1 && variables_.find(word) != std::string_view::npos)
+      return Formula::variable(static_cast<int>(variables_.find(word)));
+    if (word == "pi") return std::numbers::pi;
+    if (word == "e") return std::numbers::e;
+
+    if (found == callables().end()) {
+      if (peek() == '(')
+        fail(start, concatenate("unknown function '", word, "'; there are", keys_of(callables())));
+      fail(start, concatenate("unknown name '", word, "'; there are ", variables_[0], ' ', variables_[1],
+                              " pi e", keys_of(constants_)));
+    }
+    if (!accept("(")) expected(concatenate("'(' after ", word));
+    Arguments arguments{sum()};
+    while (accept(",")) arguments.push_back(sum());
+    if (!accept(")")) expected("')'");
+    if (arguments.size() != found->second.arity) {
+      fail(start, concatenate(word, " takes ", found->second.arity, " argument(s), not ", arguments.size()));
+    }
+    operation_ = start;
+    return found->second.call(arguments);
+  }
+
+  std::string_view text_;
+  const Constants& constants_;
+  std::string_view label_;
+  std::string_view variables_;
+  std::size_t position_ = 0;
+  std::size_t operation_ = 0;  // where the operator or function being applied stands
+  int nesting_ = 0;
+};
+
+void check_constant(const std::string& name, double value) {
+  if (name.empty() || !starts_name(name[0]) || !std::ranges::all_of(name, continues_name)) {
+    reject("'", name, "' cannot name a constant: use letters, digits and underscores");
+  }
+  // Stored runs may have constants of these names, which then hide them.
+  const bool may_be_hidden = name == "abs" || name == "ln" || name == "hypot";
+  if (name == "x" || name == "y" || name == "pi" || (callables().contains(name) && !may_be_hidden)) {
+    reject("'", name, "' cannot name a constant: it already has a meaning");
+  }
+  require_finite(value, ("the constant " + name).c_str());
+}
+
+}  // namespace
+
+Formula parse_expression(std::string_view text, const Constants& constants, std::string_view label,
+                         std::string_view variables) {
+  if (text.size() > max_expression_length) {
+    reject(label, " has ", text.size(), " characters, and the limit is ", max_expression_length);
+  }
+  for (const auto& [name, value] : constants) check_constant(name, value);
+  return Parser(text, constants, label, variables).parse();
+}
+
+}  // namespace gyropush::detail

@@ -1,0 +1,130 @@
+"""Other projects, outside the source tree, against what is installed, packaged or fetched."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tarfile
+
+import pytest
+from conftest import BUILD, CLEAN, PHYSICS, ROOT
+
+# Each of these builds compiles the library anew, so they leave out what the main build has covered.
+QUICK = ["-DGYROPUSH_CUDA=OFF", "-DGYROPUSH_X86_SIMD="]
+
+
+def run(*command, **settings):
+    result = subprocess.run([*map(str, command)], capture_output=True, text=True, **settings)
+    assert result.returncode == 0, result.stdout[-3000:] + result.stderr[-3000:]
+    return result.stdout
+
+
+def build(source, folder, *options):
+    run("cmake", "-S", source, "-B", folder, "-G", "Ninja", *options)
+    run("cmake", "--build", folder, "--parallel", os.cpu_count())
+
+
+@pytest.fixture(scope="module")
+def outside(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("outside")
+    shutil.copytree(ROOT / "examples", folder, dirs_exist_ok=True)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def prefix(outside):
+    run("cmake", "--install", BUILD, "--prefix", outside / "first place")
+    return (outside / "first place").rename(outside / "moved")
+
+
+@pytest.fixture(scope="module")
+def git_url(outside):
+    """A repository of the tree as it is, committed or not."""
+    repository = outside / "repository"
+    ignored = shutil.ignore_patterns("build*", ".git", ".*cache", "__pycache__", "dist")
+    shutil.copytree(ROOT, repository, ignore=ignored)
+    identity = ["-c", "user.name=test", "-c", "user.email=test@localhost"]
+    for command in (["init", "-b", "main"], ["add", "."], [*identity, "commit", "-m", "The tree under test"]):
+        run("git", *command, cwd=repository)
+    return repository.as_uri()
+
+
+def test_find_package_from_every_language(outside, prefix):
+    for path in prefix.rglob("*.cmake"):
+        assert str(ROOT) not in path.read_text(), path
+    folder = outside / "embedding/build"
+    build(
+        outside / "embedding",
+        folder,
+        f"-DCMAKE_PREFIX_PATH={prefix}",
+        "-DCMAKE_CUDA_ARCHITECTURES=75-virtual",
+    )
+    assert "-40000 m/s" in run(folder / "batch")
+    assert "y = 5" in run(folder / "from_c")
+    assert "y =  7.000" in run(folder / "from_fortran")
+    system = run(prefix / "bin/gyropush", "info")
+    assert (folder / "own_kernel").exists() == ("cpu, cuda" in system)
+    if "device           none" not in system:
+        assert "agrees" in run(folder / "own_kernel")
+
+
+def test_pkg_config(outside, prefix):
+    (file,) = prefix.rglob("gyropush.pc")
+    flags = run("pkg-config", "--cflags", "--libs", file).split()
+    run("cc", outside / "embedding/from_c.c", "-o", outside / "by_pkg_config", *flags, "-lm")
+    assert "y = 5" in run(outside / "by_pkg_config", env={"LD_LIBRARY_PATH": file.parents[1]})
+
+
+def test_cpack(outside):
+    run("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", outside / "packages")
+    (archive,), (debian,) = outside.glob("packages/*.tar.gz"), outside.glob("packages/*.deb")
+    with tarfile.open(archive) as tar:
+        assert any(name.endswith("gyropush/gyropush-config.cmake") for name in tar.getnames())
+    assert "./usr/include/gyropush/gyropush.h" in run("dpkg-deb", "--contents", debian)
+    assert "libhdf5" in run("dpkg-deb", "--field", debian, "Depends")
+
+
+def test_fetch_content_shared_and_with_no_cuda_or_mpi(outside, git_url):
+    folder = outside / "fetch_content/build"
+    without = [
+        "-DBUILD_SHARED_LIBS=ON",
+        "-DGYROPUSH_BUILD_PROGRAMS=ON",
+        "-DCMAKE_DISABLE_FIND_PACKAGE_MPI=ON",
+    ]
+    build(outside / "fetch_content", folder, f"-DGYROPUSH_URL={git_url}", *QUICK, *without)
+    assert "-40000 m/s" in run(folder / "batch")
+    command = folder / "_deps/gyropush-build/src/command/gyropush"
+    libraries = run("ldd", command)
+    assert ("libgyropush.so" in libraries, "libmpi" in libraries, "libcublas" in libraries) == (
+        True,
+        False,
+        False,
+    )
+    flags = [part for pair in PHYSICS.items() for part in pair]
+    assert "no CUDA in this build" in run(
+        command, "push", "-", "-o", outside / "out.csv", *flags, input=CLEAN
+    )
+
+
+def test_pip_installs_from_a_wheel_and_from_git(outside, git_url):
+    example = re.search(r"```python\n(.*?)```", (ROOT / "README.md").read_text(), re.S)[1]
+    environment = os.environ | {"CMAKE_ARGS": " ".join(QUICK), "PYTHONPATH": "", "MPLBACKEND": "agg"}
+    run(
+        sys.executable,
+        "-m",
+        "pip",
+        "wheel",
+        "--no-deps",
+        "-w",
+        outside / "wheels",
+        outside / "repository",
+        env=environment,
+    )
+    for number, source in enumerate((*outside.glob("wheels/gyropush-*.whl"), f"git+{git_url}")):
+        venv = outside / f"venv{number}"
+        run(sys.executable, "-m", "venv", venv)
+        run(venv / "bin/pip", "install", source, env=environment)
+        assert "split" in run(venv / "bin/python", "-c", example, cwd=venv, env=environment)
+        assert list(venv.rglob("gyropush/py.typed"))
+    assert number == 1
