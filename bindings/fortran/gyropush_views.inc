@@ -1,0 +1,41 @@
+! The views of one precision. The module that includes this sets real_kind and real_precision.
+  private
+  public :: gyropush_view
+
+  interface gyropush_view
+    module procedure real_particles, real_members, real_array
+  end interface
+
+contains
+
+  type(gyropush_column) function real_column(a)
+    real(real_kind), pointer, intent(in) :: a(:)
+    real_column = column(c_loc(a(lbound(a, 1))), c_loc(a(min(lbound(a, 1) + 1, ubound(a, 1)))))
+  end function
+
+  type(gyropush_particles) function real_particles(x, y, vx, vy, status) result(view)
+    real(real_kind), pointer, intent(in) :: x(:), y(:), vx(:), vy(:)
+    integer(c_int8_t), pointer, intent(in), optional :: status(:)
+    view = without_states([shape(x, c_int64_t), shape(y, c_int64_t), shape(vx, c_int64_t), shape(vy, c_int64_t)], &
+                          real_precision, status)
+    if (view%count <= 0) return
+    view%x = real_column(x); view%y = real_column(y); view%vx = real_column(vx); view%vy = real_column(vy)
+  end function
+
+  type(gyropush_particles) function real_members(count, bytes_each, x, y, vx, vy, status) result(view)
+    integer, intent(in) :: count, bytes_each
+    real(real_kind), pointer, intent(in) :: x, y, vx, vy
+    integer(c_int8_t), pointer, intent(in), optional :: status
+    view = members(count, bytes_each, real_precision, [c_loc(x), c_loc(y), c_loc(vx), c_loc(vy)], status)
+  end function
+
+  type(gyropush_array) function real_array(a) result(view)
+    real(real_kind), pointer, intent(in) :: a(:, :)
+    view = gyropush_array(shape=shape(a), precision=real_precision)
+    if (any(shape(a) < 2)) return
+    associate (i => lbound(a, 1), j => lbound(a, 2))
+      view%data = c_loc(a(i, j))
+      view%stride = [bytes_between(view%data, c_loc(a(i + 1, j))), bytes_between(view%data, c_loc(a(i, j + 1)))] &
+                    / (storage_size(a) / 8)
+    end associate
+  end function
