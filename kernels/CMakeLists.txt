@@ -1,5 +1,5 @@
 set(sources
-  lleei/cublas_engine.cu runtime/cuda_backend.cu runtime/device.cu runtime/device_buffer.cu lleei/device_search.cu fields/jet_kernels.cu
+  lleei/cublas_engine.cu runtime/cuda_backend.cpp lleei/steps.cpp runtime/device.cpp lleei/device_search.cu fields/jet_kernels.cu
   classical/classical_kernels.cu runtime/reductions.cu fields/spline_fit.cu
   lleei/series_kernels.cu lleei/squaring_kernels.cu)
 list(TRANSFORM sources PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
@@ -7,6 +7,7 @@ set(GYROPUSH_KERNEL_SOURCES ${sources} PARENT_SCOPE)
 
 add_library(gyropush_cuda OBJECT ${sources})
 gyropush_configure(gyropush_cuda)
+target_include_directories(gyropush_cuda SYSTEM PRIVATE ${CUDAToolkit_INCLUDE_DIRS})
 target_sources(gyropush PRIVATE $<TARGET_OBJECTS:gyropush_cuda>)
 
 # The runtime is linked by name, so that a program needs no CUDA compiler to use the library.

@@ -5,7 +5,7 @@ find_package(xsimd REQUIRED)
 # Everything but the door to CUDA. The tests link these objects to their own stand-in for a GPU.
 add_library(gyropush_host OBJECT
   pusher/advice.cpp base/buffer.cpp ../bindings/c/c_interface.cpp pusher/diagnostics.cpp pusher/ensemble.cpp pusher/maxwellian.cpp pusher/names.cpp lleei/pattern.cpp lleei/plan.cpp pusher/pusher.cpp
-  base/validate.cpp pusher/warnings.cpp
+  base/validate.cpp base/rules.cpp pusher/planner.cpp cpu/lleei/steps.cpp fields/grid/grid_source.cpp fields/expression/formula_source.cpp pusher/warnings.cpp
   cpu/runtime/cpu_backend.cpp cpu/runtime/dispatch.cpp cpu/runtime/tile_pusher.cpp
   fields/expression/compiler.cpp pusher/field.cpp fields/expression/formula.cpp pusher/grid.cpp fields/grid/grid_component.cpp
   fields/grid/line_filter.cpp fields/expression/parser.cpp cpu/fields/spline_fit.cpp

@@ -24,6 +24,9 @@ using Constants = std::map<std::string, double, std::less<>>;
 inline constexpr std::size_t max_expression_length = 8192;
 inline constexpr int max_expression_nesting = 64;
 
+/// An expression with no variables, such as 2^-8. Errors call it `what`.
+double evaluate_number(std::string_view expression, std::string_view what = "the number");
+
 /// An electric field for either back end. Copies are cheap and share one field.
 ///
 ///     auto typed = Field::potential("a * exp(-y^2) * cos(x)", {{"a", 2.0}});
@@ -34,9 +37,12 @@ inline constexpr int max_expression_nesting = 64;
 /// without `std::`. It may loop and branch on its own parameters, but not on x or y.
 class Field {
  public:
-  /// E = -grad(expression).
-  static Field potential(std::string_view expression, const Constants& constants = {});
-  static Field electric(std::string_view ex, std::string_view ey, const Constants& constants = {});
+  /// E = -grad(expression). `axes` are the letters by which it calls the library's x and y: "xy", "xz" or
+  /// "yz".
+  static Field potential(std::string_view expression, const Constants& constants = {},
+                         std::string_view axes = "xy");
+  static Field electric(std::string_view ex, std::string_view ey, const Constants& constants = {},
+                        std::string_view axes = "xy");
 
   template <std::invocable<detail::Formula, detail::Formula> Functor>
   static Field potential(const Functor& functor) {

@@ -1,7 +1,8 @@
 // Boris and the guiding-centre pusher. Their steps are too cheap to go through memory, so one kernel holds
 // the field and takes many steps in registers.
+#include "kernels/classical/steps.hpp"
 #include "kernels/fields/thread_fields.cuh"
-#include "kernels/runtime/launchers.cuh"
+#include "kernels/runtime/chunk.cuh"
 
 namespace gyropush::detail {
 namespace {
@@ -20,7 +21,7 @@ __global__ void __launch_bounds__(block_threads, 1)
     classical_kernel(const Chunk<S> chunk, const Method method, const __grid_constant__ ThreadField field,
                      int steps) {
   const int i = thread_index();
-  if (i >= chunk.count || !begin_step(chunk, i)) return;
+  if (i >= chunk.count || !takes_step(chunk, i)) return;
   const ParticleView<S>& particles = chunk.particles;
   State<S> state = read_state(particles, i);
   double time = particles.time.data != nullptr ? particles.time[i] : 0;
@@ -45,31 +46,31 @@ __global__ void __launch_bounds__(block_threads, 1)
   particles.status[i] = to_status(status);
 }
 
+template <class S>
+__global__ void __launch_bounds__(block_threads) count_flagged_kernel(const Chunk<S> chunk) {
+  if (thread_index() < chunk.count) count_if_flagged(chunk, thread_index());
+}
+
 }  // namespace
 
 template <class S>
-void launch_classical(const Chunk<S>& chunk, const StepPlan<S>& plan, const FieldData<S>& field, int steps,
-                      Stream stream) {
-  const auto in = [&]<class ThreadField>(const ThreadField& thread_field) {
-    if (plan.method == Method::guiding_centre) {
-      launch(classical_kernel<GuidingCentre<S>, ThreadField, S>, chunk.count, stream, chunk,
-             plan.guiding_centre, thread_field, steps);
-    } else {
-      launch(classical_kernel<Kick<S>, ThreadField, S>, chunk.count, stream, chunk, plan.kick, thread_field,
-             steps);
-    }
-  };
-  if (const auto* program = std::get_if<Program>(&field)) {
-    return program->is_potential ? in(ThreadFormula<1, S>{*program}) : in(ThreadFormula<0, S>{*program});
+void ClassicalSteps::take_steps(const ClassicalPlan<S>& plan, const ChunkRun<S>& run) {
+  Chunk<S> chunk = run.chunk;
+  for (std::int64_t step = 0; step < run.steps; step += steps_a_launch) {
+    chunk.is_first_step = step == 0;
+    chunk.steps_left = run.steps - step;
+    const auto steps = static_cast<int>(std::min(steps_a_launch, chunk.steps_left));
+    plan.with_scheme([&]<class Scheme>(const Scheme& scheme) {
+      with_field_values(*run.field, [&]<class ThreadField>(const ThreadField& field) {
+        launch(classical_kernel<Scheme, ThreadField, S>, chunk.count, run.stream, chunk, scheme, field,
+               steps);
+      });
+    });
   }
-  const auto& splines = std::get<SplineField<S>>(field);
-  with_spline_degree(splines.degree,
-                     [&](auto degree) { in(ThreadSpline<decltype(degree)::value, S>{splines}); });
+  launch(count_flagged_kernel<S>, chunk.count, run.stream, chunk);
 }
 
-template void launch_classical(const Chunk<float>&, const StepPlan<float>&, const FieldData<float>&, int,
-                               Stream);
-template void launch_classical(const Chunk<double>&, const StepPlan<double>&, const FieldData<double>&, int,
-                               Stream);
+template void ClassicalSteps::take_steps(const ClassicalPlan<float>&, const ChunkRun<float>&);
+template void ClassicalSteps::take_steps(const ClassicalPlan<double>&, const ChunkRun<double>&);
 
 }  // namespace gyropush::detail

@@ -1,6 +1,7 @@
 // Jets into the workspace, a thread to a particle.
+#include "kernels/fields/launchers.hpp"
 #include "kernels/fields/thread_fields.cuh"
-#include "kernels/runtime/launchers.cuh"
+#include "kernels/runtime/launch.cuh"
 
 namespace gyropush::detail {
 namespace {
@@ -41,23 +42,32 @@ __global__ void __launch_bounds__(block_threads)
     request.jets[n * request.pitch + i] = jet[n * given.coefficient_stride];
 }
 
+template <class S>
+void launch_jets_of(const Program& program, const JetRequest<S>& request, Stream stream) {
+  with_taylor_degree(request.degree, program.is_potential, [&](auto degree) {
+    constexpr int n = decltype(degree)::value;
+    launch(expression_kernel<n, S>, request.count, stream, ThreadFormula<n, S>{program}, request);
+  });
+}
+
+template <class S>
+void launch_jets_of(const SplineField<S>& splines, const JetRequest<S>& request, Stream stream) {
+  with_spline_degree(splines.degree, [&](auto degree) {
+    constexpr int p = decltype(degree)::value;
+    launch(spline_kernel<p, S>, request.count, stream, ThreadSpline<p, S>{splines}, request);
+  });
+}
+
+template <class S>
+void launch_jets_of(const JetView<S>& given, const JetRequest<S>& request, Stream stream) {
+  launch(given_jets_kernel<S>, request.count, stream, given, request);
+}
+
 }  // namespace
 
 template <class S>
 void launch_jets(const FieldData<S>& field, const JetRequest<S>& request, Stream stream) {
-  if (const auto* program = std::get_if<Program>(&field)) {
-    with_taylor_degree(request.degree, program->is_potential, [&](auto degree) {
-      constexpr int n = decltype(degree)::value;
-      launch(expression_kernel<n, S>, request.count, stream, ThreadFormula<n, S>{*program}, request);
-    });
-  } else if (const auto* splines = std::get_if<SplineField<S>>(&field)) {
-    with_spline_degree(splines->degree, [&](auto degree) {
-      constexpr int p = decltype(degree)::value;
-      launch(spline_kernel<p, S>, request.count, stream, ThreadSpline<p, S>{*splines}, request);
-    });
-  } else {
-    launch(given_jets_kernel<S>, request.count, stream, std::get<JetView<S>>(field), request);
-  }
+  std::visit([&](const auto& kind) { launch_jets_of(kind, request, stream); }, field);
 }
 
 template void launch_jets(const FieldData<float>&, const JetRequest<float>&, Stream);

@@ -1,5 +1,6 @@
 // The two filters of a spline's fit, a thread to each output.
-#include "kernels/runtime/launchers.cuh"
+#include "kernels/fields/launchers.hpp"
+#include "kernels/runtime/launch.cuh"
 
 namespace gyropush::detail {
 namespace {

@@ -56,4 +56,15 @@ struct ThreadSpline {
   }
 };
 
+/// Calls body with the one of these that gives values of E, for a method that holds the field in its own
+/// kernel.
+template <class S, class Body>
+void with_field_values(const FieldData<S>& field, Body body) {
+  if (const auto* program = std::get_if<Program>(&field))
+    return program->is_potential ? body(ThreadFormula<1, S>{*program}) : body(ThreadFormula<0, S>{*program});
+  const auto& splines = std::get<SplineField<S>>(field);
+  with_spline_degree(splines.degree,
+                     [&](auto degree) { body(ThreadSpline<decltype(degree)::value, S>{splines}); });
+}
+
 }  // namespace gyropush::detail

@@ -1,6 +1,8 @@
 #include <utility>
 
-#include "kernels/lleei/cublas_engine.cuh"
+#include "base/device.hpp"
+#include "kernels/lleei/cublas_engine.hpp"
+#include "kernels/lleei/step.cuh"
 #include "lleei/squaring.hpp"
 
 namespace gyropush::detail {
@@ -39,7 +41,7 @@ struct Record {
 
 template <int K, class S>
 __global__ void __launch_bounds__(block_threads)
-    cublas_prepare_kernel(const Chunk<S> chunk, const TimeScale<S> time, Record<S>* records,
+    cublas_prepare_kernel(const LleeiChunk<S> chunk, const TimeScale<S> time, Record<S>* records,
                           int* most_squarings) {
   const int i = thread_index();
   if (i >= chunk.count) return;
@@ -89,7 +91,7 @@ __global__ void __launch_bounds__(block_threads)
 
 template <int K, class S>
 __global__ void __launch_bounds__(block_threads)
-    cublas_finish_kernel(const Chunk<S> chunk, const Record<S>* records) {
+    cublas_finish_kernel(const LleeiChunk<S> chunk, const Record<S>* records) {
   const StepRules<S>& rules = chunk.rules;
   const int i = thread_index();
   if (i >= chunk.count || records[i].squarings < 0) return;
@@ -150,7 +152,7 @@ std::size_t CublasEngine::bytes_per_particle(int degree) {
 }
 
 template <class S>
-void CublasEngine::step(const Chunk<S>& chunk, const StepPlan<S>& plan, const PatternView& pattern,
+void CublasEngine::step(const LleeiChunk<S>& chunk, const LleeiPlan<S>& plan, const PatternView& pattern,
                         void* workspace, Stream stream) {
   check_cublas(cublasSetStream(handle_.get(), stream), "setting the stream");
   const Batched<S> all{handle_.get(), stream, Shape(plan.degree), chunk.count};
@@ -200,9 +202,9 @@ void CublasEngine::step(const Chunk<S>& chunk, const StepPlan<S>& plan, const Pa
 
 template std::size_t CublasEngine::bytes_per_particle<float>(int);
 template std::size_t CublasEngine::bytes_per_particle<double>(int);
-template void CublasEngine::step(const Chunk<float>&, const StepPlan<float>&, const PatternView&, void*,
+template void CublasEngine::step(const LleeiChunk<float>&, const LleeiPlan<float>&, const PatternView&, void*,
                                  Stream);
-template void CublasEngine::step(const Chunk<double>&, const StepPlan<double>&, const PatternView&, void*,
-                                 Stream);
+template void CublasEngine::step(const LleeiChunk<double>&, const LleeiPlan<double>&, const PatternView&,
+                                 void*, Stream);
 
 }  // namespace gyropush::detail

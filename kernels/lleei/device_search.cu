@@ -1,6 +1,9 @@
 // The search for a tolerance, with the ledgers on the device. The host learns only each group's size.
 #include "backend/tolerance_search.hpp"
-#include "kernels/runtime/launchers.cuh"
+#include "base/device.hpp"
+#include "kernels/fields/launchers.hpp"
+#include "kernels/lleei/step.cuh"
+#include "kernels/runtime/reductions.hpp"
 
 namespace gyropush::detail {
 namespace {

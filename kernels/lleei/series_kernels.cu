@@ -1,13 +1,13 @@
 // The action and split engines, a thread to a particle, with the vectors in registers.
 #include "gyropush/detail/action.hpp"
 #include "gyropush/detail/split.hpp"
-#include "kernels/runtime/launchers.cuh"
+#include "kernels/lleei/step.cuh"
 
 namespace gyropush::detail {
 namespace {
 
 template <int K, class S, class Solve>
-__device__ void series_step(const Chunk<S>& chunk, Solve solve) {
+__device__ void series_step(const LleeiChunk<S>& chunk, Solve solve) {
   const StepRules<S>& rules = chunk.rules;
   const int i = thread_index();
   if (i == 0) chunk.tally->unsolved_count[1 - chunk.turn] = 0;
@@ -26,7 +26,7 @@ __device__ void series_step(const Chunk<S>& chunk, Solve solve) {
 
 template <int K, bool Whole, class S>
 __global__ void __launch_bounds__(block_threads, 1)
-    action_kernel(const Chunk<S> chunk, int pieces, const SeriesTolerance<S> tolerance) {
+    action_kernel(const LleeiChunk<S> chunk, int pieces, const SeriesTolerance<S> tolerance) {
   series_step<K>(chunk, [&](const Problem<K, S>& p) {
     return solve_by_action<K, Whole>(p, chunk.rules.time, pieces, tolerance);
   });
@@ -36,17 +36,31 @@ __global__ void __launch_bounds__(block_threads, 1)
 /// order 3 on they are over 4 KB, which CUDA allows since 12.1.
 template <int K, class S>
 __global__ void __launch_bounds__(block_threads, 1)
-    split_kernel(const Chunk<S> chunk, const __grid_constant__ SplitTables<K, S> tables,
+    split_kernel(const LleeiChunk<S> chunk, const __grid_constant__ SplitTables<K, S> tables,
                  const SeriesTolerance<S> tolerance) {
   series_step<K>(chunk, [&](const Problem<K, S>& p) {
     return solve_by_split(p, chunk.rules.time.duration, tables.items, tolerance);
   });
 }
 
+template <class S>
+__global__ void __launch_bounds__(block_threads) closing_kernel(const LleeiChunk<S> chunk) {
+  const int i = thread_index();
+  if (i >= chunk.count) return;
+  if (chunk.forecasts != nullptr && is_moving(status_code<S>(chunk.particles.status[i])))
+    review_last_step(chunk, i);
+  count_if_flagged(chunk, i);
+}
+
 }  // namespace
 
 template <class S>
-void launch_series_engine(const Chunk<S>& chunk, const StepPlan<S>& plan, Stream stream) {
+void launch_closing(const LleeiChunk<S>& chunk, Stream stream) {
+  launch(closing_kernel<S>, chunk.count, stream, chunk);
+}
+
+template <class S>
+void launch_series_engine(const LleeiChunk<S>& chunk, const LleeiPlan<S>& plan, Stream stream) {
   with_constant<1, max_unrolled_degree>(plan.degree, [&](auto index) {
     constexpr int k = decltype(index)::value;
     if (plan.engine == Engine::split) {
@@ -60,7 +74,9 @@ void launch_series_engine(const Chunk<S>& chunk, const StepPlan<S>& plan, Stream
   });
 }
 
-template void launch_series_engine(const Chunk<float>&, const StepPlan<float>&, Stream);
-template void launch_series_engine(const Chunk<double>&, const StepPlan<double>&, Stream);
+template void launch_closing(const LleeiChunk<float>&, Stream);
+template void launch_closing(const LleeiChunk<double>&, Stream);
+template void launch_series_engine(const LleeiChunk<float>&, const LleeiPlan<float>&, Stream);
+template void launch_series_engine(const LleeiChunk<double>&, const LleeiPlan<double>&, Stream);
 
 }  // namespace gyropush::detail

@@ -2,8 +2,8 @@
 // The grid is fixed and strides over the work, because only the device knows how long a list is.
 #include <algorithm>
 
+#include "kernels/lleei/step.cuh"
 #include "kernels/lleei/team_squaring.cuh"
-#include "kernels/runtime/launchers.cuh"
 #include "lleei/linear_squaring.hpp"
 
 namespace gyropush::detail {
@@ -12,7 +12,7 @@ namespace {
 /// The particles of one launch: the whole chunk, or those that a series engine gave up on.
 template <class S, class Real>
 struct Work {
-  Chunk<S> chunk;
+  LleeiChunk<S> chunk;
   TimeScale<Real> time;
   AccuracyCheck<Real> check;
   bool takes_over;
@@ -104,7 +104,7 @@ void launch_work(const Work<S, Real>& work, int degree, const PatternView& patte
 }  // namespace
 
 template <class S>
-void launch_squaring(const Chunk<S>& chunk, const StepPlan<S>& plan, const PatternView& pattern,
+void launch_squaring(const LleeiChunk<S>& chunk, const LleeiPlan<S>& plan, const PatternView& pattern,
                      int multiprocessors, Stream stream) {
   if (plan.engine == Engine::squaring) {
     launch_work(Work<S, S>{chunk, plan.rules.time, plan.rules.check, false}, plan.degree, pattern,
@@ -115,7 +115,9 @@ void launch_squaring(const Chunk<S>& chunk, const StepPlan<S>& plan, const Patte
   }
 }
 
-template void launch_squaring(const Chunk<float>&, const StepPlan<float>&, const PatternView&, int, Stream);
-template void launch_squaring(const Chunk<double>&, const StepPlan<double>&, const PatternView&, int, Stream);
+template void launch_squaring(const LleeiChunk<float>&, const LleeiPlan<float>&, const PatternView&, int,
+                              Stream);
+template void launch_squaring(const LleeiChunk<double>&, const LleeiPlan<double>&, const PatternView&, int,
+                              Stream);
 
 }  // namespace gyropush::detail

@@ -3,7 +3,7 @@
 // the 48 KB that every GPU grants without asking.
 #pragma once
 
-#include "kernels/lleei/device_pattern.cuh"
+#include "kernels/lleei/device_pattern.hpp"
 #include "kernels/runtime/launch.cuh"
 #include "lleei/squaring.hpp"
 

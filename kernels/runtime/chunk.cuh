@@ -1,65 +1,16 @@
-// One step of as many particles as fit the workspace, and how every engine's kernel begins and ends it.
+// How every method's kernels begin a step and end a push.
 #pragma once
 
+#include "kernels/runtime/chunk.hpp"
 #include "kernels/runtime/launch.cuh"
-#include "lleei/plan.hpp"
 
 namespace gyropush::detail {
 
-/// Counts of rare events only, so that a healthy ensemble makes no atomic operation.
-struct DeviceTally {
-  Array<unsigned long long, 4> by_status;  ///< Without `ok`.
-  unsigned long long steps_lost;
-  unsigned long long handed_over;
-  unsigned int worst_excess;  ///< The bits of a positive float, which order as an integer's do.
-  /// The lengths of this step's list of unsolved particles and of the next one's, by turns.
-  Array<unsigned int, 2> unsolved_count;
-};
-
-template <class S>
-struct Chunk {
-  ParticleView<S> particles;  ///< With a status array.
-  int count;
-  const S* jets;
-  S* forecasts;  ///< Four rows, for the review of the last step; null if there is to be none.
-  std::int64_t pitch;
-  int* unsolved;  ///< The particles that a series engine gave up on.
-  DeviceTally* tally;
-  int turn;  ///< Which of the tally's two list lengths is this step's.
-  bool is_first_step;
-  std::int64_t steps_left;  ///< With this one.
-  StepRules<S> rules;
-  double duration;
-};
-
-template <class S>
-__device__ void note_excess(const Chunk<S>& chunk, S excess) {
-  if (excess > 1) atomicMax(&chunk.tally->worst_excess, __float_as_uint(static_cast<float>(excess)));
-}
-
-template <class S>
-__device__ Forecast<S> load_forecast(const Chunk<S>& chunk, int i) {
-  const S* const row = chunk.forecasts + i;
-  return {row[0], row[chunk.pitch], row[2 * chunk.pitch], row[3 * chunk.pitch]};
-}
-
-/// For a particle that took the last step, by the field that its jet now begins with.
-template <class S>
-__device__ void review_last_step(const Chunk<S>& chunk, int i) {
-  const S excess = review(load_forecast(chunk, i), read_state(chunk.particles, i), chunk.jets[i],
-                          chunk.jets[chunk.pitch + i], chunk.rules.time);
-  if (excess > 1) chunk.particles.status[i] = Status::inaccurate;
-  note_excess(chunk, excess);
-}
-
 /// Whether the particle takes this step. Call it once for each particle and step.
 template <class S>
-__device__ bool begin_step(const Chunk<S>& chunk, int i) {
+__device__ bool takes_step(const Chunk<S>& chunk, int i) {
   const Status status = chunk.particles.status[i];
-  if (status == Status::ok || status == Status::inaccurate) {
-    if (chunk.forecasts != nullptr && !chunk.is_first_step) review_last_step(chunk, i);
-    return true;
-  }
+  if (status == Status::ok || status == Status::inaccurate) return true;
   if (chunk.is_first_step) {
     atomicAdd(&chunk.tally->steps_lost, static_cast<unsigned long long>(chunk.steps_left));
     // The host cannot check device statuses without waiting, so an unknown one is flagged instead.
@@ -68,39 +19,12 @@ __device__ bool begin_step(const Chunk<S>& chunk, int i) {
   return false;
 }
 
-template <int K, class Real, class S>
-__device__ Problem<K, Real> load_problem(const Chunk<S>& chunk, int i, const TimeScale<Real>& time) {
-  constexpr int size = 2 * planar_count(K);
-  Jet<K, Real> jet;
-  GYROPUSH_UNROLL
-  for (int n = 0; n < size; ++n) jet[n] = chunk.jets[n * chunk.pitch + i];
-  return make_problem<K, Real>(jet, chunk.particles.vx[i], chunk.particles.vy[i], time);
-}
-
-template <class S, class Real>
-__device__ void finish_step(const Chunk<S>& chunk, int i, const Increment<Real>& step) {
-  const ParticleView<S>& particles = chunk.particles;
-  const Increment<S> rounded{{static_cast<S>(step.change.x), static_cast<S>(step.change.y),
-                              static_cast<S>(step.change.vx), static_cast<S>(step.change.vy)},
-                             static_cast<S>(step.excess)};
-  State<S> state = read_state(particles, i);
-  const S before = status_code<S>(particles.status[i]);
-  S status = before;
-  if (commit(state, status, rounded, chunk.rules)) {
-    write_state(particles, i, state);
-    note_excess(chunk, rounded.excess);
-    if (particles.time.data != nullptr) particles.time[i] += chunk.duration;
-    if (chunk.forecasts != nullptr) {
-      S* const row = chunk.forecasts + i;
-      row[0] = static_cast<S>(step.forecast.ex);
-      row[chunk.pitch] = static_cast<S>(step.forecast.ey);
-      row[2 * chunk.pitch] = static_cast<S>(step.forecast.allowance);
-      row[3 * chunk.pitch] = static_cast<S>(step.forecast.steepness);
-    }
-  } else {
-    atomicAdd(&chunk.tally->steps_lost, static_cast<unsigned long long>(chunk.steps_left));
-  }
-  if (status != before) particles.status[i] = to_status(status);
+/// Call it once for each particle, after its last step.
+template <class S>
+__device__ void count_if_flagged(const Chunk<S>& chunk, int i) {
+  const Status status = chunk.particles.status[i];
+  if (status != Status::ok && status <= Status::inaccurate)
+    atomicAdd(&chunk.tally->by_status[static_cast<int>(status)], 1ULL);
 }
 
 }  // namespace gyropush::detail

@@ -1,20 +1,10 @@
 #pragma once
 
-#include <cuda_runtime.h>
-
 #include <cstdint>
 
-#include "gyropush/detail/message.hpp"
+#include "kernels/runtime/cuda.hpp"
 
 namespace gyropush::detail {
-
-inline constexpr int block_threads = 128;
-
-inline void check_cuda(cudaError_t error, const char* doing) {
-  if (error == cudaSuccess) return;
-  cudaGetLastError();  // so that the caller's next check does not find this error again
-  throw DeviceError(concatenate("CUDA failed while ", doing, ": ", cudaGetErrorString(error)));
-}
 
 __device__ inline int thread_index() { return static_cast<int>(blockIdx.x * blockDim.x + threadIdx.x); }
 

@@ -1,5 +1,5 @@
 // Takes the place of kernels/ in a build without CUDA.
-#include "base/device.hpp"
+#include "backend/device_kernels.hpp"
 #include "gyropush/error.hpp"
 #include "gyropush/system.hpp"
 
@@ -11,5 +11,12 @@ int current_device() { return detail::device().index(); }
 void select_device(int /*index*/) { detail::device(); }
 
 const detail::Device& detail::device() { throw BackendUnavailable(cuda_info().problem); }
+
+template <class S>
+const detail::DeviceKernels<S>& detail::device_kernels() {
+  throw BackendUnavailable(cuda_info().problem);
+}
+template const detail::DeviceKernels<float>& detail::device_kernels();
+template const detail::DeviceKernels<double>& detail::device_kernels();
 
 }  // namespace gyropush

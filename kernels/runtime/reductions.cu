@@ -4,7 +4,9 @@
 
 #include <algorithm>
 
-#include "kernels/runtime/launchers.cuh"
+#include "kernels/fields/launchers.hpp"
+#include "kernels/runtime/launch.cuh"
+#include "kernels/runtime/reductions.hpp"
 
 namespace gyropush::detail {
 namespace {
@@ -83,7 +85,21 @@ Sum sum_on(Stream stream, std::int64_t count, const Term& term, const Sum& start
   }
 }
 
+template <class S>
+__global__ void __launch_bounds__(block_threads)
+    gather_kernel(const ParticleView<S> from, const ParticleView<S> to) {
+  const int i = thread_index();
+  if (i >= from.count) return;
+  write_state(to, i, read_state(from, i));
+  if (from.status.data != nullptr) to.status[i] = from.status[i];
+}
+
 }  // namespace
+
+template <class S>
+void launch_gather(const ParticleView<S>& from, const ParticleView<S>& to, Stream stream) {
+  launch(gather_kernel<S>, static_cast<int>(from.count), stream, from, to);
+}
 
 template <class S>
 Energy reduce_energy(const ParticleView<S>& particles, const FieldData<S>* field, Stream stream) {
@@ -120,6 +136,8 @@ std::int64_t find_nonfinite_on_device(const GridArray<S>& samples, Stream stream
 
 template std::int64_t find_nonfinite_on_device(const GridArray<float>&, Stream);
 template std::int64_t find_nonfinite_on_device(const GridArray<double>&, Stream);
+template void launch_gather(const ParticleView<float>&, const ParticleView<float>&, Stream);
+template void launch_gather(const ParticleView<double>&, const ParticleView<double>&, Stream);
 template double reduce_squared_speed(const ParticleView<float>&, Stream);
 template double reduce_squared_speed(const ParticleView<double>&, Stream);
 template Energy reduce_energy(const ParticleView<float>&, const FieldData<float>*, Stream);

@@ -2,16 +2,24 @@
 #pragma once
 
 #include <memory>
+#include <variant>
 
+#include "base/pinned.hpp"
+#include "classical/plan.hpp"
+#include "fields/field_source.hpp"
 #include "lleei/plan.hpp"
 
 namespace gyropush::detail {
+
+/// The methods. Each back end has a way to take the steps of every one of these.
+template <class S>
+using MethodPlan = std::variant<LleeiPlan<S>, ClassicalPlan<S>>;
 
 template <class S>
 struct Job {
   ParticleView<S> particles;
   FieldData<S> field;
-  StepPlan<S> plan;
+  MethodPlan<S> plan;
   std::int64_t steps;
   Stream stream;
 };
@@ -35,13 +43,8 @@ struct Tally {
   }
 };
 
-class Backend {
+class Backend : Pinned {
  public:
-  Backend() = default;
-  Backend(const Backend&) = delete;
-  Backend& operator=(const Backend&) = delete;
-  Backend(Backend&&) = delete;
-  Backend& operator=(Backend&&) = delete;
   virtual ~Backend() = default;
 
   virtual void push(const Job<double>& job) = 0;
@@ -50,7 +53,5 @@ class Backend {
   /// Of the last push, once it has finished.
   virtual Tally tally() = 0;
 };
-
-std::unique_ptr<Backend> make_cpu_backend(const Options& options);
 
 }  // namespace gyropush::detail

@@ -14,12 +14,9 @@ struct ToleranceJob {
   double dt;
   std::int64_t steps;
   Stream stream;
-  Planner* planner;
+  LleeiPlanner* planner;
   Backend* backend;
   GrowingBuffer* workspace;
 };
-
-template <class S>
-Tally push_to_tolerance_on_host(const ToleranceJob<S>& job);
 
 }  // namespace gyropush::detail

@@ -61,7 +61,7 @@ template <class S>
 Goal make_goal(const ToleranceJob<S>& job) {
   const Dynamics& dynamics = job.planner->dynamics();
   const Options& options = job.planner->options();
-  const Domain domain = job.planner->domain_in(job.traits);
+  const Domain domain = domain_in(job.traits, options);
   const auto period = [](const Extent& e) {
     return e.boundary == Boundary::periodic ? e.upper - e.lower : 0;
   };
@@ -121,10 +121,10 @@ Tally search(const ToleranceJob<S>& job, const Executor& executor, std::int64_t 
       arrays.group.count = group.count;
       for (int order = 2; order <= order_of(group.trial); ++order) {
         executor.for_each(arrays, group.count, typename SearchArrays<S>::Restart{order});
-        StepPlan<S> plan =
+        LleeiPlan<S> plan =
             job.planner->template plan<S>(job.traits, memory, order, job.dt / static_cast<double>(substeps));
         // An error in the velocity goes on moving the particle until the gyration turns it round.
-        const double lasting = std::max(1.0, arrays.goal.gyration_time / std::abs(plan.dt));
+        const double lasting = std::max(1.0, arrays.goal.gyration_time / std::abs(plan.duration));
         plan.tolerance.absolute = static_cast<S>(0.5 * arrays.goal.tolerance /
                                                  (lasting * static_cast<double>(job.steps * substeps)));
         job.backend->push(Job<S>{arrays.group, job.field, plan, job.steps * substeps, job.stream});

@@ -4,18 +4,14 @@
 #include <memory>
 #include <span>
 
+#include "base/pinned.hpp"
 #include "gyropush/particles.hpp"
 
 namespace gyropush::detail {
 
 /// Uninitialised host or device memory, aligned for any type and any SIMD batch.
-class Buffer {
+class Buffer : Pinned {
  public:
-  Buffer() = default;
-  Buffer(const Buffer&) = delete;
-  Buffer& operator=(const Buffer&) = delete;
-  Buffer(Buffer&&) = delete;
-  Buffer& operator=(Buffer&&) = delete;
   virtual ~Buffer() = default;
 
   virtual void* data() = 0;

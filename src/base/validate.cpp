@@ -3,6 +3,7 @@
 #include <array>
 
 #include "base/device.hpp"
+#include "gyropush/detail/message.hpp"
 
 namespace gyropush::detail {
 

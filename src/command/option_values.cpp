@@ -3,9 +3,8 @@
 #include <charconv>
 #include <cmath>
 
-#include "fields/expression/formula_node.hpp"
-#include "fields/expression/parser.hpp"
 #include "gyropush/detail/message.hpp"
+#include "gyropush/field.hpp"
 
 namespace gyropush::cli {
 namespace {
@@ -26,10 +25,7 @@ double real_value(const std::string& option, const std::string& text) {
     detail::require_finite(value, option.c_str());
     return value;
   }
-  const detail::Formula formula = detail::parse_expression(text, {}, option);
-  if (formula.node().kind != detail::FormulaNode::Kind::constant)
-    reject(option, " must not depend on x or y");
-  return formula.node().offset;
+  return evaluate_number(text, option);
 }
 
 std::int64_t whole_value(const std::string& option, const std::string& text, std::int64_t least,

@@ -6,7 +6,6 @@
 
 #include "command/files/file_names.hpp"
 #include "command/protection.hpp"
-#include "fields/expression/parser.hpp"
 #include "gyropush/detail/message.hpp"
 
 namespace gyropush::cli {
@@ -23,7 +22,9 @@ auto naming_options(Make make) {
   } catch (const InvalidInput& error) {
     const std::string_view message = error.what();
     const std::string_view word = message.substr(0, message.find_first_of(" ,"));
-    reject(word == "epsilon" || word == "mass" ? "--" : "", message);
+    const bool is_option = word == "epsilon" || word == "mass" || word == "potential" || word == "ex" ||
+                           word == "ey" || word == "ez";
+    reject(is_option ? "--" : "", message);
   }
 }
 
@@ -154,19 +155,17 @@ Field fit_mesh(io::Mesh& mesh, const std::string& path, const PushRequest& reque
 
 /// Expressions are in the plane's two coordinates, and one that is left out is zero.
 Field parse_field(const PushRequest& request, io::Plane plane) {
-  const auto parse = [&](const std::optional<std::string>& text, const std::string& option) {
-    return detail::parse_expression(text.value_or("0"), request.constants, option, name(plane));
-  };
   if (!has_components(request))
-    return Field::potential(
-        [&](const auto&, const auto&) { return parse(request.potential, "--potential"); });
+    return naming_options(
+        [&] { return Field::potential(request.potential.value_or("0"), request.constants, name(plane)); });
   if (request.potential) reject("--potential excludes --ex and --ey");
   const io::Axes axes = axes_of(plane);
   if (request.electric.at(axes[2]).value_or("0") != "0")
     reject("--e", io::letter(axes[2]), " is along B, and a push in the plane ", name(plane),
            " has no such field");
-  const auto along = [&](int axis) { return parse(request.electric.at(axis), "--e" + io::letter(axis)); };
-  return Field::electric([&](const auto&, const auto&) { return Vector2{along(axes[0]), along(axes[1])}; });
+  const auto along = [&](int axis) { return request.electric.at(axis).value_or("0"); };
+  return naming_options(
+      [&] { return Field::electric(along(axes[0]), along(axes[1]), request.constants, name(plane)); });
 }
 
 Options options_in(io::Plane plane, const PushRequest& request) {

@@ -4,9 +4,10 @@
 #include <cstdint>
 #include <variant>
 
+#include "base/pinned.hpp"
+#include "base/rules.hpp"
 #include "fields/expression/program.hpp"
 #include "fields/grid/spline.hpp"
-#include "gyropush/domain.hpp"
 #include "gyropush/jet_view.hpp"
 #include "gyropush/particles.hpp"
 
@@ -33,25 +34,12 @@ Column<const T> read_only(const Column<T>& column) {
   return {column.data, column.stride_bytes};
 }
 
-struct FieldTraits {
-  bool has_potential = false;
-  bool is_linear = false;  ///< If so, the scheme is exact at any order and step.
-  Domain domain{};
-  double cells_per_x = 0;  ///< Zero unless the field is on a grid.
-  double cells_per_y = 0;
-  bool is_given = false;  ///< As the caller's jets, so that it is not known where a step ends.
-};
-
+/// The kinds of field. Each back end has a way to turn every one of these into jets.
 template <class S>
 using FieldData = std::variant<Program, SplineField<S>, JetView<S>>;
 
-class FieldSource {
+class FieldSource : Pinned {
  public:
-  FieldSource() = default;
-  FieldSource(const FieldSource&) = delete;
-  FieldSource& operator=(const FieldSource&) = delete;
-  FieldSource(FieldSource&&) = delete;
-  FieldSource& operator=(FieldSource&&) = delete;
   virtual ~FieldSource() = default;
 
   [[nodiscard]] virtual FieldTraits traits() const = 0;

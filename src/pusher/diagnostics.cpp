@@ -1,6 +1,6 @@
 #include "gyropush/diagnostics.hpp"
 
-#include "base/device.hpp"
+#include "backend/device_kernels.hpp"
 #include "base/validate.hpp"
 #include "cpu/fields/host_jets.hpp"
 
@@ -36,7 +36,7 @@ Energy energy_of(const ParticleView<S>& particles, const Field& field, const Dyn
   const auto* const source = field.has_potential() ? &data : nullptr;
   const Energy sums = particles.memory == Memory::host
                           ? sum_on_host(particles, source)
-                          : detail::device().kernels<S>().energy(particles, source, stream);
+                          : detail::device_kernels<S>().energy(particles, source, stream);
   return {dynamics.mass() * sums.kinetic,
           source != nullptr ? dynamics.charge() * sums.potential : detail::not_a_number<double>};
 }
@@ -47,7 +47,7 @@ StatusCounts statuses_of(const ParticleView<S>& particles, Stream stream) {
   if (particles.count == 0) return {};
   if (particles.status.data == nullptr) detail::reject("count_statuses: status is a null pointer");
   if (particles.memory == Memory::device) {
-    return detail::device().count_statuses(particles.status, particles.count, stream);
+    return detail::device_kernels<S>().count_statuses(particles, stream);
   }
   StatusCounts counts;
   for (std::int64_t i = 0; i < particles.count; ++i) counts.add(particles.status[i]);

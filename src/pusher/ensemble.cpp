@@ -8,6 +8,7 @@
 
 #include "base/device.hpp"
 #include "base/validate.hpp"
+#include "gyropush/detail/message.hpp"
 
 namespace gyropush {
 namespace {

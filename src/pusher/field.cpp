@@ -1,54 +1,15 @@
 #include "gyropush/field.hpp"
 
 #include <algorithm>
-#include <mutex>
 
-#include "base/device.hpp"
 #include "cpu/fields/host_jets.hpp"
-#include "fields/expression/compiler.hpp"
 #include "fields/expression/formula_node.hpp"
+#include "fields/expression/formula_source.hpp"
 #include "fields/expression/parser.hpp"
 
 namespace gyropush {
 namespace detail {
 namespace {
-
-class FormulaSource final : public FieldSource {
- public:
-  explicit FormulaSource(const std::vector<Formula>& formulas) : instructions_(compile(formulas)) {
-    traits_.has_potential = formulas.size() == 1;
-    traits_.is_linear = std::ranges::all_of(formulas, [&](const Formula& formula) {
-      return formula.node().polynomial_degree <= (traits_.has_potential ? 2 : 1);
-    });
-  }
-
-  [[nodiscard]] FieldTraits traits() const override { return traits_; }
-
- private:
-  [[nodiscard]] Program program(Memory memory, Stream stream) const {
-    return {memory == Memory::host ? instructions_.data() : instructions_on_device(stream),
-            static_cast<int>(instructions_.size()), traits_.has_potential};
-  }
-
-  [[nodiscard]] FieldData<float> data_for(float /*tag*/, Memory memory, Stream stream) const override {
-    return program(memory, stream);
-  }
-  [[nodiscard]] FieldData<double> data_for(double /*tag*/, Memory memory, Stream stream) const override {
-    return program(memory, stream);
-  }
-
-  const Instruction* instructions_on_device(Stream stream) const {
-    const std::scoped_lock lock(mutex_);
-    std::unique_ptr<Buffer>& copy = device_copies_[device().index()];
-    if (copy == nullptr) copy = upload<Instruction>(instructions_, stream);
-    return copy->as<Instruction>();
-  }
-
-  std::vector<Instruction> instructions_;
-  FieldTraits traits_;
-  mutable std::mutex mutex_;
-  mutable std::map<int, std::unique_ptr<Buffer>> device_copies_;
-};
 
 /// The jets, or the potentials, one point after another.
 std::vector<double> evaluate_at(const FieldSource& source, std::span<const double> x,
@@ -66,16 +27,27 @@ std::vector<double> evaluate_at(const FieldSource& source, std::span<const doubl
 }  // namespace detail
 
 Field Field::from_formulas(const std::vector<detail::Formula>& formulas) {
-  return Field(std::make_shared<const detail::FormulaSource>(formulas));
+  return Field(detail::make_formula_source(formulas));
 }
 
-Field Field::potential(std::string_view expression, const Constants& constants) {
-  return from_formulas({detail::parse_expression(expression, constants, "potential")});
+Field Field::potential(std::string_view expression, const Constants& constants, std::string_view axes) {
+  return from_formulas({detail::parse_expression(expression, constants, "potential", axes)});
 }
 
-Field Field::electric(std::string_view ex, std::string_view ey, const Constants& constants) {
-  return from_formulas(
-      {detail::parse_expression(ex, constants, "ex"), detail::parse_expression(ey, constants, "ey")});
+Field Field::electric(std::string_view ex, std::string_view ey, const Constants& constants,
+                      std::string_view axes) {
+  const auto parse = [&](std::string_view text, std::size_t axis) {
+    return detail::parse_expression(text, constants,
+                                    "e" + std::string(axes.substr(std::min(axis, axes.size()), 1)), axes);
+  };
+  return from_formulas({parse(ex, 0), parse(ey, 1)});
+}
+
+double evaluate_number(std::string_view expression, std::string_view what) {
+  const detail::Formula formula = detail::parse_expression(expression, {}, what);
+  if (formula.node().kind != detail::FormulaNode::Kind::constant)
+    detail::reject(what, " must not depend on x or y");
+  return formula.node().offset;
 }
 
 bool Field::has_potential() const { return source_->traits().has_potential; }

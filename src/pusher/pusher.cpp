@@ -1,7 +1,10 @@
 #include "gyropush/pusher.hpp"
 
-#include "base/device.hpp"
+#include "backend/device_kernels.hpp"
 #include "base/validate.hpp"
+#include "cpu/lleei/host_search.hpp"
+#include "cpu/runtime/cpu_backend.hpp"
+#include "pusher/planner.hpp"
 
 namespace gyropush {
 
@@ -18,7 +21,7 @@ class Pusher::Implementation {
     detail::check_particles(particles, "push");
     if (steps < 0) reject("push: steps is ", steps, "; for a push back in time, negate dt");
     const detail::FieldSource& source = detail::FieldAccess::source(field);
-    const auto plan = planner.plan<S>(source.traits(), particles.memory, planner.options().order, dt);
+    const auto plan = planner.plan<S>(source.traits(), particles.memory, dt);
     const detail::FieldData<S> data = source.data<S>(particles.memory, stream);
     if (planner.options().tolerance == 0 || steps == 0) return run<S>({particles, data, plan, steps, stream});
 
@@ -29,13 +32,13 @@ class Pusher::Implementation {
                                       dt,
                                       steps,
                                       stream,
-                                      &planner,
+                                      &planner.lleei(),
                                       place.backend.get(),
                                       &place.search_workspace};
     last_ = {};
     last_ = {nullptr,
              particles.memory == Memory::host ? detail::push_to_tolerance_on_host(job)
-                                              : detail::device().kernels<S>().push_to_tolerance(job),
+                                              : detail::device_kernels<S>().push_to_tolerance(job),
              planner.options().engine, dt};
   }
 
@@ -52,8 +55,7 @@ class Pusher::Implementation {
       detail::check_array(jets.data, sizeof(S), sizeof(S), 1, particles.memory, "push", "jets");
     if (jets.coefficient_stride == 0 || (jets.particle_stride == 0 && particles.count > 1))
       reject("push: a stride of the jets is zero");
-    run<S>({particles, jets, planner.plan<S>({.is_given = true}, particles.memory, options.order, dt), 1,
-            stream});
+    run<S>({particles, jets, planner.plan<S>({.is_given = true}, particles.memory, dt), 1, stream});
   }
 
   template <class S>
@@ -61,7 +63,9 @@ class Pusher::Implementation {
                         const char* function, Stream stream) {
     detail::check_particles(particles, function);
     const detail::FieldSource& source = detail::FieldAccess::source(field);
-    const auto plan = planner.plan_velocity_shift<S>(source.traits(), time);
+    const Dynamics& dynamics = planner.dynamics();
+    const auto plan = detail::plan_velocity_shift(
+        detail::rules_in<S>(source.traits(), planner.options(), dynamics, time), dynamics, time);
     run<S>({particles, source.data<S>(particles.memory, stream), plan, 1, stream});
   }
 
@@ -100,7 +104,11 @@ class Pusher::Implementation {
     detail::Backend& backend = *place_for(job.particles.memory).backend;
     last_ = {};
     backend.push(job);
-    last_ = {&backend, {}, job.plan.engine, job.plan.dt};
+    const auto* const lleei = std::get_if<detail::LleeiPlan<S>>(&job.plan);
+    last_ = {&backend,
+             {},
+             lleei != nullptr ? lleei->engine : Engine::automatic,
+             std::visit([](const auto& plan) { return plan.duration; }, job.plan)};
   }
 
   Place& place_for(Memory memory) {
@@ -108,7 +116,7 @@ class Pusher::Implementation {
     const int index = detail::device().index();
     if (device_.backend == nullptr || index != device_index_) {
       last_ = {};
-      device_ = {detail::device().make_backend(planner.options()), {}};
+      device_ = {detail::device_kernels<double>().make_backend(planner.options()), {}};
       device_index_ = index;
     }
     return device_;

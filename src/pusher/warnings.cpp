@@ -3,7 +3,7 @@
 #include <iomanip>
 #include <numbers>
 
-#include "base/device.hpp"
+#include "backend/device_kernels.hpp"
 #include "base/validate.hpp"
 #include "cpu/fields/host_jets.hpp"
 #include "gyropush/ensemble.hpp"
@@ -36,14 +36,14 @@ Ensemble<S> sample_of(const ParticleView<S>& particles, Stream stream) {
   spaced.time = {};
   if (particles.memory == Memory::host) return Ensemble<S>::copy_of(spaced, Memory::host);
   const Ensemble<S> packed(spaced.count, Memory::device, stream);
-  detail::device().kernels<S>().gather(spaced, packed.view(), stream);
+  detail::device_kernels<S>().gather(spaced, packed.view(), stream);
   return packed.copy_to(Memory::host, stream);
 }
 
 template <class S>
 double greatest_speed(const ParticleView<S>& particles, Stream stream) {
   if (particles.memory == Memory::device)
-    return std::sqrt(detail::device().kernels<S>().greatest_squared_speed(particles, stream));
+    return std::sqrt(detail::device_kernels<S>().greatest_squared_speed(particles, stream));
   double most = 0;
   for (std::int64_t i = 0; i < particles.count; ++i)
     most = std::max(most, detail::squared_speed(particles, i));

@@ -3,10 +3,9 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <cerrno>
 #include <cstring>
-#include <system_error>
 
+#include "command/files/words.hpp"
 #include "gyropush/detail/message.hpp"
 
 namespace gyropush::io {
@@ -89,8 +88,7 @@ Node Node::child(const std::string& name) const { return {file_, concatenate(pat
 
 Node Node::open_file(const std::string& path) {
   start_library();
-  if (access(path.c_str(), R_OK) != 0)
-    detail::reject("cannot read ", path, ": ", std::generic_category().message(errno));
+  if (access(path.c_str(), R_OK) != 0) detail::reject("cannot read ", path, ": ", last_error());
   Node file(path, "", false);
   file.handle_ = file.own(H5Fopen(path.c_str(), H5F_ACC_RDONLY, H5P_DEFAULT), "open it as an HDF5 file");
   return file;

@@ -8,14 +8,13 @@
 #include <system_error>
 #include <utility>
 
+#include "command/files/words.hpp"
 #include "gyropush/detail/message.hpp"
 
 namespace gyropush::io {
 namespace {
 
 namespace fs = std::filesystem;
-
-std::string last_error() { return std::generic_category().message(errno); }
 
 bool is_stream(const std::string& path) {
   std::error_code ignored;

@@ -2,10 +2,9 @@
 
 #include <algorithm>
 #include <array>
-#include <cerrno>
-#include <system_error>
 #include <utility>
 
+#include "command/files/words.hpp"
 #include "gyropush/detail/message.hpp"
 
 namespace gyropush::io {
@@ -15,8 +14,6 @@ using detail::reject;
 using namespace std::string_view_literals;
 
 constexpr std::size_t block_bytes = std::size_t{1} << 16U;
-
-std::string last_error() { return std::generic_category().message(errno); }
 
 int leave_open(std::FILE* /*file*/) { return 0; }
 

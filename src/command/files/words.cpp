@@ -2,8 +2,12 @@
 
 #include <algorithm>
 #include <cctype>
+#include <cerrno>
+#include <system_error>
 
 namespace gyropush::io {
+
+std::string last_error() { return std::generic_category().message(errno); }
 
 std::string lower_case(std::string_view text) {
   std::string lower(text);

@@ -13,6 +13,9 @@ struct Remarks {
   std::vector<std::string> notes;
 };
 
+/// What errno means now.
+std::string last_error();
+
 std::string lower_case(std::string_view text);
 
 /// Cut short if it is long.

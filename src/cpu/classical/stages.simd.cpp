@@ -41,14 +41,12 @@ void run_stage(const Method& method, int stage, Tile<S>& tile) {
 }  // namespace
 
 template <class S>
-[[gnu::flatten]] void classical_stage(const StepPlan<S>& plan, int stage, Tile<S>& tile) {
-  // Copies, so that the compiler knows that the stores leave them alone.
-  if (plan.method == Method::guiding_centre)
-    return run_stage(GuidingCentre<S>(plan.guiding_centre), stage, tile);
-  run_stage(Kick<S>(plan.kick), stage, tile);
+[[gnu::flatten]] void classical_stage(const ClassicalPlan<S>& plan, int stage, Tile<S>& tile) {
+  // A copy, so that the compiler knows that the stores leave it alone.
+  plan.with_scheme([&](const auto scheme) { run_stage(scheme, stage, tile); });
 }
 
-template void classical_stage(const StepPlan<float>&, int, Tile<float>&);
-template void classical_stage(const StepPlan<double>&, int, Tile<double>&);
+template void classical_stage(const ClassicalPlan<float>&, int, Tile<float>&);
+template void classical_stage(const ClassicalPlan<double>&, int, Tile<double>&);
 
 }  // namespace gyropush::detail::GYROPUSH_SIMD_NAMESPACE

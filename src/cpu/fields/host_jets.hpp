@@ -4,19 +4,29 @@
 
 namespace gyropush::detail {
 
-/// Answers a request for one tile.
 template <class S>
-void host_jets(const CpuKernels& kernels, const FieldData<S>& field, const JetRequest<S>& request) {
-  if (const auto* program = std::get_if<Program>(&field))
-    return kernels.in<S>().expression_jets(*program, request);
-  if (const auto* splines = std::get_if<SplineField<S>>(&field))
-    return kernels.in<S>().spline_jets(*splines, request);
-  const auto& given = std::get<JetView<S>>(field);
+void jets_of(const Program& program, const CpuKernels& kernels, const JetRequest<S>& request) {
+  kernels.in<S>().expression_jets(program, request);
+}
+
+template <class S>
+void jets_of(const SplineField<S>& splines, const CpuKernels& kernels, const JetRequest<S>& request) {
+  kernels.in<S>().spline_jets(splines, request);
+}
+
+template <class S>
+void jets_of(const JetView<S>& given, const CpuKernels& /*kernels*/, const JetRequest<S>& request) {
   for (int n = 0; n < jet_size(request.degree + 1); ++n) {
     const S* const from = given.data + request.first * given.particle_stride + n * given.coefficient_stride;
     for (int i = 0; i < request.count; ++i)
       request.jets[n * request.pitch + i] = from[i * given.particle_stride];
   }
+}
+
+/// Answers a request for one tile.
+template <class S>
+void host_jets(const CpuKernels& kernels, const FieldData<S>& field, const JetRequest<S>& request) {
+  std::visit([&](const auto& kind) { jets_of(kind, kernels, request); }, field);
 }
 
 /// Calls use(i, jet) for each point, where jet[n] is coefficient n.

@@ -1,4 +1,4 @@
-#include "fields/grid/spline_fit.hpp"
+#include "cpu/fields/spline_fit.hpp"
 
 #include <algorithm>
 
@@ -19,8 +19,6 @@ void for_each_in_blocks(std::int64_t ni, std::int64_t nj, Body body) {
     }
   }
 }
-
-}  // namespace
 
 /// Each filter combines whole lines, which vectorises, and a transposition comes before each.
 template <class S>
@@ -60,9 +58,24 @@ std::int64_t find_nonfinite_on_host(const GridArray<S>& samples) {
   return first;
 }
 
-template void fit_on_host(const SplineFit<float>&);
-template void fit_on_host(const SplineFit<double>&);
-template std::int64_t find_nonfinite_on_host(const GridArray<float>&);
-template std::int64_t find_nonfinite_on_host(const GridArray<double>&);
+template <class S>
+class HostFitter final : public SplineFitter<S> {
+ public:
+  std::int64_t find_nonfinite(const GridArray<S>& samples, Stream /*stream*/) const override {
+    return find_nonfinite_on_host(samples);
+  }
+  void fit(const SplineFit<S>& fit, Stream /*stream*/) const override { fit_on_host(fit); }
+};
+
+}  // namespace
+
+template <class S>
+const SplineFitter<S>& host_fitter() {
+  static const HostFitter<S> fitter{};
+  return fitter;
+}
+
+template const SplineFitter<float>& host_fitter();
+template const SplineFitter<double>& host_fitter();
 
 }  // namespace gyropush::detail

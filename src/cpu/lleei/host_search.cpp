@@ -1,3 +1,5 @@
+#include "cpu/lleei/host_search.hpp"
+
 #include <omp.h>
 
 #include "backend/tolerance_search.hpp"

@@ -26,7 +26,7 @@ template <int K, class S, class Solve>
 }  // namespace
 
 template <class S>
-bool action(const StepPlan<S>& plan, Tile<S>& tile) {
+bool action(const LleeiPlan<S>& plan, Tile<S>& tile) {
   bool any_unsolved = false;
   with_constant<1, max_unrolled_degree>(plan.degree, [&](auto index) {
     constexpr int k = decltype(index)::value;
@@ -43,7 +43,7 @@ bool action(const StepPlan<S>& plan, Tile<S>& tile) {
 }
 
 template <class S>
-bool split(const StepPlan<S>& plan, Tile<S>& tile) {
+bool split(const LleeiPlan<S>& plan, Tile<S>& tile) {
   bool any_unsolved = false;
   with_constant<1, max_unrolled_degree>(plan.degree, [&](auto index) {
     any_unsolved = solve_tile<decltype(index)::value>(plan.rules, tile, [&](const auto& p) {
@@ -53,9 +53,9 @@ bool split(const StepPlan<S>& plan, Tile<S>& tile) {
   return any_unsolved;
 }
 
-template bool action(const StepPlan<float>&, Tile<float>&);
-template bool action(const StepPlan<double>&, Tile<double>&);
-template bool split(const StepPlan<float>&, Tile<float>&);
-template bool split(const StepPlan<double>&, Tile<double>&);
+template bool action(const LleeiPlan<float>&, Tile<float>&);
+template bool action(const LleeiPlan<double>&, Tile<double>&);
+template bool split(const LleeiPlan<float>&, Tile<float>&);
+template bool split(const LleeiPlan<double>&, Tile<double>&);
 
 }  // namespace gyropush::detail::GYROPUSH_SIMD_NAMESPACE

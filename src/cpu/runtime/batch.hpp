@@ -70,11 +70,11 @@ template <class S>
 void spline_jets(const SplineField<S>& field, const JetRequest<S>& request);
 void filter_lines(const FilterView& filter, const double* in, double* out, std::int64_t pitch);
 template <class S>
-void classical_stage(const StepPlan<S>& plan, int stage, Tile<S>& tile);
+void classical_stage(const ClassicalPlan<S>& plan, int stage, Tile<S>& tile);
 template <class S>
-bool action(const StepPlan<S>& plan, Tile<S>& tile);
+bool action(const LleeiPlan<S>& plan, Tile<S>& tile);
 template <class S>
-bool split(const StepPlan<S>& plan, Tile<S>& tile);
+bool split(const LleeiPlan<S>& plan, Tile<S>& tile);
 template <class S>
 void squaring(int degree, const StepRules<S>& rules, Tile<S>& tile, void* scratch);
 

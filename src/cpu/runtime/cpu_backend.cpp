@@ -1,4 +1,6 @@
 // Shares tiles out over OpenMP threads. Tiles begin at fixed places, so no bit depends on who took which.
+#include "cpu/runtime/cpu_backend.hpp"
+
 #include <omp.h>
 
 #include <exception>

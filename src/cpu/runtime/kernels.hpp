@@ -1,9 +1,9 @@
-// The vectorised work on a tile. The files in simd/ are built once for each instruction set.
+// The vectorised work on a tile. The files named *.simd.cpp are built once for each instruction set.
 #pragma once
 
+#include "backend/backend.hpp"
 #include "cpu/runtime/tile.hpp"
 #include "fields/grid/line_filter.hpp"
-#include "lleei/plan.hpp"
 
 namespace gyropush::detail {
 
@@ -16,10 +16,10 @@ struct TileKernels {
   void (*expression_jets)(const Program& program, const JetRequest<S>& request);
   void (*spline_jets)(const SplineField<S>& field, const JetRequest<S>& request);
   /// The series engines return whether any particle is `unsolved`.
-  bool (*action)(const StepPlan<S>& plan, Tile<S>& tile);
-  bool (*split)(const StepPlan<S>& plan, Tile<S>& tile);
+  bool (*action)(const LleeiPlan<S>& plan, Tile<S>& tile);
+  bool (*split)(const LleeiPlan<S>& plan, Tile<S>& tile);
   void (*squaring)(int degree, const StepRules<S>& rules, Tile<S>& tile, void* scratch);
-  void (*classical_stage)(const StepPlan<S>& plan, int stage, Tile<S>& tile);
+  void (*classical_stage)(const ClassicalPlan<S>& plan, int stage, Tile<S>& tile);
   /// Returns whether any particle is still moving.
   bool (*commit)(const StepRules<S>& rules, Tile<S>& tile, TileTally& tally);
   /// Of the last step, by the field that the jets now begin with.

@@ -32,6 +32,7 @@ struct alignas(64) Tile {
 /// Sums over the steps of a tile.
 struct TileTally {
   std::int64_t particle_steps = 0;
+  std::int64_t handed_over = 0;
   double worst_excess = 0;
 };
 

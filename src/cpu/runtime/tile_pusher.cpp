@@ -1,11 +1,10 @@
 #include "cpu/runtime/tile_pusher.hpp"
 
-#include <array>
+#include <algorithm>
 #include <cstring>
 
-#include "cpu/fields/host_jets.hpp"
-#include "lleei/oracle.hpp"
-#include "lleei/squaring.hpp"
+#include "cpu/classical/steps.hpp"
+#include "cpu/lleei/steps.hpp"
 
 namespace gyropush::detail {
 namespace {
@@ -60,48 +59,6 @@ void store(const Tile<S>& tile, const ParticleView<S>& particles, StatusCounts& 
   }
 }
 
-template <class S>
-void set_step(Tile<S>& tile, int i, const Increment<double>& step) {
-  tile.change.x[i] = static_cast<S>(step.change.x);
-  tile.change.y[i] = static_cast<S>(step.change.y);
-  tile.change.vx[i] = static_cast<S>(step.change.vx);
-  tile.change.vy[i] = static_cast<S>(step.change.vy);
-  tile.excess[i] = static_cast<S>(step.excess);
-  tile.forecast.ex[i] = static_cast<S>(step.forecast.ex);
-  tile.forecast.ey[i] = static_cast<S>(step.forecast.ey);
-  tile.forecast.allowance[i] = static_cast<S>(step.forecast.allowance);
-  tile.forecast.steepness[i] = static_cast<S>(step.forecast.steepness);
-}
-
-template <class S>
-bool awaits_review(const Tile<S>& tile) {
-  return std::any_of(tile.forecast.allowance.items, tile.forecast.allowance.items + tile.count,
-                     [](S allowance) { return allowance >= 0; });
-}
-
-template <class S>
-void add_time(const Tile<S>& tile, double duration, const Column<double>& time) {
-  for (int i = 0; i < tile.count; ++i) time[i] += is_moving(tile.status[i]) ? duration : 0;
-}
-
-template <int K, class S>
-void solve_by_eigen(const StepPlan<S>& plan, Tile<S>& tile) {
-  const StepRules<double>& rules = plan.wide_rules;
-  for (int i = 0; i < tile.count; ++i) {
-    if (!is_moving(tile.status[i])) continue;
-    Jet<K, double> jet;
-    for (int n = 0; n < 2 * planar_count(K); ++n) jet[n] = tile.jets[n][i];
-    const double vx = tile.state.vx[i];
-    const double vy = tile.state.vy[i];
-    const State<double> change = oracle_change(vx, vy, jet.items, *plan.dynamics, plan.dt, K);
-    const auto p = make_problem<K>(jet, vx, vy, rules.time);
-    const State<double> travel{change.x / p.length, change.y / p.length, 0, 0};
-    Increment<double> step = make_increment(p, travel, rules.time, rules.check);
-    step.change = change;
-    set_step(tile, i, step);
-  }
-}
-
 }  // namespace
 
 TilePusher::TilePusher(const CpuKernels& kernels)
@@ -115,82 +72,19 @@ TilePusher::TilePusher(const CpuKernels& kernels)
 }
 
 template <class S>
-int TilePusher::take_over(const StepPlan<S>& plan, Tile<S>& tile) {
-  Tile<double>& hard = *spare_tile_->as<Tile<double>>();
-  std::array<int, tile_size> origin{};
-  hard.count = 0;
-  std::ranges::fill(hard.status.items, status_code<double>(Status::nonfinite));
-  for (int i = 0; i < tile.count; ++i) {
-    if (tile.excess[i] != unsolved) continue;
-    const int slot = hard.count++;
-    origin[slot] = i;
-    hard.status[slot] = status_code<double>(Status::ok);
-    hard.state.vx[slot] = tile.state.vx[i];
-    hard.state.vy[slot] = tile.state.vy[i];
-    for (int n = 0; n < 2 * planar_count(plan.degree); ++n) hard.jets[n][slot] = tile.jets[n][i];
-  }
-  kernels_->in<double>().squaring(plan.degree, plan.wide_rules, hard, scratch_->data());
-  for (int slot = 0; slot < hard.count; ++slot) {
-    set_step(tile, origin[slot],
-             {{hard.change.x[slot], hard.change.y[slot], hard.change.vx[slot], hard.change.vy[slot]},
-              with_rounding_loss(hard.excess[slot], plan.wide_rules.time.duration),
-              {hard.forecast.ex[slot], hard.forecast.ey[slot], hard.forecast.allowance[slot],
-               hard.forecast.steepness[slot]}});
-  }
-  return hard.count;
-}
-
-template <class S>
-void TilePusher::solve(const Job<S>& job, Tile<S>& tile, Tally& tally) {
-  const StepPlan<S>& plan = job.plan;
-  const TileKernels<S>& kernels = kernels_->in<S>();
-  if (plan.engine == Engine::eigen) {
-    with_constant<1, max_order - 1>(plan.degree,
-                                    [&](auto k) { solve_by_eigen<decltype(k)::value>(plan, tile); });
-  } else if (plan.engine == Engine::squaring) {
-    kernels.squaring(plan.degree, plan.rules, tile, scratch_->data());
-  } else if ((plan.engine == Engine::split ? kernels.split : kernels.action)(plan, tile)) {
-    tally.handed_over += take_over(plan, tile);
-  }
-}
-
-template <class S>
 void TilePusher::push(const Job<S>& job, std::int64_t first, Tally& tally) {
   const ParticleView<S> particles =
       job.particles.slice(first, std::min<std::int64_t>(tile_size, job.particles.count - first));
   Tile<S>& tile = *tile_->as<Tile<S>>();
   load(particles, tile);
-  const bool is_lleei = job.plan.method == Method::lleei;
-  JetRequest<S> request{(is_lleei ? tile.state.x : tile.stages.probe.x).items,
-                        (is_lleei ? tile.state.y : tile.stages.probe.y).items,
-                        first,
-                        tile.count,
-                        job.plan.degree,
-                        tile.jets[0].items,
-                        tile_size};
-  const int stages = job.plan.method == Method::boris ? Kick<S>::stages : GuidingCentre<S>::stages;
-  TileTally steps;
-  bool any_moving = true;
-  for (std::int64_t step = 0; step < job.steps && any_moving; ++step) {
-    if (is_lleei) {
-      host_jets(*kernels_, job.field, request);
-      if (step > 0 && job.plan.is_reviewed()) kernels_->in<S>().review(job.plan.rules.time, tile, steps);
-      solve(job, tile, tally);
-    }
-    for (int stage = before_first_stage; !is_lleei && stage < stages; ++stage) {
-      if (stage != before_first_stage) host_jets(*kernels_, job.field, request);
-      kernels_->in<S>().classical_stage(job.plan, stage, tile);
-    }
-    any_moving = kernels_->in<S>().commit(job.plan.rules, tile, steps);
-    if (particles.time.data != nullptr) add_time(tile, job.plan.duration, particles.time);
-  }
-  if (job.steps > 0 && job.plan.is_reviewed() && awaits_review(tile)) {
-    request.degree = 0;
-    host_jets(*kernels_, job.field, request);
-    kernels_->in<S>().review(job.plan.rules.time, tile, steps);
-  }
+  TileRun<S> run{
+      kernels_,        &job.field, first, job.steps, particles.time, &tile, spare_tile_->as<Tile<double>>(),
+      scratch_->data()};
+  std::visit([&](const auto& plan) { take_steps(plan, run); }, job.plan);
   store(tile, particles, tally.statuses);
-  tally += {.particle_steps = steps.particle_steps, .worst_excess = steps.worst_excess};
+  tally += {.particle_steps = run.tally.particle_steps,
+            .handed_over = run.tally.handed_over,
+            .worst_excess = run.tally.worst_excess};
 }
 
 template void TilePusher::push(const Job<float>&, std::int64_t, Tally&);

@@ -16,13 +16,6 @@ class TilePusher {
   void push(const Job<S>& job, std::int64_t first, Tally& tally);
 
  private:
-  template <class S>
-  void solve(const Job<S>& job, Tile<S>& tile, Tally& tally);
-
-  /// Squaring in double precision for the particles that a series engine gave up on. Returns their number.
-  template <class S>
-  int take_over(const StepPlan<S>& plan, Tile<S>& tile);
-
   const CpuKernels* kernels_;
   std::unique_ptr<Buffer> tile_;
   std::unique_ptr<Buffer> spare_tile_;

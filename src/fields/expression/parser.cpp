@@ -241,6 +241,8 @@ Formula parse_expression(std::string_view text, const Constants& constants, std:
   if (text.size() > max_expression_length) {
     reject(label, " has ", text.size(), " characters, and the limit is ", max_expression_length);
   }
+  if (variables != "xy" && variables != "xz" && variables != "yz")
+    reject("axes must be xy, xz or yz, but is ", variables);
   for (const auto& [name, value] : constants) check_constant(name, value);
   return Parser(text, constants, label, variables).parse();
 }

@@ -4,6 +4,7 @@
 
 #include "base/device.hpp"
 #include "base/validate.hpp"
+#include "gyropush/detail/message.hpp"
 
 namespace gyropush::detail {
 namespace {
@@ -50,14 +51,12 @@ GridComponent::GridComponent(std::string name, const Grid& grid, const Stagger& 
 }
 
 template <class S>
-void GridComponent::check(const GridArray<S>& samples, Stream stream) const {
+void GridComponent::check(const GridArray<S>& samples, const SplineFitter<S>& fitter, Stream stream) const {
   check_length(name_, 'x', samples.nx, grid_.x, stagger_.x, grid_);
   check_length(name_, 'y', samples.ny, grid_.y, stagger_.y, grid_);
   check_array(samples.data, sizeof(S), sizeof(S), 1, samples.memory, "update", name_);
   const std::int64_t count = samples.nx * samples.ny;
-  const std::int64_t bad = samples.memory == Memory::host
-                               ? find_nonfinite_on_host(samples)
-                               : device().kernels<S>().find_nonfinite(samples, stream);
+  const std::int64_t bad = fitter.find_nonfinite(samples, stream);
   if (bad < count) {
     reject("update: ", name_, " holds NaN or infinity at (", bad % samples.nx, ", ", bad / samples.nx,
            "), counted from 0");
@@ -88,7 +87,7 @@ void GridComponent::prepare_to_fit(Copy& copy, Stream stream) const {
 }
 
 template <class S>
-void GridComponent::update(const GridArray<S>& samples, Stream stream) {
+void GridComponent::update(const GridArray<S>& samples, const SplineFitter<S>& fitter, Stream stream) {
   if (samples.nx != along_x_.samples || samples.ny != along_y_.samples) {
     copies_.clear();
     along_x_ = make_line_filter(static_cast<int>(samples.nx), grid_.x.periodic, grid_.degree, grid_.values);
@@ -101,11 +100,7 @@ void GridComponent::update(const GridArray<S>& samples, Stream stream) {
   const SplineFit<S> fit{samples,      copy.along_x,
                          copy.along_y, copy.scratch->as<double>(),
                          coefficients, reinterpret_cast<float*>(coefficients + size())};
-  if (samples.memory == Memory::host) {
-    fit_on_host(fit);
-  } else {
-    device().kernels<S>().fit_spline(fit, stream);
-  }
+  fitter.fit(fit, stream);
   copy.is_current = true;
 }
 
@@ -127,10 +122,10 @@ Spline<S> GridComponent::spline(Memory memory, Stream stream) {
           spline_axis<S>(grid_.y, stagger_.y, along_y_, grid_.degree)};
 }
 
-template void GridComponent::check(const GridArray<float>&, Stream) const;
-template void GridComponent::check(const GridArray<double>&, Stream) const;
-template void GridComponent::update(const GridArray<float>&, Stream);
-template void GridComponent::update(const GridArray<double>&, Stream);
+template void GridComponent::check(const GridArray<float>&, const SplineFitter<float>&, Stream) const;
+template void GridComponent::check(const GridArray<double>&, const SplineFitter<double>&, Stream) const;
+template void GridComponent::update(const GridArray<float>&, const SplineFitter<float>&, Stream);
+template void GridComponent::update(const GridArray<double>&, const SplineFitter<double>&, Stream);
 template Spline<float> GridComponent::spline(Memory, Stream);
 template Spline<double> GridComponent::spline(Memory, Stream);
 

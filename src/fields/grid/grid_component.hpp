@@ -4,8 +4,8 @@
 #include <string>
 
 #include "base/buffer.hpp"
-#include "fields/grid/line_filter.hpp"
 #include "fields/grid/spline.hpp"
+#include "fields/grid/spline_fit.hpp"
 
 namespace gyropush::detail {
 
@@ -17,10 +17,10 @@ class GridComponent {
 
   /// Rejects an array that `update` could not take.
   template <class S>
-  void check(const GridArray<S>& samples, Stream stream) const;
+  void check(const GridArray<S>& samples, const SplineFitter<S>& fitter, Stream stream) const;
 
   template <class S>
-  void update(const GridArray<S>& samples, Stream stream);
+  void update(const GridArray<S>& samples, const SplineFitter<S>& fitter, Stream stream);
 
   template <class S>
   Spline<S> spline(Memory memory, Stream stream);

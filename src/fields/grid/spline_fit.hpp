@@ -22,11 +22,16 @@ inline std::int64_t scratch_size(const FilterView& along_x, const FilterView& al
   return 2 * scratch_pitch(along_x.outputs) * scratch_pitch(along_y.outputs);
 }
 
+/// A back end's part in an update. Both calls are complete on return.
 template <class S>
-void fit_on_host(const SplineFit<S>& fit);
+class SplineFitter {
+ public:
+  /// The first sample that is not finite, as i + nx * j; or nx * ny if there is none.
+  virtual std::int64_t find_nonfinite(const GridArray<S>& samples, Stream stream) const = 0;
+  virtual void fit(const SplineFit<S>& fit, Stream stream) const = 0;
 
-/// The first sample that is not finite, as i + nx * j; or nx * ny if there is none.
-template <class S>
-std::int64_t find_nonfinite_on_host(const GridArray<S>& samples);
+ protected:
+  ~SplineFitter() = default;
+};
 
 }  // namespace gyropush::detail

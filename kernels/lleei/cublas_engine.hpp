@@ -2,7 +2,7 @@
 
 #include <cublas_v2.h>
 
-#include "kernels/runtime/launchers.cuh"
+#include "kernels/lleei/launchers.hpp"
 
 namespace gyropush::detail {
 
@@ -20,7 +20,7 @@ class CublasEngine {
 
   /// Waits for the stream once, to learn how many squarings the chunk needs.
   template <class S>
-  void step(const Chunk<S>& chunk, const StepPlan<S>& plan, const PatternView& pattern, void* workspace,
+  void step(const LleeiChunk<S>& chunk, const LleeiPlan<S>& plan, const PatternView& pattern, void* workspace,
             Stream stream);
 
  private:

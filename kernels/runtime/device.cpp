@@ -1,5 +1,8 @@
 #include "gyropush/system.hpp"
-#include "kernels/runtime/launchers.cuh"
+#include "kernels/fields/launchers.hpp"
+#include "kernels/lleei/launchers.hpp"
+#include "kernels/runtime/cuda_backend.hpp"
+#include "kernels/runtime/reductions.hpp"
 
 namespace gyropush {
 namespace detail {
@@ -26,17 +29,14 @@ const Census& census() {
 }
 
 template <class S>
-__global__ void __launch_bounds__(block_threads)
-    gather_kernel(const ParticleView<S> from, const ParticleView<S> to) {
-  const int i = thread_index();
-  if (i >= from.count) return;
-  write_state(to, i, read_state(from, i));
-  if (from.status.data != nullptr) to.status[i] = from.status[i];
-}
-
-template <class S>
 class CudaKernels final : public DeviceKernels<S> {
  public:
+  [[nodiscard]] std::unique_ptr<Backend> make_backend(const Options& options) const override {
+    return make_cuda_backend(options);
+  }
+  StatusCounts count_statuses(const ParticleView<S>& particles, Stream stream) const override {
+    return reduce_statuses(particles.status, particles.count, stream);
+  }
   Energy energy(const ParticleView<S>& particles, const FieldData<S>* field, Stream stream) const override {
     return reduce_energy(particles, field, stream);
   }
@@ -45,16 +45,29 @@ class CudaKernels final : public DeviceKernels<S> {
     return reduce_squared_speed(particles, stream);
   }
   void gather(const ParticleView<S>& from, const ParticleView<S>& to, Stream stream) const override {
-    launch(gather_kernel<S>, static_cast<int>(from.count), stream, from, to);
+    launch_gather(from, to, stream);
   }
 
   std::int64_t find_nonfinite(const GridArray<S>& samples, Stream stream) const override {
     return find_nonfinite_on_device(samples, stream);
   }
-  void fit_spline(const SplineFit<S>& fit, Stream stream) const override { fit_on_device(fit, stream); }
+  void fit(const SplineFit<S>& fit, Stream stream) const override { fit_on_device(fit, stream); }
   [[nodiscard]] Tally push_to_tolerance(const ToleranceJob<S>& job) const override {
     return push_to_tolerance_on_device(job);
   }
+};
+
+class DeviceBuffer final : public Buffer {
+ public:
+  explicit DeviceBuffer(std::size_t bytes) {
+    if (bytes > 0) check_cuda(cudaMalloc(&data_, bytes), concatenate("allocating ", bytes, " bytes").c_str());
+  }
+  // At exit the runtime may be gone before a static field is, so the result is of no use.
+  ~DeviceBuffer() override { cudaFree(data_); }
+  void* data() override { return data_; }
+
+ private:
+  void* data_ = nullptr;
 };
 
 class CudaDevice final : public Device {
@@ -66,7 +79,7 @@ class CudaDevice final : public Device {
   }
 
   [[nodiscard]] std::unique_ptr<Buffer> allocate(std::size_t bytes) const override {
-    return make_device_buffer(bytes);
+    return std::make_unique<DeviceBuffer>(bytes);
   }
 
   void copy(void* to, const void* from, std::size_t bytes, Stream stream) const override {
@@ -88,22 +101,6 @@ class CudaDevice final : public Device {
       reject(what, " is on device ", attributes.device, ", but the current device is ", index());
     }
   }
-
-  [[nodiscard]] std::unique_ptr<Backend> make_backend(const Options& options) const override {
-    return make_cuda_backend(options);
-  }
-
-  StatusCounts count_statuses(Column<Status> status, std::int64_t count, Stream stream) const override {
-    return reduce_statuses(status, count, stream);
-  }
-
- protected:
-  [[nodiscard]] const DeviceKernels<float>& kernels_for(float /*tag*/) const override { return in_single_; }
-  [[nodiscard]] const DeviceKernels<double>& kernels_for(double /*tag*/) const override { return in_double_; }
-
- private:
-  CudaKernels<float> in_single_;
-  CudaKernels<double> in_double_;
 };
 
 }  // namespace
@@ -113,6 +110,15 @@ const Device& device() {
   static const CudaDevice current;
   return current;
 }
+
+template <class S>
+const DeviceKernels<S>& device_kernels() {
+  device();
+  static const CudaKernels<S> kernels{};
+  return kernels;
+}
+template const DeviceKernels<float>& device_kernels();
+template const DeviceKernels<double>& device_kernels();
 
 }  // namespace detail
 

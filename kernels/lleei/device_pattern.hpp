@@ -16,7 +16,7 @@ struct PatternView {
   int entries;
 
   template <class Real>
-  __device__ Real entry(int e, const Real* parameters) const {
+  GYROPUSH_HOST_DEVICE Real entry(int e, const Real* parameters) const {
     Real sum = 0;
     for (int t = term_start[e]; t < term_start[e + 1]; ++t) {
       sum += static_cast<Real>(terms[t].weight) * parameters[terms[t].parameter];

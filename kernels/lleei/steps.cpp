@@ -1,0 +1,65 @@
+#include "kernels/lleei/steps.hpp"
+
+#include <utility>
+
+#include "kernels/fields/launchers.hpp"
+
+namespace gyropush::detail {
+
+template <class S>
+Needs LleeiSteps::prepare(const LleeiPlan<S>& plan, Stream stream) {
+  Needs needs{sizeof(S) * jet_size(plan.degree + 1) + sizeof(Forecast<S>) + sizeof(int)};
+  if (plan.engine == Engine::cublas) {
+    if (!cublas_) cublas_ = std::make_unique<CublasEngine>();
+    needs.bytes_each += CublasEngine::bytes_per_particle<S>(plan.degree);
+    needs.most_at_once = CublasEngine::max_batch;
+  }
+  patterns_.of_degree(plan.degree, stream);
+  turn_ = 0;
+  return needs;
+}
+
+template <class S>
+void LleeiSteps::take_steps(const LleeiPlan<S>& plan, const ChunkRun<S>& run) {
+  const std::size_t row_bytes = run.capacity * sizeof(S);
+  S* const jets = reinterpret_cast<S*>(run.workspace);
+  char* const forecasts = run.workspace + row_bytes * jet_size(plan.degree + 1);
+  char* const unsolved = forecasts + run.capacity * sizeof(Forecast<S>);
+  char* const matrices = run.workspace + aligned(unsolved - run.workspace + run.capacity * sizeof(int));
+  const bool is_reviewed = plan.rules.check.by_field && run.steps > 0;
+  LleeiChunk<S> chunk{run.chunk,
+                      jets,
+                      is_reviewed ? reinterpret_cast<S*>(forecasts) : nullptr,
+                      run.capacity,
+                      reinterpret_cast<int*>(unsolved),
+                      0};
+  const auto find_jets = [&](int degree) {
+    launch_jets(*run.field,
+                {read_only(chunk.particles.x), read_only(chunk.particles.y), run.first, chunk.count, degree,
+                 jets, chunk.pitch},
+                run.stream);
+  };
+
+  const PatternView& pattern = patterns_.of_degree(plan.degree, run.stream);
+  for (std::int64_t step = 0; step < run.steps; ++step) {
+    chunk.is_first_step = step == 0;
+    chunk.steps_left = run.steps - step;
+    chunk.turn = std::exchange(turn_, 1 - turn_);
+    find_jets(plan.degree);
+    if (plan.engine == Engine::cublas) {
+      cublas_->step(chunk, plan, pattern, matrices, run.stream);
+      continue;
+    }
+    if (plan.engine != Engine::squaring) launch_series_engine(chunk, plan, run.stream);
+    launch_squaring(chunk, plan, pattern, run.multiprocessors, run.stream);
+  }
+  if (is_reviewed) find_jets(0);
+  launch_closing(chunk, run.stream);
+}
+
+template Needs LleeiSteps::prepare(const LleeiPlan<float>&, Stream);
+template Needs LleeiSteps::prepare(const LleeiPlan<double>&, Stream);
+template void LleeiSteps::take_steps(const LleeiPlan<float>&, const ChunkRun<float>&);
+template void LleeiSteps::take_steps(const LleeiPlan<double>&, const ChunkRun<double>&);
+
+}  // namespace gyropush::detail

@@ -1,0 +1,55 @@
+// As many particles as fit the workspace, and what a method needs to take them through their steps.
+#pragma once
+
+#include "backend/backend.hpp"
+#include "kernels/runtime/cuda.hpp"
+
+namespace gyropush::detail {
+
+/// Counts of rare events only, so that a healthy ensemble makes no atomic operation.
+struct DeviceTally {
+  Array<unsigned long long, 4> by_status;  ///< Without `ok`.
+  unsigned long long steps_lost;
+  unsigned long long handed_over;
+  unsigned int worst_excess;  ///< The bits of a positive float, which order as an integer's do.
+  /// The lengths of this step's list of unsolved particles and of the next one's, by turns.
+  Array<unsigned int, 2> unsolved_count;
+};
+
+template <class S>
+struct Chunk {
+  ParticleView<S> particles;  ///< With a status array.
+  int count;
+  DeviceTally* tally;
+  bool is_first_step;
+  std::int64_t steps_left;  ///< With this one.
+  StepRules<S> rules;
+  double duration;
+};
+
+/// A method's arrays start at multiples of this, and it may pad twice.
+inline constexpr std::size_t workspace_alignment = 256;
+
+inline std::size_t aligned(std::size_t bytes) {
+  return (bytes + workspace_alignment - 1) / workspace_alignment * workspace_alignment;
+}
+
+/// What a method asks of the back end.
+struct Needs {
+  std::size_t bytes_each = 0;  ///< Of workspace, for a particle.
+  std::int64_t most_at_once = std::numeric_limits<std::int64_t>::max();
+};
+
+template <class S>
+struct ChunkRun {
+  Chunk<S> chunk;
+  const FieldData<S>* field;
+  std::int64_t first;  ///< The index of its first particle in the push.
+  std::int64_t steps;
+  char* workspace;
+  int capacity;  ///< The particles that the workspace is for.
+  int multiprocessors;
+  Stream stream;
+};
+
+}  // namespace gyropush::detail

@@ -1,0 +1,131 @@
+// Takes the particles through a bounded workspace, chunk by chunk, all on the caller's stream.
+#include "kernels/runtime/cuda_backend.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <memory>
+
+#include "base/device.hpp"
+#include "kernels/classical/steps.hpp"
+#include "kernels/lleei/steps.hpp"
+
+namespace gyropush::detail {
+namespace {
+
+/// Enough to fill any GPU many times over, and few enough for 32-bit indices.
+constexpr std::int64_t max_chunk = std::int64_t{1} << 22U;
+constexpr std::size_t padding = 3 * workspace_alignment;
+
+/// The particles of a chunk. The workspace also holds a status for each, should they have none.
+int capacity_for(const Needs& needs, std::int64_t count, std::size_t limit) {
+  const std::size_t each = needs.bytes_each + sizeof(Status);
+  if (limit < each + padding) {
+    reject("workspace_bytes is ", limit, ", but one particle needs ", each + padding,
+           " with this engine and order");
+  }
+  // A count that creeps up, as in a PIC run, must not allocate at every step.
+  const std::size_t wanted = std::bit_ceil(static_cast<std::size_t>(std::min(count, max_chunk)));
+  std::size_t capacity =
+      std::min({wanted, (limit - padding) / each, static_cast<std::size_t>(needs.most_at_once)});
+  if (capacity > block_threads) capacity -= capacity % block_threads;  // keeps the rows of jets aligned
+  return static_cast<int>(capacity);
+}
+
+class CudaBackend final : public Backend {
+ public:
+  explicit CudaBackend(const Options& options)
+      : workspace_limit_(options.workspace_bytes), tally_(allocate(sizeof(DeviceTally), Memory::device)) {
+    check_cuda(cudaDeviceGetAttribute(&multiprocessors_, cudaDevAttrMultiProcessorCount, device().index()),
+               "querying the device");
+    cudaEvent_t event = nullptr;
+    check_cuda(cudaEventCreateWithFlags(&event, cudaEventDisableTiming), "creating an event");
+    finished_.reset(event);
+  }
+
+  void push(const Job<double>& job) override { run(job); }
+  void push(const Job<float>& job) override { run(job); }
+
+  Tally tally() override {
+    DeviceTally counted{};
+    device().copy(&counted, tally_->data(), sizeof(counted), stream_);
+    const auto flagged = [&](Status status) {
+      return static_cast<std::int64_t>(counted.by_status[static_cast<int>(status)]);
+    };
+    StatusCounts statuses{0, flagged(Status::nonfinite), flagged(Status::outside),
+                          flagged(Status::inaccurate)};
+    statuses.ok = count_ - statuses.nonfinite - statuses.outside - statuses.inaccurate;
+    return {statuses, count_ * steps_ - static_cast<std::int64_t>(counted.steps_lost),
+            static_cast<std::int64_t>(counted.handed_over), std::bit_cast<float>(counted.worst_excess)};
+  }
+
+ private:
+  template <class S>
+  LleeiSteps& method_of(const LleeiPlan<S>& /*plan*/) {
+    return lleei_;
+  }
+  template <class S>
+  ClassicalSteps& method_of(const ClassicalPlan<S>& /*plan*/) {
+    return classical_;
+  }
+
+  template <class S>
+  void run(const Job<S>& job) {
+    std::visit([&](const auto& plan) { this->run(job, plan, this->method_of(plan)); }, job.plan);
+  }
+
+  template <class S, class Plan, class Steps>
+  void run(const Job<S>& job, const Plan& plan, Steps& method) {
+    const Needs needs = method.prepare(plan, job.stream);
+    const int capacity = capacity_for(needs, job.particles.count, workspace_limit_);
+    char* const workspace =
+        workspace_.reserve(capacity * (needs.bytes_each + sizeof(Status)) + padding, Memory::device);
+
+    // The last push may still be using the workspace on another stream.
+    if (job.stream != stream_)
+      check_cuda(cudaStreamWaitEvent(job.stream, finished_.get(), 0), "ordering streams");
+    stream_ = job.stream;
+    count_ = job.particles.count;
+    steps_ = job.steps;
+    device().set_to_zero(tally_->data(), sizeof(DeviceTally), stream_);
+    for (std::int64_t first = 0; first < count_; first += capacity) {
+      const auto count = static_cast<int>(std::min<std::int64_t>(capacity, count_ - first));
+      Chunk<S> chunk{job.particles.slice(first, count),
+                     count,
+                     tally_->as<DeviceTally>(),
+                     true,
+                     job.steps,
+                     plan.rules,
+                     plan.duration};
+      if (chunk.particles.status.data == nullptr) {
+        chunk.particles.status = reinterpret_cast<Status*>(workspace);
+        device().set_to_zero(workspace, count, stream_);
+      }
+      method.take_steps(plan, {chunk, &job.field, first, job.steps, workspace + aligned(capacity), capacity,
+                               multiprocessors_, stream_});
+    }
+    check_cuda(cudaEventRecord(finished_.get(), stream_), "recording an event");
+  }
+
+  struct DestroyEvent {
+    void operator()(cudaEvent_t event) const { cudaEventDestroy(event); }
+  };
+
+  std::size_t workspace_limit_;
+  GrowingBuffer workspace_;
+  std::unique_ptr<Buffer> tally_;
+  LleeiSteps lleei_;
+  ClassicalSteps classical_;
+  std::unique_ptr<std::remove_pointer_t<cudaEvent_t>, DestroyEvent> finished_;
+  int multiprocessors_ = 0;
+  Stream stream_ = nullptr;  // this and the rest are of the last push
+  std::int64_t count_ = 0;
+  std::int64_t steps_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<Backend> make_cuda_backend(const Options& options) {
+  return std::make_unique<CudaBackend>(options);
+}
+
+}  // namespace gyropush::detail
