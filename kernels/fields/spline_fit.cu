@@ -45,7 +45,7 @@ void fit_on_device(const SplineFit<S>& fit, Stream stream) {
   launch(fit_x_kernel<S>, threads, stream, fit);
   launch(fit_y_kernel<S>, threads, stream, fit);
   // The caller may now change the samples, and push on any stream.
-  check_cuda(cudaStreamSynchronize(stream), "fitting a spline");
+  wait_for(stream, "fitting a spline");
 }
 
 template void fit_on_device(const SplineFit<float>&, Stream);

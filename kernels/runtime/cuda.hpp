@@ -15,4 +15,8 @@ inline void check_cuda(cudaError_t error, const char* doing) {
   throw DeviceError(concatenate("CUDA failed while ", doing, ": ", cudaGetErrorString(error)));
 }
 
+inline void wait_for(cudaStream_t stream, const char* doing) {
+  check_cuda(cudaStreamSynchronize(stream), doing);
+}
+
 }  // namespace gyropush::detail

@@ -1,8 +1,9 @@
-#include <thrust/iterator/counting_iterator.h>
-#include <thrust/system/cuda/execution_policy.h>
-#include <thrust/transform_reduce.h>
-
+// Reductions work in the module's own static memory, so they allocate nothing, and outlive a device reset.
 #include <algorithm>
+#include <array>
+#include <mutex>
+#include <numeric>
+#include <utility>
 
 #include "kernels/fields/launchers.hpp"
 #include "kernels/runtime/launch.cuh"
@@ -74,15 +75,83 @@ struct Add {
   }
 };
 
+constexpr int most_blocks = 512;
+constexpr int most_potentials = 1 << 18;
+
+struct alignas(32) Scratch {
+  char sums[most_blocks * sizeof(StatusCounts)];  // the widest kind of sum
+  double potentials[most_potentials];
+};
+__device__ Scratch scratch;
+
+/// Each block leaves its sum in `sums`, or adds it to what is there.
 template <class Term, class Sum>
-Sum sum_on(Stream stream, std::int64_t count, const Term& term, const Sum& start) {
-  using Counter = thrust::counting_iterator<std::int64_t>;
-  try {
-    return thrust::transform_reduce(thrust::cuda::par.on(stream), Counter(0), Counter(count), term, start,
-                                    Add{});
-  } catch (const std::exception& error) {
-    throw DeviceError(concatenate("a reduction on the device failed: ", error.what()));
+__global__ void __launch_bounds__(block_threads)
+    reduce_kernel(std::int64_t count, const Term term, const Sum nothing, bool goes_on, Sum* sums) {
+  alignas(Sum) __shared__ char of_threads[block_threads * sizeof(Sum)];
+  Sum* const all = reinterpret_cast<Sum*>(of_threads);
+  Sum mine = nothing;
+  for (std::int64_t i = thread_index(); i < count; i += std::int64_t{gridDim.x} * blockDim.x)
+    mine = Add{}(mine, term(i));
+  all[threadIdx.x] = mine;
+  __syncthreads();
+  if (threadIdx.x != 0) return;
+  for (int thread = 1; thread < block_threads; ++thread) mine = Add{}(mine, all[thread]);
+  sums[blockIdx.x] = goes_on ? Add{}(sums[blockIdx.x], mine) : mine;
+}
+
+std::mutex& mutex_of_scratch() {
+  static std::array<std::mutex, 16> by_device;
+  return by_device.at(device().index() % by_device.size());
+}
+
+/// A sum of one or more passes, in an order that depends only on their sizes. It has the scratch to itself.
+template <class Sum>
+class Reduction {
+ public:
+  Reduction(std::int64_t widest_pass, const Sum& nothing, Stream stream)
+      : blocks_(
+            static_cast<int>(std::clamp<std::int64_t>(widest_pass / (16 * block_threads), 1, most_blocks))),
+        nothing_(nothing),
+        stream_(stream) {
+    static_assert(sizeof(Sum) <= sizeof(StatusCounts));
+    wait_for(stream, "reducing");  // so that no other thread waits for the caller's earlier work
+    lock_ = std::unique_lock(mutex_of_scratch());
+    void* address = nullptr;
+    check_cuda(cudaGetSymbolAddress(&address, scratch), "finding the scratch of reductions");
+    scratch_ = static_cast<Scratch*>(address);
   }
+
+  template <class S>
+  [[nodiscard]] S* potentials() const {
+    return reinterpret_cast<S*>(scratch_->potentials);
+  }
+
+  template <class Term>
+  Reduction& add(std::int64_t count, const Term& term) {
+    launch_blocks(reduce_kernel<Term, Sum>, blocks_, block_threads, stream_, count, term, nothing_,
+                  std::exchange(has_begun_, true), reinterpret_cast<Sum*>(scratch_->sums));
+    return *this;
+  }
+
+  [[nodiscard]] Sum total() const {
+    std::array<Sum, most_blocks> sums;
+    device().copy(sums.data(), scratch_->sums, blocks_ * sizeof(Sum), stream_);
+    return std::accumulate(sums.begin(), sums.begin() + blocks_, nothing_, Add{});
+  }
+
+ private:
+  int blocks_;
+  Sum nothing_;
+  Stream stream_;
+  std::unique_lock<std::mutex> lock_;
+  Scratch* scratch_ = nullptr;
+  bool has_begun_ = false;
+};
+
+template <class Term, class Sum>
+Sum sum_on(Stream stream, std::int64_t count, const Term& term, const Sum& nothing) {
+  return Reduction<Sum>(count, nothing, stream).add(count, term).total();
 }
 
 template <class S>
@@ -105,18 +174,17 @@ template <class S>
 Energy reduce_energy(const ParticleView<S>& particles, const FieldData<S>* field, Stream stream) {
   if (particles.count == 0) return {};
   if (field == nullptr) return sum_on(stream, particles.count, EnergyOf<S>{particles, nullptr}, Energy{});
-  const std::int64_t capacity = std::min<std::int64_t>(particles.count, std::int64_t{1} << 22U);
-  const std::unique_ptr<Buffer> potential = allocate(capacity * sizeof(S), Memory::device);
-  Energy total;
+  const std::int64_t capacity = std::min<std::int64_t>(particles.count, most_potentials);
+  Reduction<Energy> sum(capacity, {}, stream);
   for (std::int64_t first = 0; first < particles.count; first += capacity) {
     const ParticleView<S> part = particles.slice(first, std::min(capacity, particles.count - first));
     launch_jets(*field,
                 {read_only(part.x), read_only(part.y), first, static_cast<int>(part.count), potential_only,
-                 potential->as<S>(), capacity},
+                 sum.potentials<S>(), capacity},
                 stream);
-    total = sum_on(stream, part.count, EnergyOf<S>{part, potential->as<S>()}, total);
+    sum.add(part.count, EnergyOf<S>{part, sum.potentials<S>()});
   }
-  return total;
+  return sum.total();
 }
 
 template <class S>

@@ -2,16 +2,11 @@
 set(own_kernel ${PROJECT_SOURCE_DIR}/examples/embedding/own_kernel.cu)
 set(pic_deposit ${PROJECT_SOURCE_DIR}/examples/pic/deposit_device.cu)
 set_source_files_properties(${GYROPUSH_KERNEL_SOURCES} ${own_kernel} ${pic_deposit} PROPERTIES LANGUAGE CXX)
-list(TRANSFORM CUDAToolkit_INCLUDE_DIRS APPEND /cccl OUTPUT_VARIABLE thrust_directories)
 
 function(gyropush_configure_emulated target sanitizer)
   gyropush_configure(${target})
   target_include_directories(${target} BEFORE PRIVATE ${CMAKE_CURRENT_SOURCE_DIR}/include ${CMAKE_CURRENT_SOURCE_DIR}/..)
-  target_include_directories(${target} SYSTEM PRIVATE ${thrust_directories} ${CUDAToolkit_INCLUDE_DIRS})
-  target_compile_definitions(${target} PRIVATE THRUST_DEVICE_SYSTEM=THRUST_DEVICE_SYSTEM_CPP
-    CUDART_VERSION=${CUDAToolkit_VERSION_MAJOR}0${CUDAToolkit_VERSION_MINOR}0
-    # Or else Thrust includes the real runtime for its small floating-point types.
-    CCCL_DISABLE_FP16_SUPPORT CCCL_DISABLE_BF16_SUPPORT CCCL_DISABLE_NVFP8_SUPPORT)
+  target_include_directories(${target} SYSTEM PRIVATE ${CUDAToolkit_INCLUDE_DIRS})
   # With no optimisation every access to memory is checked, and the unrolled engines build in seconds.
   target_compile_options(${target} PRIVATE -O0 -g1 -fsanitize=${sanitizer})
   target_link_options(${target} PRIVATE -fsanitize=${sanitizer})

@@ -113,6 +113,33 @@ TEST_P(Streams, TheWorkspaceKeepsToItsLimit) {
   EXPECT_EQ(held_by_pusher_of(500), held_by_pusher_of(1000));
 }
 
+TEST_P(Streams, UpdatesAndReductionsAllocateNothing) {
+  const Push push = usual();
+  const auto ensemble = ensemble_of<double>(thermal_states(64), Memory::device);
+  GridField grid = GridField::potential({.x = {8, -4, 1, true}, .y = {8, -4, 1, true}});
+  const auto all_of_them = [&] {
+    grid.update(x_fastest(ensemble.view().vx.data, 8, 8, Memory::device));
+    EXPECT_TRUE(std::isfinite(energy(ensemble.view(), grid, push.dynamics).total()));
+    EXPECT_TRUE(std::isfinite(energy(ensemble.view(), push.field, push.dynamics).total()));
+    EXPECT_EQ(count_statuses(ensemble.view()).ok, 64);
+  };
+  all_of_them();
+  const emulator::Counters before = emulator::counters();
+  all_of_them();
+  EXPECT_EQ(emulator::counters().allocations, before.allocations);
+  EXPECT_EQ(emulator::counters().device_wide_waits, before.device_wide_waits);
+}
+
+TEST(DeviceMemory, AReductionOfSeveralBlocksMissesNothing) {
+  const auto on_host = ensemble_of<double>(thermal_states(5000), Memory::host);
+  on_host.view().status[4999] = Status::outside;
+  const auto on_device = on_host.copy_to(Memory::device);
+  const Field field = Field::electric("0", "0");
+  EXPECT_NEAR(energy(on_device.view(), field, Dynamics::from_epsilon(1)).kinetic,
+              energy(on_host.view(), field, Dynamics::from_epsilon(1)).kinetic, 1e-10);
+  EXPECT_EQ(count_statuses(on_device.view()).ok, 4999);
+}
+
 TEST(DeviceMemory, RunningOutIsAnErrorWithTheSize) {
   EXPECT_TRUE(fails_with<DeviceError>("allocating 35433480192 bytes",
                                       [] { Ensemble<double>(1 << 30, Memory::device); }));

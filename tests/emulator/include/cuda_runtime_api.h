@@ -1,4 +1,0 @@
-// Thrust includes this one.
-#pragma once
-
-#include <cuda_runtime.h>
