@@ -18,7 +18,7 @@ constexpr int matrices_per_particle = 5;
 
 void check_cublas(cublasStatus_t status, const char* doing) {
   if (status == CUBLAS_STATUS_SUCCESS) return;
-  throw DeviceError(concatenate("cuBLAS failed while ", doing, ": ", cublasGetStatusString(status)));
+  throw DeviceError(concatenate("cuBLAS failed while ", doing, ": ", cublas().describe(status)));
 }
 
 /// Matrices are stored by columns, of even length.
@@ -118,9 +118,9 @@ struct Batched {
                       shape.stride, count);
     };
     if constexpr (is_single<S>) {
-      check_cublas(gemm(cublasSgemmStridedBatched), "multiplying matrices");
+      check_cublas(gemm(cublas().multiply_in_single), "multiplying matrices");
     } else {
-      check_cublas(gemm(cublasDgemmStridedBatched), "multiplying matrices");
+      check_cublas(gemm(cublas().multiply_in_double), "multiplying matrices");
     }
   }
 
@@ -142,7 +142,7 @@ Array<S, 3> taylor_weights(int after) {
 
 CublasEngine::CublasEngine() : most_squarings_(allocate(sizeof(int), Memory::device)) {
   cublasHandle_t handle = nullptr;
-  check_cublas(cublasCreate(&handle), "starting");
+  check_cublas(cublas().create(&handle), "starting");
   handle_.reset(handle);
 }
 
@@ -154,7 +154,7 @@ std::size_t CublasEngine::bytes_per_particle(int degree) {
 template <class S>
 void CublasEngine::step(const LleeiChunk<S>& chunk, const LleeiPlan<S>& plan, const PatternView& pattern,
                         void* workspace, Stream stream) {
-  check_cublas(cublasSetStream(handle_.get(), stream), "setting the stream");
+  check_cublas(cublas().set_stream(handle_.get(), stream), "setting the stream");
   const Batched<S> all{handle_.get(), stream, Shape(plan.degree), chunk.count};
   S* const a = static_cast<S*>(workspace);
   S* const a2 = a + all.length();

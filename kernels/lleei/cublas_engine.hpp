@@ -1,7 +1,6 @@
 #pragma once
 
-#include <cublas_v2.h>
-
+#include "kernels/lleei/cublas_library.hpp"
 #include "kernels/lleei/launchers.hpp"
 
 namespace gyropush::detail {
@@ -25,7 +24,7 @@ class CublasEngine {
 
  private:
   struct Destroy {
-    void operator()(cublasHandle_t handle) const { cublasDestroy(handle); }
+    void operator()(cublasHandle_t handle) const { cublas().destroy(handle); }
   };
   std::unique_ptr<std::remove_pointer_t<cublasHandle_t>, Destroy> handle_;
   std::unique_ptr<Buffer> most_squarings_;

@@ -1,6 +1,7 @@
 #include <cublas_v2.h>
 
 #include <algorithm>
+#include <map>
 
 // NOLINTBEGIN(readability-identifier-naming, cppcoreguidelines-owning-memory): the names and handles are
 // cuBLAS's.
@@ -9,23 +10,27 @@ struct cublasContext {
   cudaStream_t stream = nullptr;
 };
 
-const char* cublasGetStatusString(cublasStatus_t /*status*/) { return "a rule of cuBLAS was broken"; }
+namespace {
 
-cublasStatus_t cublasCreate(cublasHandle_t* handle) {
+const char* describe(cublasStatus_t /*status*/) { return "a rule of cuBLAS was broken"; }
+
+cublasStatus_t create(cublasHandle_t* handle) {
   *handle = new cublasContext;
   cudaGetDevice(&(*handle)->device);
   return CUBLAS_STATUS_SUCCESS;
 }
 
-cublasStatus_t cublasDestroy(cublasHandle_t handle) {
+cublasStatus_t destroy(cublasHandle_t handle) {
   delete handle;
   return CUBLAS_STATUS_SUCCESS;
 }
 
-cublasStatus_t cublasSetStream(cublasHandle_t handle, cudaStream_t stream) {
+cublasStatus_t set_stream(cublasHandle_t handle, cudaStream_t stream) {
   handle->stream = stream;
   return CUBLAS_STATUS_SUCCESS;
 }
+
+}  // namespace
 // NOLINTEND(readability-identifier-naming, cppcoreguidelines-owning-memory)
 
 namespace emulator {
@@ -91,11 +96,15 @@ cublasStatus_t gemm(cublasHandle_t handle, cublasOperation_t /*op_a*/, cublasOpe
   return CUBLAS_STATUS_SUCCESS;
 }
 
-template cublasStatus_t gemm(cublasHandle_t, cublasOperation_t, cublasOperation_t, int, int, int,
-                             const float*, const float*, int, long long, const float*, int, long long,
-                             const float*, float*, int, long long, int);
-template cublasStatus_t gemm(cublasHandle_t, cublasOperation_t, cublasOperation_t, int, int, int,
-                             const double*, const double*, int, long long, const double*, int, long long,
-                             const double*, double*, int, long long, int);
+void* find_in_cublas(std::string_view name) {
+  const std::map<std::string_view, void*> functions{
+      {"cublasCreate_v2", reinterpret_cast<void*>(create)},
+      {"cublasDestroy_v2", reinterpret_cast<void*>(destroy)},
+      {"cublasSetStream_v2", reinterpret_cast<void*>(set_stream)},
+      {"cublasGetStatusString", reinterpret_cast<void*>(describe)},
+      {"cublasSgemmStridedBatched", reinterpret_cast<void*>(gemm<float>)},
+      {"cublasDgemmStridedBatched", reinterpret_cast<void*>(gemm<double>)}};
+  return functions.at(name);
+}
 
 }  // namespace emulator

@@ -2,17 +2,28 @@
 #include <cuda_runtime.h>
 
 #include <algorithm>
+#include <cstdlib>
 #include <cstring>
 #include <deque>
 #include <map>
 #include <memory>
 #include <new>
+#include <thread>
+#include <utility>
+#include <vector>
 
 // NOLINTBEGIN(readability-identifier-naming, cppcoreguidelines-owning-memory): the names and handles are
 // CUDA's.
+struct CUgraph_st {
+  std::vector<std::function<void()>> work;
+};
+struct CUgraphExec_st : CUgraph_st {};
+
 namespace {
 
 struct Queue {
+  std::unique_ptr<CUgraph_st> capture;  // which takes the work while it is there
+  bool is_capture_spoilt = false;
   std::deque<std::function<void()>> work;
   long enqueued = 0;
   long started = 0;
@@ -38,8 +49,12 @@ constexpr std::align_val_t alignment{256};
 
 struct Machine {
   int device = 0;
+  bool is_bound = false;  // to that device's context
+  unsigned contexts = 0;
+  bool has_timed_out = false;
   std::map<const char*, Allocation> allocations;
   std::map<cudaStream_t, std::shared_ptr<Queue>> streams{{nullptr, std::make_shared<Queue>()}};
+  std::map<std::thread::id, std::shared_ptr<Queue>> streams_of_threads;
 };
 
 Machine& machine() {
@@ -56,6 +71,44 @@ const Allocation* allocation_of(const void* data, std::size_t bytes) {
                                                                                        : nullptr;
 }
 
+/// cudaStreamPerThread is one handle for as many streams as there are threads.
+const std::shared_ptr<Queue>& queue_of(cudaStream_t stream) {
+  if (stream != cudaStreamPerThread) return machine().streams.at(stream);
+  return machine()
+      .streams_of_threads.try_emplace(std::this_thread::get_id(), std::make_shared<Queue>())
+      .first->second;
+}
+
+template <class Body>
+void for_each_queue(Body body) {
+  for (const auto& entry : machine().streams) body(*entry.second);
+  for (const auto& entry : machine().streams_of_threads) body(*entry.second);
+}
+
+/// For the calls that no capture in the process allows.
+bool spoils_a_capture() {
+  bool found = false;
+  for_each_queue([&](Queue& queue) { found |= queue.is_capture_spoilt = queue.capture != nullptr; });
+  return found;
+}
+
+void bind_context() {
+  machine().is_bound = true;
+  machine().contexts |= 1U << machine().device;
+}
+
+// A context is its device's number plus one. With none bound, the runtime goes back to device 0.
+int get_context(void** context) {
+  *context = std::bit_cast<void*>(std::intptr_t{machine().is_bound ? machine().device + 1 : 0});
+  return 0;
+}
+
+int set_context(void* context) {
+  machine().is_bound = context != nullptr;
+  machine().device = std::max(0, static_cast<int>(std::bit_cast<std::intptr_t>(context)) - 1);
+  return 0;
+}
+
 void drain(Queue& queue) { queue.run_until(queue.enqueued); }
 
 }  // namespace
@@ -65,6 +118,7 @@ struct CUstream_st {};
 struct CUevent_st {
   std::shared_ptr<Queue> queue;
   long position = 0;
+  bool is_captured = false;
 };
 
 emulator::Counters& emulator::counters() {
@@ -74,10 +128,34 @@ emulator::Counters& emulator::counters() {
 
 void emulator::enqueue(cudaStream_t stream, std::function<void()> work) {
   counters().default_stream_uses += stream == nullptr ? 1 : 0;
-  Queue& queue = *machine().streams.at(stream);
+  bind_context();
+  Queue& queue = *queue_of(stream);
+  if (queue.capture) return queue.capture->work.push_back(std::move(work));
   queue.work.push_back(std::move(work));
   ++queue.enqueued;
 }
+
+bool emulator::has_quirk(std::string_view name) {
+  const char* const quirk = std::getenv("GYROPUSH_EMULATOR");
+  return quirk != nullptr && name == quirk;
+}
+
+void* emulator::find_in_driver(std::string_view name) {
+  const std::map<std::string_view, void*> functions{
+      {"cuCtxGetCurrent", reinterpret_cast<void*>(get_context)},
+      {"cuCtxSetCurrent", reinterpret_cast<void*>(set_context)}};
+  return functions.at(name);
+}
+
+unsigned emulator::gyropush_emulator_contexts() { return machine().contexts; }
+
+cudaError_t emulator::load_kernels() {
+  bind_context();
+  if (has_quirk("old-card") && machine().device == 0) return cudaErrorNoKernelImageForDevice;
+  return has_quirk("old-driver") ? cudaErrorUnsupportedPtxVersion : cudaSuccess;
+}
+
+void emulator::time_out() { machine().has_timed_out = true; }
 
 bool emulator::is_device_range(const void* data, std::size_t bytes) {
   const Allocation* const allocation = allocation_of(data, bytes);
@@ -103,20 +181,29 @@ cudaError_t cudaGetDevice(int* device) {
 cudaError_t cudaSetDevice(int device) {
   if (device < 0 || device >= device_count) return cudaErrorInvalidDevice;
   machine().device = device;
+  bind_context();
   return cudaSuccess;
 }
 
-cudaError_t cudaGetDeviceProperties(cudaDeviceProp* properties, int /*device*/) {
-  *properties = {"emulator", device_bytes, 7, 5};
+cudaError_t cudaGetDeviceProperties(cudaDeviceProp* properties, int device) {
+  const bool is_old = emulator::has_quirk("old-card") && device == 0;
+  *properties = {"emulator", device_bytes, is_old ? 6 : 7, is_old ? 1 : 5};
   return cudaSuccess;
 }
 
-cudaError_t cudaDeviceGetAttribute(int* value, cudaDeviceAttr /*attribute*/, int /*device*/) {
-  *value = 1;  // small grids, so that kernels have to stride
+cudaError_t cudaDeviceGetAttribute(int* value, cudaDeviceAttr attribute, int /*device*/) {
+  const std::map<cudaDeviceAttr, int> values{
+      {cudaDevAttrMultiProcessorCount, 1},  // small grids, so that kernels have to stride
+      {cudaDevAttrKernelExecTimeout, emulator::has_quirk("display") ? 1 : 0},
+      {cudaDevAttrClockRate, 20'000},
+      {cudaDevAttrSingleToDoublePrecisionPerfRatio, 64}};
+  *value = values.at(attribute);
   return cudaSuccess;
 }
 
 cudaError_t cudaMalloc(void** data, std::size_t bytes) {
+  if (spoils_a_capture()) return cudaErrorStreamCaptureUnsupported;
+  bind_context();
   if (bytes > device_bytes) return cudaErrorMemoryAllocation;
   *data = ::operator new(bytes, alignment);
   // All ones is NaN, and a wild index, for whoever reads before writing.
@@ -130,8 +217,9 @@ cudaError_t cudaMalloc(void** data, std::size_t bytes) {
 cudaError_t cudaFree(void* data) {
   const auto found = machine().allocations.find(static_cast<char*>(data));
   if (found == machine().allocations.end()) return data == nullptr ? cudaSuccess : cudaErrorInvalidValue;
+  if (spoils_a_capture()) return cudaErrorStreamCaptureUnsupported;
   ++emulator::counters().device_wide_waits;
-  for (const auto& entry : machine().streams) drain(*entry.second);
+  for_each_queue(drain);
   emulator::counters().bytes_allocated -= found->second.bytes;
   machine().allocations.erase(found);
   ::operator delete(data, alignment);
@@ -178,11 +266,16 @@ cudaError_t cudaStreamDestroy(cudaStream_t stream) {
 cudaError_t cudaStreamSynchronize(cudaStream_t stream) {
   ++emulator::counters().stream_waits;
   emulator::counters().default_stream_uses += stream == nullptr ? 1 : 0;
-  drain(*machine().streams.at(stream));
-  return cudaSuccess;
+  Queue& queue = *queue_of(stream);
+  if (queue.capture && spoils_a_capture()) return cudaErrorStreamCaptureUnsupported;
+  drain(queue);
+  return machine().has_timed_out ? cudaErrorLaunchTimeout : cudaSuccess;
 }
 
 cudaError_t cudaStreamWaitEvent(cudaStream_t stream, cudaEvent_t event, unsigned /*flags*/) {
+  const bool is_capturing = queue_of(stream)->capture != nullptr;
+  if (event->is_captured) return is_capturing ? cudaSuccess : cudaErrorCapturedEvent;
+  if (is_capturing && event->queue && spoils_a_capture()) return cudaErrorStreamCaptureIsolation;
   if (event->queue)
     emulator::enqueue(stream, [recorded = *event] { recorded.queue->run_until(recorded.position); });
   return cudaSuccess;
@@ -194,13 +287,54 @@ cudaError_t cudaEventCreateWithFlags(cudaEvent_t* event, unsigned /*flags*/) {
 }
 
 cudaError_t cudaEventRecord(cudaEvent_t event, cudaStream_t stream) {
-  event->queue = machine().streams.at(stream);
+  event->queue = queue_of(stream);
+  event->is_captured = event->queue->capture != nullptr;
   event->position = event->queue->enqueued;
   return cudaSuccess;
 }
 
 cudaError_t cudaEventDestroy(cudaEvent_t event) {
   delete event;
+  return cudaSuccess;
+}
+
+cudaError_t cudaStreamBeginCapture(cudaStream_t stream, cudaStreamCaptureMode /*mode*/) {
+  if (stream == nullptr) return cudaErrorStreamCaptureUnsupported;
+  queue_of(stream)->capture = std::make_unique<CUgraph_st>();
+  return cudaSuccess;
+}
+
+cudaError_t cudaStreamEndCapture(cudaStream_t stream, cudaGraph_t* graph) {
+  std::unique_ptr<CUgraph_st> captured = std::move(queue_of(stream)->capture);
+  *graph = std::exchange(queue_of(stream)->is_capture_spoilt, false) ? nullptr : captured.release();
+  return *graph != nullptr ? cudaSuccess : cudaErrorStreamCaptureInvalidated;
+}
+
+cudaError_t cudaStreamIsCapturing(cudaStream_t stream, cudaStreamCaptureStatus* status) {
+  const Queue& queue = *queue_of(stream);
+  *status = !queue.capture            ? cudaStreamCaptureStatusNone
+            : queue.is_capture_spoilt ? cudaStreamCaptureStatusInvalidated
+                                      : cudaStreamCaptureStatusActive;
+  return cudaSuccess;
+}
+
+cudaError_t cudaGraphInstantiate(cudaGraphExec_t* instance, cudaGraph_t graph, unsigned long long /*flags*/) {
+  *instance = new CUgraphExec_st{*graph};
+  return cudaSuccess;
+}
+
+cudaError_t cudaGraphLaunch(cudaGraphExec_t instance, cudaStream_t stream) {
+  for (const std::function<void()>& work : instance->work) emulator::enqueue(stream, work);
+  return cudaSuccess;
+}
+
+cudaError_t cudaGraphExecDestroy(cudaGraphExec_t instance) {
+  delete instance;
+  return cudaSuccess;
+}
+
+cudaError_t cudaGraphDestroy(cudaGraph_t graph) {
+  delete graph;
   return cudaSuccess;
 }
 // NOLINTEND(readability-identifier-naming, cppcoreguidelines-owning-memory)

@@ -78,6 +78,10 @@ struct Block {
 
 thread_local Block* current_block = nullptr;
 
+/// The emulator has no clock worth the name, so a kernel's time is the number of its blocks' barriers.
+std::atomic<int> barriers_passed = 0;
+constexpr int barriers_before_watchdog = 400;
+
 /// Threads are kept, because starting one under a sanitizer takes a millisecond.
 class Pool {
  public:
@@ -108,6 +112,7 @@ class Pool {
 
 void run_grid(const cudaLaunchConfig_t& config, const std::function<void()>& kernel) {
   static auto* const pool = new Pool;  // its threads never end
+  barriers_passed = 0;
   for (unsigned b = 0; b < config.gridDim.x; ++b) {
     Block block(config.blockDim.x);
     pool->run(config.blockDim.x, [&](unsigned t) {
@@ -121,12 +126,16 @@ void run_grid(const cudaLaunchConfig_t& config, const std::function<void()>& ker
       block.warps[t / warp_size].leave();
     });
   }
+  if (emulator::has_quirk("display") && barriers_passed > barriers_before_watchdog) emulator::time_out();
 }
 
 }  // namespace
 
 // NOLINTBEGIN(bugprone-reserved-identifier, readability-identifier-naming)
-void __syncthreads() { current_block->all.arrive_and_wait(); }
+void __syncthreads() {
+  if (threadIdx.x == 0) barriers_passed.fetch_add(1, std::memory_order_relaxed);
+  current_block->all.arrive_and_wait();
+}
 void __syncwarp() { current_block->warps[threadIdx.x / warp_size].arrive_and_wait(); }
 // NOLINTEND(bugprone-reserved-identifier, readability-identifier-naming)
 
@@ -138,6 +147,7 @@ cudaError_t emulator::launch(const cudaLaunchConfig_t& config, std::function<voi
       config.blockDim.x > max_threads || !is_one_dimensional || config.dynamicSmemBytes != 0) {
     return cudaErrorInvalidConfiguration;
   }
+  if (const cudaError_t error = load_kernels(); error != cudaSuccess || has_quirk("broken")) return error;
   enqueue(config.stream, [config, kernel = std::move(thread)] { run_grid(config, kernel); });
   return cudaSuccess;
 }

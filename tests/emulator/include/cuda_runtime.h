@@ -12,9 +12,11 @@
 #include <bit>
 #include <cstddef>
 #include <functional>
+#include <string_view>
 #include <tuple>
 
 #define GYROPUSH_EMULATED_CUDA
+#define __CUDA_ARCH_LIST__ 750
 // The toolkit's header has made the other keywords vanish.
 #undef __launch_bounds__
 #undef __shared__
@@ -49,7 +51,14 @@ enum cudaError_t {
   cudaErrorInvalidConfiguration = 9,
   cudaErrorInsufficientDriver = 35,
   cudaErrorNoDevice = 100,
-  cudaErrorInvalidDevice = 101
+  cudaErrorInvalidDevice = 101,
+  cudaErrorNoKernelImageForDevice = 209,
+  cudaErrorUnsupportedPtxVersion = 222,
+  cudaErrorLaunchTimeout = 702,
+  cudaErrorStreamCaptureUnsupported = 900,
+  cudaErrorStreamCaptureInvalidated = 901,
+  cudaErrorStreamCaptureIsolation = 905,
+  cudaErrorCapturedEvent = 907
 };
 enum cudaMemcpyKind { cudaMemcpyDefault = 4 };
 enum cudaMemoryType {
@@ -58,12 +67,28 @@ enum cudaMemoryType {
   cudaMemoryTypeDevice,
   cudaMemoryTypeManaged
 };
-enum cudaDeviceAttr { cudaDevAttrMultiProcessorCount = 16 };
+enum cudaDeviceAttr {
+  cudaDevAttrClockRate = 13,
+  cudaDevAttrMultiProcessorCount = 16,
+  cudaDevAttrKernelExecTimeout = 17,
+  cudaDevAttrSingleToDoublePrecisionPerfRatio = 87
+};
+enum cudaStreamCaptureStatus {
+  cudaStreamCaptureStatusNone,
+  cudaStreamCaptureStatusActive,
+  cudaStreamCaptureStatusInvalidated
+};
+enum cudaStreamCaptureMode { cudaStreamCaptureModeGlobal };
 inline constexpr unsigned cudaStreamNonBlocking = 1;
 inline constexpr unsigned cudaEventDisableTiming = 2;
 
 using cudaStream_t = struct CUstream_st*;
 using cudaEvent_t = struct CUevent_st*;
+using cudaGraph_t = struct CUgraph_st*;
+using cudaGraphExec_t = struct CUgraphExec_st*;
+#define cudaStreamPerThread ((cudaStream_t)0x2)
+
+struct cudaFuncAttributes {};
 
 struct cudaPointerAttributes {
   cudaMemoryType type;
@@ -102,6 +127,13 @@ cudaError_t cudaStreamWaitEvent(cudaStream_t stream, cudaEvent_t event, unsigned
 cudaError_t cudaEventCreateWithFlags(cudaEvent_t* event, unsigned flags);
 cudaError_t cudaEventRecord(cudaEvent_t event, cudaStream_t stream);
 cudaError_t cudaEventDestroy(cudaEvent_t event);
+cudaError_t cudaStreamBeginCapture(cudaStream_t stream, cudaStreamCaptureMode mode);
+cudaError_t cudaStreamEndCapture(cudaStream_t stream, cudaGraph_t* graph);
+cudaError_t cudaStreamIsCapturing(cudaStream_t stream, cudaStreamCaptureStatus* status);
+cudaError_t cudaGraphInstantiate(cudaGraphExec_t* instance, cudaGraph_t graph, unsigned long long flags);
+cudaError_t cudaGraphLaunch(cudaGraphExec_t instance, cudaStream_t stream);
+cudaError_t cudaGraphExecDestroy(cudaGraphExec_t instance);
+cudaError_t cudaGraphDestroy(cudaGraph_t graph);
 
 namespace emulator {
 
@@ -116,13 +148,36 @@ struct Counters {
 };
 Counters& counters();
 
+/// Whether the environment variable GYROPUSH_EMULATOR names this kind of machine:
+///
+///     no-cublas    cuBLAS is not installed
+///     old-driver   the driver cannot compile this toolkit's PTX
+///     old-card     device 0 is older than any that the kernels were built for
+///     display      a slow GPU drives a display, whose driver ends a kernel after a time
+///     broken       kernels are launched and do nothing
+bool has_quirk(std::string_view name);
+
+void* find_in_driver(std::string_view name);
+/// Bit n is set if device n has a context, and so has given up some of its memory.
+extern "C" unsigned gyropush_emulator_contexts();
+
 void enqueue(cudaStream_t stream, std::function<void()> work);
 cudaError_t launch(const cudaLaunchConfig_t& config, std::function<void()> thread);
+
+/// What a launch on the current device would fail with, whatever the kernel.
+cudaError_t load_kernels();
+/// Every later wait fails.
+void time_out();
 
 /// Whether these bytes lie within one allocation of the current device.
 bool is_device_range(const void* data, std::size_t bytes);
 
 }  // namespace emulator
+
+template <class Kernel>
+cudaError_t cudaFuncGetAttributes(cudaFuncAttributes*, Kernel*) {
+  return emulator::load_kernels();
+}
 
 template <class T>
 cudaError_t cudaGetSymbolAddress(void** address, T& symbol) {
