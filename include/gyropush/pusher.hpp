@@ -44,7 +44,8 @@ class Pusher {
   /// Takes `steps` steps of dt, in place. Wrong arguments throw before any particle changes.
   ///
   /// Host particles are done on return. For device particles the work is queued on `stream`. After the first
-  /// push of a size nothing is allocated or copied, and only the cublas engine or a tolerance waits.
+  /// push of a size nothing is allocated or copied, and only the cublas engine or a tolerance waits. Any
+  /// other push can then be captured in a CUDA graph, on any stream.
   void push(const ParticleView<double>& particles, const Field& field, double dt, std::int64_t steps = 1,
             Stream stream = nullptr);
   void push(const ParticleView<float>& particles, const Field& field, double dt, std::int64_t steps = 1,

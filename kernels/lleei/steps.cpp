@@ -10,6 +10,7 @@ template <class S>
 Needs LleeiSteps::prepare(const LleeiPlan<S>& plan, Stream stream) {
   Needs needs{sizeof(S) * jet_size(plan.degree + 1) + sizeof(Forecast<S>) + sizeof(int)};
   if (plan.engine == Engine::cublas) {
+    require_uncaptured(stream);
     if (!cublas_) cublas_ = std::make_unique<CublasEngine>();
     needs.bytes_each += CublasEngine::bytes_per_particle<S>(plan.degree);
     needs.most_at_once = CublasEngine::max_batch;

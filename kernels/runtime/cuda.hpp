@@ -15,7 +15,24 @@ inline void check_cuda(cudaError_t error, const char* doing) {
   throw DeviceError(concatenate("CUDA failed while ", doing, ": ", cudaGetErrorString(error)));
 }
 
+/// Whether work on the stream goes into a CUDA graph. The default stream's never does.
+inline bool is_captured(cudaStream_t stream) {
+  cudaStreamCaptureStatus status = cudaStreamCaptureStatusNone;
+  if (stream != nullptr) check_cuda(cudaStreamIsCapturing(stream, &status), "querying a stream");
+  return status != cudaStreamCaptureStatusNone;
+}
+
+/// Before a call that would spoil the caller's capture.
+inline void require_uncaptured(cudaStream_t stream) {
+  if (!is_captured(stream)) return;
+  reject(
+      "this call allocates or waits, which the capture of a CUDA graph forbids. A push can be captured after "
+      "one "
+      "like it has run, and not with a tolerance or the cublas engine");
+}
+
 inline void wait_for(cudaStream_t stream, const char* doing) {
+  require_uncaptured(stream);
   check_cuda(cudaStreamSynchronize(stream), doing);
 }
 

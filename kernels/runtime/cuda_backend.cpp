@@ -33,8 +33,7 @@ int capacity_for(const Needs& needs, std::int64_t count, std::size_t limit) {
 
 class CudaBackend final : public Backend {
  public:
-  explicit CudaBackend(const Options& options)
-      : workspace_limit_(options.workspace_bytes), tally_(allocate(sizeof(DeviceTally), Memory::device)) {
+  explicit CudaBackend(const Options& options) : workspace_limit_(options.workspace_bytes) {
     check_cuda(cudaDeviceGetAttribute(&multiprocessors_, cudaDevAttrMultiProcessorCount, device().index()),
                "querying the device");
     cudaEvent_t event = nullptr;
@@ -47,6 +46,8 @@ class CudaBackend final : public Backend {
 
   Tally tally() override {
     DeviceTally counted{};
+    require_uncaptured(stream_);
+    follow_last_push(stream_);
     device().copy(&counted, tally_->data(), sizeof(counted), stream_);
     const auto flagged = [&](Status status) {
       return static_cast<std::int64_t>(counted.by_status[static_cast<int>(status)]);
@@ -59,6 +60,12 @@ class CudaBackend final : public Backend {
   }
 
  private:
+  /// It may still be using the workspace. An equal handle is no proof of one stream: cudaStreamPerThread is
+  /// another on each thread.
+  void follow_last_push(Stream stream) const {
+    check_cuda(cudaStreamWaitEvent(stream, finished_.get(), 0), "ordering streams");
+  }
+
   template <class S>
   LleeiSteps& method_of(const LleeiPlan<S>& /*plan*/) {
     return lleei_;
@@ -75,14 +82,15 @@ class CudaBackend final : public Backend {
 
   template <class S, class Plan, class Steps>
   void run(const Job<S>& job, const Plan& plan, Steps& method) {
+    if (!tally_) tally_ = allocate(sizeof(DeviceTally), Memory::device, job.stream);
     const Needs needs = method.prepare(plan, job.stream);
     const int capacity = capacity_for(needs, job.particles.count, workspace_limit_);
-    char* const workspace =
-        workspace_.reserve(capacity * (needs.bytes_each + sizeof(Status)) + padding, Memory::device);
+    char* const workspace = workspace_.reserve(capacity * (needs.bytes_each + sizeof(Status)) + padding,
+                                               Memory::device, job.stream);
 
-    // The last push may still be using the workspace on another stream.
-    if (job.stream != stream_)
-      check_cuda(cudaStreamWaitEvent(job.stream, finished_.get(), 0), "ordering streams");
+    // A graph may not depend on work outside it, and its order is the caller's matter.
+    const bool is_for_a_graph = is_captured(job.stream);
+    if (!is_for_a_graph) follow_last_push(job.stream);
     stream_ = job.stream;
     count_ = job.particles.count;
     steps_ = job.steps;
@@ -103,7 +111,7 @@ class CudaBackend final : public Backend {
       method.take_steps(plan, {chunk, &job.field, first, job.steps, workspace + aligned(capacity), capacity,
                                multiprocessors_, stream_});
     }
-    check_cuda(cudaEventRecord(finished_.get(), stream_), "recording an event");
+    if (!is_for_a_graph) check_cuda(cudaEventRecord(finished_.get(), stream_), "recording an event");
   }
 
   struct DestroyEvent {

@@ -53,6 +53,7 @@ class CudaKernels final : public DeviceKernels<S> {
   }
   void fit(const SplineFit<S>& fit, Stream stream) const override { fit_on_device(fit, stream); }
   [[nodiscard]] Tally push_to_tolerance(const ToleranceJob<S>& job) const override {
+    require_uncaptured(job.stream);
     return push_to_tolerance_on_device(job);
   }
 };
@@ -78,13 +79,17 @@ class CudaDevice final : public Device {
     return current;
   }
 
-  [[nodiscard]] std::unique_ptr<Buffer> allocate(std::size_t bytes) const override {
+  [[nodiscard]] bool is_capturing(Stream stream) const override { return is_captured(stream); }
+
+  [[nodiscard]] std::unique_ptr<Buffer> allocate(std::size_t bytes, Stream stream) const override {
+    require_uncaptured(stream);
     return std::make_unique<DeviceBuffer>(bytes);
   }
 
   void copy(void* to, const void* from, std::size_t bytes, Stream stream) const override {
+    require_uncaptured(stream);
     check_cuda(cudaMemcpyAsync(to, from, bytes, cudaMemcpyDefault, stream), "copying");
-    check_cuda(cudaStreamSynchronize(stream), "waiting for the stream");
+    wait_for(stream, "waiting for the stream");
   }
 
   void set_to_zero(void* data, std::size_t bytes, Stream stream) const override {

@@ -95,7 +95,8 @@ Tally search(const ToleranceJob<S>& job, const Executor& executor, std::int64_t 
   const std::int64_t capacity = (std::min(job.particles.count, most_at_once) + 63) / 64 * 64;
   const std::size_t each =
       sizeof(Ledger<S>) + sizeof(double) + 4 * sizeof(S) + sizeof(int) + 2 * sizeof(Status);
-  char* const scratch = job.workspace->reserve(executor.scratch_bytes(capacity) + capacity * each, memory);
+  char* const scratch =
+      job.workspace->reserve(executor.scratch_bytes(capacity) + capacity * each, memory, job.stream);
   auto* const ledgers = reinterpret_cast<Ledger<S>*>(scratch + executor.scratch_bytes(capacity));
   auto* const times = reinterpret_cast<double*>(ledgers + capacity);
   S* const states = reinterpret_cast<S*>(times + capacity);

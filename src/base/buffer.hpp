@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <memory>
 #include <span>
+#include <vector>
 
 #include "base/pinned.hpp"
 #include "gyropush/particles.hpp"
@@ -22,23 +23,18 @@ class Buffer : Pinned {
   }
 };
 
-std::unique_ptr<Buffer> allocate(std::size_t bytes, Memory memory);
+std::unique_ptr<Buffer> allocate(std::size_t bytes, Memory memory, Stream stream = nullptr);
 
 /// A workspace in one memory, which is allocated anew only to grow.
 class GrowingBuffer {
  public:
-  char* reserve(std::size_t bytes, Memory memory) {
-    if (buffer_ == nullptr || bytes > size_) {
-      buffer_.reset();
-      buffer_ = allocate(bytes, memory);
-      size_ = bytes;
-    }
-    return buffer_->as<char>();
-  }
+  char* reserve(std::size_t bytes, Memory memory, Stream stream);
 
  private:
   std::unique_ptr<Buffer> buffer_;
   std::size_t size_ = 0;
+  bool is_in_a_graph_ = false;
+  std::vector<std::unique_ptr<Buffer>> outgrown_;  // but still in use by a CUDA graph
 };
 
 /// Copies between any two memories. It is ordered on the stream, and complete on return.
@@ -47,7 +43,7 @@ void copy_bytes(void* to, Memory to_memory, const void* from, Memory from_memory
 
 template <class T>
 std::unique_ptr<Buffer> upload(std::span<const T> values, Stream stream) {
-  std::unique_ptr<Buffer> buffer = allocate(values.size_bytes(), Memory::device);
+  std::unique_ptr<Buffer> buffer = allocate(values.size_bytes(), Memory::device, stream);
   copy_bytes(buffer->data(), Memory::device, values.data(), Memory::host, values.size_bytes(), stream);
   return buffer;
 }

@@ -11,7 +11,9 @@ namespace gyropush::detail {
 class Device {
  public:
   [[nodiscard]] virtual int index() const = 0;
-  [[nodiscard]] virtual std::unique_ptr<Buffer> allocate(std::size_t bytes) const = 0;
+  /// Whether work on the stream goes into a CUDA graph. If so, allocating and copying for it are rejected.
+  [[nodiscard]] virtual bool is_capturing(Stream stream) const = 0;
+  [[nodiscard]] virtual std::unique_ptr<Buffer> allocate(std::size_t bytes, Stream stream) const = 0;
   /// Waits for the stream.
   virtual void copy(void* to, const void* from, std::size_t bytes, Stream stream) const = 0;
   virtual void set_to_zero(void* data, std::size_t bytes, Stream stream) const = 0;

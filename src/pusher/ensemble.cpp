@@ -73,7 +73,7 @@ Ensemble<Real>::Ensemble(std::int64_t count, Memory memory, Stream stream, bool 
   const std::int64_t pitch = (count + 63) / 64 * 64;  // every array is aligned for coalesced access
   const auto bytes = static_cast<std::size_t>(pitch) *
                      (4 * sizeof(Real) + sizeof(Status) + (with_time ? sizeof(double) : 0));
-  storage_ = detail::allocate(bytes, memory);
+  storage_ = detail::allocate(bytes, memory, stream);
   Real* const data = storage_->as<Real>();
   if (memory == Memory::host) {
     std::memset(data, 0, bytes);

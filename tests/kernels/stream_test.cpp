@@ -1,6 +1,10 @@
 // The caller's stream. On the emulator these tests also see every allocation, copy and wait.
 #include <cuda_runtime.h>
 
+#include <array>
+#include <cstdlib>
+#include <thread>
+
 #include "support/backends.hpp"
 
 namespace gyropush::test {
@@ -97,6 +101,61 @@ TEST_P(Streams, APusherAndAFieldCanMoveToAnotherDevice) {
   pusher.push(on_second.view(), push.field, push.dt);
   EXPECT_TRUE(same_bits(outcome_of(on_second).states, wanted.states));
   select_device(0);
+}
+
+TEST_P(Streams, APusherCanMoveToAnotherThreadsOwnStream) {
+  const Push push = usual();
+  const std::vector<State<double>> start = thermal_states(3);
+  const auto ensemble = ensemble_of<double>(start, Memory::device);
+  Pusher pusher(push.dynamics, push.options);
+  pusher.push(ensemble.view(), push.field, push.dt, 1, cudaStreamPerThread);
+  Outcome outcome;
+  std::jthread([&] {
+    pusher.push(ensemble.view(), push.field, push.dt, 1, cudaStreamPerThread);
+    outcome = outcome_of(ensemble, cudaStreamPerThread);
+  }).join();
+  EXPECT_TRUE(same_bits(outcome.states, run(push, start).states));
+}
+
+TEST_P(Streams, APushCanBeCapturedInAGraph) {
+  GridField grid = GridField::potential({.x = {8, -4, 1, true}, .y = {8, -4, 1, true}});
+  const auto set_field = [&](double height) {
+    std::array<double, 64> phi{};
+    phi[35] = height;
+    grid.update(x_fastest(phi.data(), 8, 8));
+  };
+  set_field(1);
+  Push push = usual();
+  push.field = grid;
+  const auto ensemble = ensemble_of<double>(thermal_states(3), Memory::device);
+  Pusher pusher(push.dynamics, push.options);
+  cudaStream_t stream = new_stream();
+  const auto push_once = [&] { pusher.push(ensemble.view(), grid, push.dt, push.steps, stream); };
+  cudaGraph_t graph = nullptr;
+  ASSERT_EQ(cudaStreamBeginCapture(stream, cudaStreamCaptureModeGlobal), cudaSuccess);
+  EXPECT_TRUE(fails_with("can be captured after one like it has run", push_once));
+  ASSERT_EQ(cudaStreamEndCapture(stream, &graph), cudaSuccess) << "the refusal has not spoilt the capture";
+  cudaGraphDestroy(graph);
+  if (engine() == Engine::cublas) return;
+
+  pusher.push(ensemble.view(), grid, push.dt);
+  const std::vector<State<double>> start = outcome_of(ensemble).states;
+  ASSERT_EQ(cudaStreamBeginCapture(stream, cudaStreamCaptureModeGlobal), cudaSuccess);
+  push_once();
+  ASSERT_EQ(cudaStreamEndCapture(stream, &graph), cudaSuccess);
+  cudaGraphExec_t instance = nullptr;
+  ASSERT_EQ(cudaGraphInstantiate(&instance, graph, 0), cudaSuccess);
+
+  // The graph sees a new field, and keeps its workspace when the pusher outgrows that.
+  set_field(2);
+  const auto larger = ensemble_of<double>(thermal_states(9), Memory::device);
+  pusher.push(larger.view(), cells_field(), push.dt, 0);
+  EXPECT_EQ(pusher.report().statuses.ok, 9);
+  for (int launch = 0; launch < 2; ++launch) ASSERT_EQ(cudaGraphLaunch(instance, stream), cudaSuccess);
+  push.steps *= 2;
+  EXPECT_TRUE(same_bits(outcome_of(ensemble, stream).states, run(push, start).states));
+  cudaGraphExecDestroy(instance);
+  cudaGraphDestroy(graph);
 }
 
 #ifdef GYROPUSH_EMULATED_CUDA

@@ -54,6 +54,10 @@ template <class S>
 void GridComponent::check(const GridArray<S>& samples, const SplineFitter<S>& fitter, Stream stream) const {
   check_length(name_, 'x', samples.nx, grid_.x, stagger_.x, grid_);
   check_length(name_, 'y', samples.ny, grid_.y, stagger_.y, grid_);
+  const bool is_in_a_graph =
+      std::ranges::any_of(copies_, [](const auto& entry) { return entry.second.is_in_a_graph; });
+  if (is_in_a_graph && (samples.nx != along_x_.samples || samples.ny != along_y_.samples))
+    reject("update: a CUDA graph reads this field, so ", name_, " must keep its shape");
   check_array(samples.data, sizeof(S), sizeof(S), 1, samples.memory, "update", name_);
   const std::int64_t count = samples.nx * samples.ny;
   const std::int64_t bad = fitter.find_nonfinite(samples, stream);
@@ -65,10 +69,10 @@ void GridComponent::check(const GridArray<S>& samples, const SplineFitter<S>& fi
 
 std::int64_t GridComponent::size() const { return std::ssize(along_x_.rows) * std::ssize(along_y_.rows); }
 
-GridComponent::Copy& GridComponent::copy_in(Memory memory) {
+GridComponent::Copy& GridComponent::copy_in(Memory memory, Stream stream) {
   Copy& copy = copies_[memory == Memory::host ? -1 : device().index()];
   copy.memory = memory;
-  if (copy.coefficients == nullptr) copy.coefficients = allocate(size() * bytes_each, memory);
+  if (copy.coefficients == nullptr) copy.coefficients = allocate(size() * bytes_each, memory, stream);
   return copy;
 }
 
@@ -93,7 +97,7 @@ void GridComponent::update(const GridArray<S>& samples, const SplineFitter<S>& f
     along_x_ = make_line_filter(static_cast<int>(samples.nx), grid_.x.periodic, grid_.degree, grid_.values);
     along_y_ = make_line_filter(static_cast<int>(samples.ny), grid_.y.periodic, grid_.degree, grid_.values);
   }
-  Copy& copy = copy_in(samples.memory);
+  Copy& copy = copy_in(samples.memory, stream);
   if (copy.scratch == nullptr) prepare_to_fit(copy, stream);
   for (auto& entry : copies_) entry.second.is_current = false;
   auto* const coefficients = copy.coefficients->as<double>();
@@ -102,20 +106,28 @@ void GridComponent::update(const GridArray<S>& samples, const SplineFitter<S>& f
                          coefficients, reinterpret_cast<float*>(coefficients + size())};
   fitter.fit(fit, stream);
   copy.is_current = true;
+  for (auto& entry : copies_) {
+    if (entry.second.is_in_a_graph) refresh(entry.second, stream);
+  }
+}
+
+void GridComponent::refresh(Copy& copy, Stream stream) {
+  if (copy.is_current) return;
+  const auto current =
+      std::ranges::find_if(copies_, [](const auto& entry) { return entry.second.is_current; });
+  if (current == copies_.end()) reject("the grid field has no values yet: call update first");
+  const Copy& from = current->second;
+  copy_bytes(copy.coefficients->data(), copy.memory, from.coefficients->data(), from.memory,
+             size() * bytes_each, stream);
+  copy.is_current = true;
 }
 
 template <class S>
 Spline<S> GridComponent::spline(Memory memory, Stream stream) {
-  const auto current =
-      std::ranges::find_if(copies_, [](const auto& entry) { return entry.second.is_current; });
-  if (current == copies_.end()) reject("the grid field has no values yet: call update first");
-  Copy& copy = copy_in(memory);
-  if (!copy.is_current) {
-    const Copy& from = current->second;
-    copy_bytes(copy.coefficients->data(), memory, from.coefficients->data(), from.memory, size() * bytes_each,
-               stream);
-    copy.is_current = true;
-  }
+  if (copies_.empty()) reject("the grid field has no values yet: call update first");
+  Copy& copy = copy_in(memory, stream);
+  refresh(copy, stream);
+  copy.is_in_a_graph = copy.is_in_a_graph || (memory == Memory::device && device().is_capturing(stream));
   const double* const wide = copy.coefficients->as<double>();
   return {reinterpret_cast<const S*>(is_single<S> ? wide + size() : wide), std::ssize(along_x_.rows),
           spline_axis<S>(grid_.x, stagger_.x, along_x_, grid_.degree),

@@ -35,10 +35,12 @@ class GridComponent {
     FilterView along_x{};
     FilterView along_y{};
     bool is_current = false;
+    bool is_in_a_graph = false;  // which reads it without asking, so that it must be kept current
   };
 
   [[nodiscard]] std::int64_t size() const;
-  Copy& copy_in(Memory memory);
+  Copy& copy_in(Memory memory, Stream stream);
+  void refresh(Copy& copy, Stream stream);
   void prepare_to_fit(Copy& copy, Stream stream) const;
 
   std::string name_;
