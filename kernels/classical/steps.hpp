@@ -1,5 +1,6 @@
 #pragma once
 
+#include "kernels/fields/launchers.hpp"
 #include "kernels/runtime/chunk.hpp"
 
 namespace gyropush::detail {
@@ -8,8 +9,8 @@ namespace gyropush::detail {
 class ClassicalSteps {
  public:
   template <class S>
-  Needs prepare(const ClassicalPlan<S>& /*plan*/, Stream /*stream*/) {
-    return {};
+  Needs prepare(const ClassicalPlan<S>& /*plan*/, const FieldData<S>& field, Stream /*stream*/) {
+    return {.instructions_each = steps_a_launch * GuidingCentre<S>::stages * instructions_of_jet(field, 0)};
   }
 
   template <class S>

@@ -8,6 +8,14 @@ namespace gyropush::detail {
 template <class S>
 void launch_jets(const FieldData<S>& field, const JetRequest<S>& request, Stream stream);
 
+/// Roughly what one jet costs.
+template <class S>
+double instructions_of_jet(const FieldData<S>& field, int degree) {
+  const double terms = planar_count(degree + 1);
+  const auto* const program = std::get_if<Program>(&field);
+  return program != nullptr ? program->size * (40 + terms * terms / 2) : 4000;
+}
+
 /// Waits for the stream.
 template <class S>
 void fit_on_device(const SplineFit<S>& fit, Stream stream);

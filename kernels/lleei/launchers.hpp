@@ -23,7 +23,7 @@ void launch_series_engine(const LleeiChunk<S>& chunk, const LleeiPlan<S>& plan, 
 /// The squaring engine: for all particles if it is the plan's, and otherwise for those on that list.
 template <class S>
 void launch_squaring(const LleeiChunk<S>& chunk, const LleeiPlan<S>& plan, const PatternView& pattern,
-                     int multiprocessors, Stream stream);
+                     const DeviceLimits& limits, Stream stream);
 
 /// Reviews the last step, and counts the particles that are flagged.
 template <class S>

@@ -16,13 +16,15 @@ struct Work {
   TimeScale<Real> time;
   AccuracyCheck<Real> check;
   bool takes_over;
+  int first = 0;  ///< The items of this launch, as far as there are that many.
+  int last = 0;
 
-  /// Every thread calls this once.
+  /// The end of the items. Every thread calls this once.
   [[nodiscard]] __device__ int open() const {
-    if (!takes_over) return chunk.count;
+    if (!takes_over) return last;
     const unsigned int count = chunk.tally->unsolved_count[chunk.turn];
-    if (thread_index() == 0) chunk.tally->handed_over += count;
-    return static_cast<int>(count);
+    if (thread_index() == 0 && first == 0) chunk.tally->handed_over += count;
+    return static_cast<int>(count) < last ? static_cast<int>(count) : last;
   }
 
   /// The particle's index, or -1 if it does not move.
@@ -42,7 +44,8 @@ struct Work {
 template <int K, class S, class Real>
 __global__ void __launch_bounds__(block_threads) thread_squaring_kernel(const Work<S, Real> work) {
   const int count = work.open();
-  for (int item = thread_index(); item < count; item += static_cast<int>(gridDim.x * blockDim.x)) {
+  for (int item = work.first + thread_index(); item < count;
+       item += static_cast<int>(gridDim.x * blockDim.x)) {
     const int i = work.begin(item);
     if (i < 0) continue;
     const Problem<K, Real> p = load_problem<K>(work.chunk, i, work.time);
@@ -60,7 +63,7 @@ __global__ void __launch_bounds__(Team<K, Real>::threads* Team<K, Real>::per_blo
 
   const int count = work.open();
   const int teams = static_cast<int>(gridDim.x) * ThisTeam::per_block;
-  for (int item = thread_index() / ThisTeam::threads; item < count; item += teams) {
+  for (int item = work.first + thread_index() / ThisTeam::threads; item < count; item += teams) {
     const int i = team.is_leader() ? work.begin(item) : -1;
     if (team.is_leader()) shared.squarings = -1;
     if (i >= 0) {
@@ -87,7 +90,7 @@ void launch_work(const Work<S, Real>& work, int degree, const PatternView& patte
   // A list is mostly empty, so its launch is a small one.
   const int most_blocks = multiprocessors * (work.takes_over ? 4 : 32);
   const auto blocks = [&](int per_block) {
-    return std::min((work.chunk.count + per_block - 1) / per_block, most_blocks);
+    return std::min((work.last - work.first + per_block - 1) / per_block, most_blocks);
   };
   if (degree == 1) {
     return launch_blocks(thread_squaring_kernel<1, S, Real>, blocks(block_threads), block_threads, stream,
@@ -101,23 +104,36 @@ void launch_work(const Work<S, Real>& work, int degree, const PatternView& patte
   });
 }
 
+/// In as many launches as keep each one short.
+template <class S, class Real>
+void launch_in_turns(Work<S, Real> work, int degree, const PatternView& pattern, const DeviceLimits& limits,
+                     Stream stream) {
+  const double size = monomial_count(degree);
+  const double products = 8 + std::log2(std::abs(work.time.duration));
+  const int at_once = limits.particles_a_launch<Real>(products * size * size * size);
+  for (work.first = 0; work.first < work.chunk.count; work.first += at_once) {
+    work.last = std::min(work.first + at_once, work.chunk.count);
+    launch_work(work, degree, pattern, limits.multiprocessors, stream);
+  }
+}
+
 }  // namespace
 
 template <class S>
 void launch_squaring(const LleeiChunk<S>& chunk, const LleeiPlan<S>& plan, const PatternView& pattern,
-                     int multiprocessors, Stream stream) {
+                     const DeviceLimits& limits, Stream stream) {
   if (plan.engine == Engine::squaring) {
-    launch_work(Work<S, S>{chunk, plan.rules.time, plan.rules.check, false}, plan.degree, pattern,
-                multiprocessors, stream);
+    launch_in_turns(Work<S, S>{chunk, plan.rules.time, plan.rules.check, false}, plan.degree, pattern, limits,
+                    stream);
   } else {
-    launch_work(Work<S, double>{chunk, plan.wide_rules.time, plan.wide_rules.check, true}, plan.degree,
-                pattern, multiprocessors, stream);
+    launch_in_turns(Work<S, double>{chunk, plan.wide_rules.time, plan.wide_rules.check, true}, plan.degree,
+                    pattern, limits, stream);
   }
 }
 
-template void launch_squaring(const LleeiChunk<float>&, const LleeiPlan<float>&, const PatternView&, int,
-                              Stream);
-template void launch_squaring(const LleeiChunk<double>&, const LleeiPlan<double>&, const PatternView&, int,
-                              Stream);
+template void launch_squaring(const LleeiChunk<float>&, const LleeiPlan<float>&, const PatternView&,
+                              const DeviceLimits&, Stream);
+template void launch_squaring(const LleeiChunk<double>&, const LleeiPlan<double>&, const PatternView&,
+                              const DeviceLimits&, Stream);
 
 }  // namespace gyropush::detail

@@ -5,9 +5,21 @@
 #include "kernels/fields/launchers.hpp"
 
 namespace gyropush::detail {
+namespace {
+
+/// The series are charged for their slowest convergence. Squaring bounds its own launches.
+template <class S>
+double instructions_of_engine(const LleeiPlan<S>& plan) {
+  const double size = monomial_count(plan.degree);
+  if (plan.engine == Engine::cublas) return size * size * size;
+  if (plan.engine == Engine::action) return 6 * size * size * plan.pieces;
+  return plan.engine == Engine::split ? 50 * size * size : 0;
+}
+
+}  // namespace
 
 template <class S>
-Needs LleeiSteps::prepare(const LleeiPlan<S>& plan, Stream stream) {
+Needs LleeiSteps::prepare(const LleeiPlan<S>& plan, const FieldData<S>& field, Stream stream) {
   Needs needs{sizeof(S) * jet_size(plan.degree + 1) + sizeof(Forecast<S>) + sizeof(int)};
   if (plan.engine == Engine::cublas) {
     require_uncaptured(stream);
@@ -15,6 +27,7 @@ Needs LleeiSteps::prepare(const LleeiPlan<S>& plan, Stream stream) {
     needs.bytes_each += CublasEngine::bytes_per_particle<S>(plan.degree);
     needs.most_at_once = CublasEngine::max_batch;
   }
+  needs.instructions_each = std::max(instructions_of_engine(plan), instructions_of_jet(field, plan.degree));
   patterns_.of_degree(plan.degree, stream);
   turn_ = 0;
   return needs;
@@ -52,14 +65,14 @@ void LleeiSteps::take_steps(const LleeiPlan<S>& plan, const ChunkRun<S>& run) {
       continue;
     }
     if (plan.engine != Engine::squaring) launch_series_engine(chunk, plan, run.stream);
-    launch_squaring(chunk, plan, pattern, run.multiprocessors, run.stream);
+    launch_squaring(chunk, plan, pattern, run.limits, run.stream);
   }
   if (is_reviewed) find_jets(0);
   launch_closing(chunk, run.stream);
 }
 
-template Needs LleeiSteps::prepare(const LleeiPlan<float>&, Stream);
-template Needs LleeiSteps::prepare(const LleeiPlan<double>&, Stream);
+template Needs LleeiSteps::prepare(const LleeiPlan<float>&, const FieldData<float>&, Stream);
+template Needs LleeiSteps::prepare(const LleeiPlan<double>&, const FieldData<double>&, Stream);
 template void LleeiSteps::take_steps(const LleeiPlan<float>&, const ChunkRun<float>&);
 template void LleeiSteps::take_steps(const LleeiPlan<double>&, const ChunkRun<double>&);
 

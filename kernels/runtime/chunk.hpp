@@ -1,6 +1,8 @@
 // As many particles as fit the workspace, and what a method needs to take them through their steps.
 #pragma once
 
+#include <algorithm>
+
 #include "backend/backend.hpp"
 #include "kernels/runtime/cuda.hpp"
 
@@ -38,6 +40,20 @@ inline std::size_t aligned(std::size_t bytes) {
 struct Needs {
   std::size_t bytes_each = 0;  ///< Of workspace, for a particle.
   std::int64_t most_at_once = std::numeric_limits<std::int64_t>::max();
+  double instructions_each = 0;  ///< Roughly, and at most, for a particle in one launch.
+};
+
+struct DeviceLimits {
+  int multiprocessors;
+  /// The instructions that one launch may take. A driver that also runs a display ends kernels after seconds.
+  double launch_in_single = HUGE_VAL;
+  double launch_in_double = HUGE_VAL;
+
+  template <class S>
+  [[nodiscard]] int particles_a_launch(double instructions_each) const {
+    return static_cast<int>(
+        std::clamp((is_single<S> ? launch_in_single : launch_in_double) / instructions_each, 1.0, 0x1p30));
+  }
 };
 
 template <class S>
@@ -48,7 +64,7 @@ struct ChunkRun {
   std::int64_t steps;
   char* workspace;
   int capacity;  ///< The particles that the workspace is for.
-  int multiprocessors;
+  DeviceLimits limits;
   Stream stream;
 };
 

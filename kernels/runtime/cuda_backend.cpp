@@ -31,11 +31,25 @@ int capacity_for(const Needs& needs, std::int64_t count, std::size_t limit) {
   return static_cast<int>(capacity);
 }
 
+DeviceLimits find_limits() {
+  const auto attribute = [](cudaDeviceAttr which) {
+    int value = 0;
+    check_cuda(cudaDeviceGetAttribute(&value, which, device().index()), "querying the device");
+    return value;
+  };
+  DeviceLimits limits{attribute(cudaDevAttrMultiProcessorCount)};
+  if (attribute(cudaDevAttrKernelExecTimeout) == 0) return limits;
+  constexpr double seconds_a_launch = 0.25;
+  constexpr double fewest_lanes = 64;
+  limits.launch_in_single =
+      seconds_a_launch * fewest_lanes * limits.multiprocessors * 1e3 * attribute(cudaDevAttrClockRate);
+  limits.launch_in_double = limits.launch_in_single / attribute(cudaDevAttrSingleToDoublePrecisionPerfRatio);
+  return limits;
+}
+
 class CudaBackend final : public Backend {
  public:
   explicit CudaBackend(const Options& options) : workspace_limit_(options.workspace_bytes) {
-    check_cuda(cudaDeviceGetAttribute(&multiprocessors_, cudaDevAttrMultiProcessorCount, device().index()),
-               "querying the device");
     cudaEvent_t event = nullptr;
     check_cuda(cudaEventCreateWithFlags(&event, cudaEventDisableTiming), "creating an event");
     finished_.reset(event);
@@ -83,7 +97,9 @@ class CudaBackend final : public Backend {
   template <class S, class Plan, class Steps>
   void run(const Job<S>& job, const Plan& plan, Steps& method) {
     if (!tally_) tally_ = allocate(sizeof(DeviceTally), Memory::device, job.stream);
-    const Needs needs = method.prepare(plan, job.stream);
+    Needs needs = method.prepare(plan, job.field, job.stream);
+    needs.most_at_once =
+        std::min<std::int64_t>(needs.most_at_once, limits_.particles_a_launch<S>(needs.instructions_each));
     const int capacity = capacity_for(needs, job.particles.count, workspace_limit_);
     char* const workspace = workspace_.reserve(capacity * (needs.bytes_each + sizeof(Status)) + padding,
                                                Memory::device, job.stream);
@@ -109,7 +125,7 @@ class CudaBackend final : public Backend {
         device().set_to_zero(workspace, count, stream_);
       }
       method.take_steps(plan, {chunk, &job.field, first, job.steps, workspace + aligned(capacity), capacity,
-                               multiprocessors_, stream_});
+                               limits_, stream_});
     }
     if (!is_for_a_graph) check_cuda(cudaEventRecord(finished_.get(), stream_), "recording an event");
   }
@@ -124,7 +140,7 @@ class CudaBackend final : public Backend {
   LleeiSteps lleei_;
   ClassicalSteps classical_;
   std::unique_ptr<std::remove_pointer_t<cudaEvent_t>, DestroyEvent> finished_;
-  int multiprocessors_ = 0;
+  DeviceLimits limits_ = find_limits();
   Stream stream_ = nullptr;  // this and the rest are of the last push
   std::int64_t count_ = 0;
   std::int64_t steps_ = 0;

@@ -199,6 +199,20 @@ TEST(DeviceMemory, AReductionOfSeveralBlocksMissesNothing) {
   EXPECT_EQ(count_statuses(on_device.view()).ok, 4999);
 }
 
+TEST_P(Streams, NoLaunchOutlastsADisplaysWatchdog) {
+  if (engine() != Engine::squaring && engine() != Engine::split)
+    GTEST_SKIP() << "only squaring has barriers to time";
+  // So stiff that split hands every particle over.
+  const Push push{Dynamics::from_epsilon(0.5), Field::potential("100 * (x^2 + y^2)"), 2, 1,
+                  on_target({.order = 4})};
+  const std::vector<State<double>> start(24, {1, 0, 0, 1});
+  setenv("GYROPUSH_EMULATOR", "display", 1);
+  const Outcome outcome = run(push, start);
+  unsetenv("GYROPUSH_EMULATOR");
+  EXPECT_TRUE(same_bits(outcome.states, std::vector(24, run_one(push, start[0]))));
+  EXPECT_EQ(outcome.report.handed_over, engine() == Engine::split ? 24 : 0);
+}
+
 TEST(DeviceMemory, RunningOutIsAnErrorWithTheSize) {
   EXPECT_TRUE(fails_with<DeviceError>("allocating 35433480192 bytes",
                                       [] { Ensemble<double>(1 << 30, Memory::device); }));
