@@ -97,25 +97,11 @@ class Array {
 class OnDeviceOf {
  public:
   explicit OnDeviceOf(const Array& array) {
-    const std::optional<int> wanted = array.device();
-    if (!wanted || *wanted == current_device()) return;
-    before_ = current_device();
-    select_device(*wanted);
-  }
-  OnDeviceOf(const OnDeviceOf&) = delete;
-  OnDeviceOf& operator=(const OnDeviceOf&) = delete;
-  OnDeviceOf(OnDeviceOf&&) = delete;
-  OnDeviceOf& operator=(OnDeviceOf&&) = delete;
-  ~OnDeviceOf() {
-    try {
-      if (before_) select_device(*before_);
-      // Whatever broke the device is already being reported.
-    } catch (const Error&) {  // NOLINT(bugprone-empty-catch)
-    }
+    if (const std::optional<int> index = array.device()) scope_.emplace(*index);
   }
 
  private:
-  std::optional<int> before_;
+  std::optional<DeviceScope> scope_;
 };
 
 /// The arrays of a push, checked once.

@@ -18,6 +18,7 @@ if(TARGET gyropush::fortran)
 endif()
 
 if(gyropush_WITH_CUDA)
+  set(CMAKE_CUDA_ARCHITECTURES ${gyropush_CUDA_ARCHITECTURES} CACHE STRING "By default, the library's")
   enable_language(CUDA)
   add_executable(own_kernel own_kernel.cu)
   target_link_libraries(own_kernel PRIVATE gyropush::gyropush)

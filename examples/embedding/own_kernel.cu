@@ -17,8 +17,8 @@ struct Cells {
   }
 };
 
-__global__ void push(const __grid_constant__ ParticleStep<4, double> step,
-                     const ParticleView<double> particles) {
+__global__ void __launch_bounds__(max_step_block_threads)
+    push(const __grid_constant__ ParticleStep<4, double> step, const ParticleView<double> particles) {
   const std::int64_t i = std::int64_t{blockIdx.x} * blockDim.x + threadIdx.x;
   if (i >= particles.count) return;
   State<double> p{particles.x[i], particles.y[i], particles.vx[i], particles.vy[i]};

@@ -64,11 +64,9 @@ std::optional<Request> parse(int argc, char** argv) {
 
 Memory choose_memory(const std::string& backend, const Ranks& ranks) {
   if (backend == "cpu") return Memory::host;
-  const gyropush::CudaInfo cuda = gyropush::cuda_info();
-  if (cuda.devices.empty() && backend == "cuda") throw gyropush::BackendUnavailable(cuda.problem);
-  if (cuda.devices.empty()) return Memory::host;
-  (void)ranks.take_device(static_cast<int>(cuda.devices.size()));
-  return Memory::device;
+  const auto [device, problem] = ranks.take_device();
+  if (device.empty() && backend == "cuda") throw gyropush::BackendUnavailable(problem);
+  return device.empty() ? Memory::host : Memory::device;
 }
 
 /// The root rank's files. The history grows as the run goes, so that it can be watched.

@@ -7,7 +7,14 @@
 #include "gyropush/detail/split.hpp"
 #include "gyropush/taylor.hpp"
 
+#if defined(__CUDA_ARCH__) && __CUDA_ARCH__ < 700
+#error "ParticleStep needs compute capability 7.0 or later: set CMAKE_CUDA_ARCHITECTURES, or give nvcc -arch"
+#endif
+
 namespace gyropush {
+
+/// A step may take 255 registers, and a larger block of such threads cannot be launched.
+inline constexpr int max_step_block_threads = 256;
 
 /// Made on the host for one dt, and copied to wherever it is called.
 ///

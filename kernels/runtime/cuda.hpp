@@ -12,6 +12,13 @@ inline constexpr int block_threads = 128;
 inline void check_cuda(cudaError_t error, const char* doing) {
   if (error == cudaSuccess) return;
   cudaGetLastError();  // so that the caller's next check does not find this error again
+  if (error == cudaErrorUnsupportedPtxVersion || error == cudaErrorNoKernelImageForDevice) {
+    throw BackendUnavailable(concatenate("this GPU cannot run this build's CUDA kernels: ",
+                                         error == cudaErrorUnsupportedPtxVersion
+                                             ? "they are PTX from a newer toolkit than its driver"
+                                             : "they are for other GPUs",
+                                         ". Build with its architecture in CMAKE_CUDA_ARCHITECTURES"));
+  }
   throw DeviceError(concatenate("CUDA failed while ", doing, ": ", cudaGetErrorString(error)));
 }
 

@@ -3,6 +3,7 @@
 #include "kernels/lleei/launchers.hpp"
 #include "kernels/runtime/cuda_backend.hpp"
 #include "kernels/runtime/reductions.hpp"
+#include "kernels/runtime/shared_library.hpp"
 
 namespace gyropush {
 namespace detail {
@@ -26,6 +27,22 @@ const Census& census() {
     return Census{0, concatenate("no CUDA device: ", reason)};
   }();
   return found;
+}
+
+/// The runtime has no call that unbinds a context.
+struct Driver {
+  int (*get_context)(void** context);
+  int (*set_context)(void* context);
+};
+
+const Driver& driver() {
+  static const Driver loaded = [] {
+    Driver found{};
+    find_function("libcuda.so.1", "cuCtxGetCurrent", found.get_context);
+    find_function("libcuda.so.1", "cuCtxSetCurrent", found.set_context);
+    return found;
+  }();
+  return loaded;
 }
 
 template <class S>
@@ -132,8 +149,9 @@ CudaInfo cuda_info() {
   for (int index = 0; index < detail::census().devices; ++index) {
     cudaDeviceProp properties{};
     detail::check_cuda(cudaGetDeviceProperties(&properties, index), "querying a device");
-    info.devices.push_back(
-        {properties.name, 10 * properties.major + properties.minor, properties.totalGlobalMem});
+    const int capability = 10 * properties.major + properties.minor;
+    info.devices.push_back({properties.name, capability, properties.totalGlobalMem,
+                            capability >= detail::least_compute_capability()});
   }
   return info;
 }
@@ -147,5 +165,25 @@ void select_device(int index) {
   }
   detail::check_cuda(cudaSetDevice(index), "selecting a device");
 }
+
+std::string device_problem() {
+  try {
+    detail::device();
+    detail::try_loading_a_kernel();
+    return {};
+  } catch (const Error& error) {
+    return error.what();
+  }
+}
+
+DeviceScope::DeviceScope(int index) {
+  detail::device();
+  if (detail::driver().get_context(&context_before_) != 0)
+    throw DeviceError("CUDA failed while finding the current context");
+  select_device(index);
+}
+
+// It fails only if the device is broken, which is being reported already.
+DeviceScope::~DeviceScope() { detail::driver().set_context(context_before_); }
 
 }  // namespace gyropush

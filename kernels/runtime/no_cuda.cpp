@@ -9,6 +9,10 @@ CudaInfo cuda_info() { return {false, {}, "this build of gyropush has no CUDA ba
 
 int current_device() { return detail::device().index(); }
 void select_device(int /*index*/) { detail::device(); }
+std::string device_problem() { return cuda_info().problem; }
+
+DeviceScope::DeviceScope(int index) { select_device(index); }
+DeviceScope::~DeviceScope() = default;
 
 const detail::Device& detail::device() { throw BackendUnavailable(cuda_info().problem); }
 

@@ -165,6 +165,13 @@ __global__ void __launch_bounds__(block_threads)
 
 }  // namespace
 
+int least_compute_capability() { return std::min({__CUDA_ARCH_LIST__}) / 10; }
+
+void try_loading_a_kernel() {
+  cudaFuncAttributes attributes{};
+  check_cuda(cudaFuncGetAttributes(&attributes, gather_kernel<double>), "loading a kernel");
+}
+
 template <class S>
 void launch_gather(const ParticleView<S>& from, const ParticleView<S>& to, Stream stream) {
   launch(gather_kernel<S>, static_cast<int>(from.count), stream, from, to);

@@ -16,8 +16,8 @@ void run_info() {
   if (cuda.devices.empty()) fmt::print("device           none ({})\n", cuda.problem);
   for (std::size_t n = 0; n < cuda.devices.size(); ++n) {
     const DeviceInfo& device = cuda.devices[n];
-    fmt::print("device {:<9} {}, sm_{}, {} MiB\n", n, device.name, device.compute_capability,
-               device.memory_bytes >> 20U);
+    fmt::print("device {:<9} {}, sm_{}, {} MiB{}\n", n, device.name, device.compute_capability,
+               device.memory_bytes >> 20U, device.is_supported ? "" : ", too old for this build");
   }
 }
 

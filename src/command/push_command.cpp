@@ -36,7 +36,7 @@ void run_in(const PushRequest& request, const mpi::Ranks& ranks) {
   Input input(request, ranks);
   const Setup setup = set_up(request, input, remarks);
   Pusher pusher(setup.dynamics, options_for(request, setup.options, ranks));
-  const Placement placement = choose_backend(request.backend, pusher.options(), ranks);
+  const Placement placement = choose_backend(request.backend, pusher.options(), ranks, remarks);
   // A push of no particles finds whatever else is wrong with the options, before any long work.
   pusher.push(ParticleView<Real>{.memory = placement.memory}, setup.field, request.dt);
   note_ignored_options(request, input, placement.memory, remarks);

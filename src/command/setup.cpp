@@ -194,7 +194,8 @@ Setup set_up(const PushRequest& request, const Input& input, io::Remarks& remark
   return {plane, axes, dynamics, std::move(field), options_in(plane, request), std::move(mesh), mesh_path};
 }
 
-Placement choose_backend(BackendChoice choice, const Options& options, const mpi::Ranks& ranks) {
+Placement choose_backend(BackendChoice choice, const Options& options, const mpi::Ranks& ranks,
+                         io::Remarks& remarks) {
   const int threads = options.threads;
   const std::string each = ranks.size() > 1 ? fmt::format(" on each of {} ranks", ranks.size()) : "";
   const std::string cpu =
@@ -206,15 +207,16 @@ Placement choose_backend(BackendChoice choice, const Options& options, const mpi
   }
   if (choice == BackendChoice::cpu || options.engine == Engine::eigen) return {Memory::host, cpu};
 
+  const auto [device, problem] = ranks.take_device();
+  if (!device.empty()) return {Memory::device, fmt::format("cuda ({}){}", device, each)};
+  if (choice == BackendChoice::cuda) throw BackendUnavailable("--backend cuda: " + problem);
+  if (options.engine == Engine::cublas) throw BackendUnavailable("--engine cublas: " + problem);
   const CudaInfo cuda = cuda_info();
-  if (!cuda.devices.empty()) {
-    const int index = ranks.take_device(static_cast<int>(cuda.devices.size()));
-    return {Memory::device, fmt::format("cuda ({}){}", cuda.devices[index].name, each)};
-  }
-  if (choice == BackendChoice::cuda) throw BackendUnavailable("--backend cuda: " + cuda.problem);
-  if (options.engine == Engine::cublas) throw BackendUnavailable("--engine cublas: " + cuda.problem);
+  if (!cuda.devices.empty()) remarks.warnings.push_back("the push runs on the CPU, because " + problem);
   return {Memory::host, fmt::format("{}, taken because there is {}", cpu,
-                                    cuda.built ? "no CUDA device" : "no CUDA in this build")};
+                                    !cuda.built            ? "no CUDA in this build"
+                                    : cuda.devices.empty() ? "no CUDA device"
+                                                           : "no GPU that runs this build")};
 }
 
 }  // namespace gyropush::cli

@@ -35,6 +35,7 @@ struct Placement {
 };
 
 /// On a GPU it also gives this rank its device.
-Placement choose_backend(BackendChoice choice, const Options& options, const mpi::Ranks& ranks);
+Placement choose_backend(BackendChoice choice, const Options& options, const mpi::Ranks& ranks,
+                         io::Remarks& remarks);
 
 }  // namespace gyropush::cli

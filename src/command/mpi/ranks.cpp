@@ -78,9 +78,17 @@ int Ranks::run(std::string_view name, const std::function<void(const Ranks&)>& p
   return code;
 }
 
-int Ranks::take_device(int devices) const {
-  select_device(local_rank_ % devices);
-  return local_rank_ % devices;
+Ranks::TakenDevice Ranks::take_device() const {
+  const CudaInfo cuda = cuda_info();
+  if (cuda.devices.empty()) return {"", cuda.problem};
+  std::vector<int> supported;
+  for (int index = 0; index < std::ssize(cuda.devices); ++index) {
+    if (cuda.devices[index].is_supported) supported.push_back(index);
+  }
+  const int index = supported.empty() ? 0 : supported[local_rank_ % supported.size()];
+  select_device(index);
+  const std::string problem = device_problem();
+  return {problem.empty() ? cuda.devices[index].name : "", problem};
 }
 
 int Ranks::threads() const {

@@ -20,8 +20,12 @@ class Ranks {
   [[nodiscard]] int size() const { return size_; }
   [[nodiscard]] bool is_root() const { return rank_ == 0; }
 
-  /// Makes one of the machine's GPUs this rank's, and returns its number.
-  [[nodiscard]] int take_device(int devices) const;
+  struct TakenDevice {
+    std::string name;     ///< Empty if there is none that runs this build,
+    std::string problem;  ///< and then this says why.
+  };
+  /// Makes one of the machine's GPUs this rank's.
+  [[nodiscard]] TakenDevice take_device() const;
 
   /// This rank's share of its machine's cores.
   [[nodiscard]] int threads() const;

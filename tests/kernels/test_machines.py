@@ -1,0 +1,69 @@
+"""Machines that are not the one that the library was built on, as the emulator plays them."""
+
+import os
+import subprocess
+
+import pytest
+from conftest import BUILD, ROOT
+
+
+@pytest.fixture
+def emulated(gyropush):
+    if not (BUILD / "gyropush-emulated").exists():
+        pytest.skip("built without CUDA")
+    gyropush.write("x,y,vx,vy\n0.75,0,-2.5,1")
+    gyropush.program = [BUILD / "gyropush-emulated"]
+    return gyropush
+
+
+def on(quirk):
+    return {"env": os.environ | {"GYROPUSH_EMULATOR": quirk}}
+
+
+def test_a_driver_too_old_for_the_build_leaves_the_cpu(emulated):
+    result = emulated.push("-q", settings=on("old-driver"))
+    assert "runs on the CPU, because this GPU cannot run" in result.stderr
+    assert emulated.rows()[0]["status"] == "ok"
+    assert (
+        "newer toolkit than its driver"
+        in emulated.push(backend="cuda", code=1, settings=on("old-driver")).stderr
+    )
+
+
+def test_an_old_card_is_passed_over(emulated):
+    assert "cuda (emulator)" in emulated.push(settings=on("old-card")).stdout
+    assert emulated.run("info", **on("old-card")).stdout.count("too old for this build") == 1
+
+
+def test_cublas_is_needed_by_its_engine_alone(emulated):
+    assert "cuda (emulator)" in emulated.push(settings=on("no-cublas")).stdout
+    assert "cannot load libcublas" in emulated.push(engine="cublas", code=1, settings=on("no-cublas")).stderr
+
+
+def test_the_command_needs_no_cuda_library_to_start():
+    assert "libcu" not in subprocess.check_output(["ldd", BUILD / "gyropush"], text=True).replace(
+        "libcurl", ""
+    )
+
+
+@pytest.mark.parametrize(
+    ("gpus", "known", "chosen"),
+    [
+        ("6.1 8.0 8.0", "75 80 90", "80"),
+        ("6.1 7.0", "50 61 70 75 80 90", "70"),
+        ("12.0", "75 80 100 90", "100"),
+        ("7.0", "75 80 90", "75-real;80-real;90"),
+        ("", "75 80 90", "75-real;80-real;90"),
+    ],
+)
+def test_the_build_chooses_architectures_that_can_run(tmp_path, gpus, known, chosen):
+    for name, lines in (("nvidia-smi", gpus.split()), ("nvcc", [f"compute_{n}" for n in known.split()])):
+        (tmp_path / name).write_text("#!/bin/sh\n" + "".join(f"echo {line}\n" for line in lines))
+        (tmp_path / name).chmod(0o755)
+    (tmp_path / "choose.cmake").write_text(
+        f'cmake_minimum_required(VERSION 3.22)\ninclude("{ROOT}/cmake/cuda_architectures.cmake")\n'
+        'gyropush_find_gpus(gpus)\ngyropush_choose_architectures(chosen nvcc "${gpus}")\nmessage(STATUS "${chosen}")'
+    )
+    environment = os.environ | {"PATH": f"{tmp_path}:{os.environ['PATH']}"}
+    said = subprocess.check_output(["cmake", "-P", tmp_path / "choose.cmake"], env=environment, text=True)
+    assert said.splitlines()[-1] == f"-- {chosen}"
