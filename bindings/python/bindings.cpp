@@ -93,13 +93,14 @@ GridField make_grid(bool is_potential, const std::array<std::int64_t, 2>& nodes,
   return is_potential ? GridField::potential(grid) : GridField::electric(grid);
 }
 
-void update_grid(GridField& field, const std::vector<nb::object>& values) {
+void update_grid(GridField& field, const std::vector<nb::object>& values, std::uintptr_t stream) {
   const bool is_one = values.size() == 1;
   const Array first(values.at(0), is_one ? "the potential" : "ex", 2, false);
   const OnDeviceOf device(first);
   first.with_precision([&]<class Real>(Real /*tag*/) {
-    if (is_one) return field.update(first.grid_array<Real>());
-    field.update(first.grid_array<Real>(), Array(values.at(1), "ey", 2, false).grid_array<Real>());
+    if (is_one) return field.update(first.grid_array<Real>(), to_stream(stream));
+    field.update(first.grid_array<Real>(), Array(values.at(1), "ey", 2, false).grid_array<Real>(),
+                 to_stream(stream));
   });
 }
 

@@ -13,28 +13,44 @@ from conftest import BUILD
 DLPACK_CUDA = 2
 
 
-class EmulatedArray:
-    """A NumPy view of the emulator's device memory, which DLPack presents as a CUDA array."""
+def emulator():
+    return ctypes.CDLL(gp._core.__file__)
 
-    def __init__(self, values):
-        allocate = ctypes.CDLL(gp._core.__file__)._Z10cudaMallocPPvm
-        address = ctypes.c_void_p()
-        assert allocate(ctypes.byref(address), ctypes.c_size_t(values.nbytes)) == 0
+
+class EmulatedArray:
+    """A NumPy view of the emulator's device memory, which DLPack presents as a CUDA array.
+
+    As with PyTorch on a stream of its own, it is not filled until the consumer names a stream to wait.
+    """
+
+    def __init__(self, values, device=0):
+        address, self.device, self.pending = ctypes.c_void_p(), device, values.copy()
+        assert emulator()._Z10cudaMallocPPvm(ctypes.byref(address), ctypes.c_size_t(values.nbytes)) == 0
         memory = (ctypes.c_char * values.nbytes).from_address(address.value)
         self.values = np.frombuffer(memory, values.dtype).reshape(values.shape)
-        self.values[...] = values
 
     def __dlpack_device__(self):
-        return DLPACK_CUDA, 0
+        return DLPACK_CUDA, self.device
 
-    def __dlpack__(self, **_):
+    def __dlpack__(self, stream=-1, **_):
+        if stream not in (-1, None) and self.pending is not None:
+            self.values[...], self.pending = self.pending, None
         capsule = self.values.__dlpack__()
         pointer_in = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)(
             ("PyCapsule_GetPointer", ctypes.pythonapi)
         )
-        # The device's type follows the pointer to the data.
-        ctypes.c_int32.from_address(pointer_in(capsule, b"dltensor") + 8).value = DLPACK_CUDA
+        # The device's type and number follow the pointer to the data.
+        (ctypes.c_int32 * 2).from_address(pointer_in(capsule, b"dltensor") + 8)[:] = self.__dlpack_device__()
         return capsule
+
+
+def check_that_only_their_device_gets_a_context():
+    assert emulator()._Z13cudaSetDevicei(1) == 0
+    arrays = [EmulatedArray(array, 1) for array in (*np.ones((4, 2)), np.zeros(2, np.uint8))]
+    unbind = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p)(("gyropush_emulator_set_context", emulator()))
+    unbind(None)
+    gp.Pusher(epsilon=0.1).push(gp.Particles(*arrays), gp.Field.potential("x"), 1.0)
+    assert emulator().gyropush_emulator_contexts() == 0b10
 
 
 def check_against_the_cpu(to_device, to_host):
@@ -78,5 +94,33 @@ def test_pytorch():
     )
 
 
+def test_pytorch_on_the_cpu():
+    torch = pytest.importorskip("torch")
+    wanted = gp.maxwellian(9)
+    states = torch.tensor(np.stack([wanted.x, wanted.y, wanted.vx, wanted.vy], axis=1))
+    grid = gp.Grid((12, 12), (0.2, 0.2), origin=(-0.6, -0.6))
+    phi = np.cos(np.multiply(*grid.coordinates()))
+    path = gp.Pusher(epsilon=2**-8).trajectory(
+        gp.Particles(*states.T), gp.GridField(grid, torch.tensor(phi)), 1.0, 2
+    )
+    gp.Pusher(epsilon=2**-8).push(wanted, gp.GridField(grid, phi), 1.0, 2)
+    assert list(states[:, 2]) == list(wanted.vx) == list(path.vx[-1])
+
+
+def test_jax_arrays_are_read_and_never_written():
+    jax = pytest.importorskip("jax")
+    values = jax.numpy.ones((8, 8))
+    assert gp.GridField(gp.Grid((8, 8), (1, 1)), values).potential_at(2, 3) == pytest.approx(1)
+    with pytest.raises(TypeError, match="x is immutable"):
+        gp.Particles(*values[:4])
+
+
+def test_an_immutable_array_is_refused_by_its_library():
+    immutable = type("ArrayImpl", (np.ndarray,), {"__module__": "jaxlib._jax"})
+    with pytest.raises(TypeError, match="vx is immutable"):
+        gp.Particles(*np.ones((2, 3)), *np.ones((2, 3)).view(immutable))
+
+
 if __name__ == "__main__":
+    check_that_only_their_device_gets_a_context()
     check_against_the_cpu(EmulatedArray, lambda array: array.values)

@@ -103,12 +103,6 @@ int get_context(void** context) {
   return 0;
 }
 
-int set_context(void* context) {
-  machine().is_bound = context != nullptr;
-  machine().device = std::max(0, static_cast<int>(std::bit_cast<std::intptr_t>(context)) - 1);
-  return 0;
-}
-
 void drain(Queue& queue) { queue.run_until(queue.enqueued); }
 
 }  // namespace
@@ -143,8 +137,14 @@ bool emulator::has_quirk(std::string_view name) {
 void* emulator::find_in_driver(std::string_view name) {
   const std::map<std::string_view, void*> functions{
       {"cuCtxGetCurrent", reinterpret_cast<void*>(get_context)},
-      {"cuCtxSetCurrent", reinterpret_cast<void*>(set_context)}};
+      {"cuCtxSetCurrent", reinterpret_cast<void*>(gyropush_emulator_set_context)}};
   return functions.at(name);
+}
+
+int emulator::gyropush_emulator_set_context(void* context) {
+  machine().is_bound = context != nullptr;
+  machine().device = std::max(0, static_cast<int>(std::bit_cast<std::intptr_t>(context)) - 1);
+  return 0;
 }
 
 unsigned emulator::gyropush_emulator_contexts() { return machine().contexts; }

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
+from ._particles import ready_on
 
 Pair = tuple[float, float]
 
@@ -65,7 +66,9 @@ class GridField(Field):
     lie in a cell: [(0.5, 0), (0, 0.5)] for E on a Yee grid.
     """
 
-    def __init__(self, grid: Grid, *values: Any, stagger: list[Pair] | None = None) -> None:
+    def __init__(
+        self, grid: Grid, *values: Any, stagger: list[Pair] | None = None, stream: int | None = None
+    ) -> None:
         stagger = stagger or [(0.0, 0.0)] * len(values)
         if len(values) not in (1, 2) or len(stagger) != len(values):
             raise _core.InvalidInput("GridField takes one array or two, and as many staggers")
@@ -80,10 +83,13 @@ class GridField(Field):
             (stagger[0], stagger[-1]),
         )
         super().__init__(self._grid.field())
-        self.update(*values)
+        self.update(*values, stream=stream)
 
-    def update(self, *values: Any) -> None:
-        """Takes new values. Wrong ones leave the field as it was. No push of it may be under way."""
+    def update(self, *values: Any, stream: int | None = None) -> None:
+        """Takes new values. Wrong ones leave the field as it was. No push of it may be under way.
+
+        `stream` is the handle of the CUDA stream on which arrays on a GPU are read.
+        """
         if len(values) not in (1, 2):
             raise _core.InvalidInput("update takes one array or two")
-        self._grid.update(values)
+        self._grid.update([ready_on(stream, array) for array in values], stream or 0)

@@ -9,7 +9,8 @@ from numpy.typing import DTypeLike, NDArray
 from . import _core
 
 Pair = tuple[float, float]
-DLPACK_CPU = 1
+DLPACK_ON_GPU = (2, 13)  # device memory, and managed memory
+DLPACK_DEFAULT_STREAM = 1
 
 
 class Status(IntEnum):
@@ -32,13 +33,29 @@ def zero_statuses(like: Any) -> Any:
     return library.zeros_like(like, dtype=library.uint8)
 
 
-def refuse_series(**arrays: Any) -> None:
+def refuse_unpushable(**arrays: Any) -> None:
     for name, array in arrays.items():
         if hasattr(array, "to_numpy") and hasattr(array, "index"):
             raise TypeError(
                 f"{name} is a {type(array).__name__}, which cannot be pushed in place: give "
                 f"frame['{name}'].to_numpy(float, copy=True), and assign particles.{name} back after the push"
             )
+        # DLPack does not say that these are read-only, and they share memory with their copies.
+        if type(array).__module__.partition(".")[0] in ("jax", "jaxlib", "tensorflow"):
+            raise TypeError(
+                f"{name} is immutable, as arrays of JAX and TensorFlow are, and particles are pushed in place: "
+                f"give a copy, such as numpy.array({name}) or cupy.array({name})"
+            )
+
+
+def ready_on(stream: int | None, array: Any) -> Any:
+    """Makes the stream wait for the work that a device array's library has queued on it.
+
+    The stream is always named: left to choose, PyTorch orders nothing.
+    """
+    if hasattr(array, "__dlpack_device__") and array.__dlpack_device__()[0] in DLPACK_ON_GPU:
+        return array.__dlpack__(stream=stream or DLPACK_DEFAULT_STREAM)
+    return array
 
 
 class Particles:
@@ -49,7 +66,7 @@ class Particles:
     """
 
     def __init__(self, x: Any, y: Any, vx: Any, vy: Any, status: Any = None) -> None:
-        refuse_series(x=x, y=y, vx=vx, vy=vy, status=status)
+        refuse_unpushable(x=x, y=y, vx=vx, vy=vy, status=status)
         self.x, self.y, self.vx, self.vy = x, y, vx, vy
         self.status = zero_statuses(x) if status is None else status
         self._native()  # so that a wrong array fails here
@@ -58,11 +75,8 @@ class Particles:
         return len(self.x)
 
     def _native(self, stream: int | None = None) -> _core.Particles:
-        """With a stream, DLPack makes it wait for the work that the arrays' library has queued."""
-        arrays = [self.x, self.y, self.vx, self.vy, self.status]
-        if stream and hasattr(self.x, "__dlpack_device__") and self.x.__dlpack_device__()[0] != DLPACK_CPU:
-            arrays = [array.__dlpack__(stream=stream) for array in arrays]
-        return _core.Particles(*arrays)
+        arrays = self.x, self.y, self.vx, self.vy, self.status
+        return _core.Particles(*(ready_on(stream, array) for array in arrays))
 
 
 def on_host(array: Any) -> NDArray[Any]:

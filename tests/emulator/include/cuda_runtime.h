@@ -160,6 +160,7 @@ bool has_quirk(std::string_view name);
 void* find_in_driver(std::string_view name);
 /// Bit n is set if device n has a context, and so has given up some of its memory.
 extern "C" unsigned gyropush_emulator_contexts();
+extern "C" int gyropush_emulator_set_context(void* context);
 
 void enqueue(cudaStream_t stream, std::function<void()> work);
 cudaError_t launch(const cudaLaunchConfig_t& config, std::function<void()> thread);
