@@ -1,5 +1,6 @@
 """Config files, ranks, tolerances and advice from the command."""
 
+import os
 import re
 
 import numpy as np
@@ -73,6 +74,22 @@ def test_bad_input_ends_all_ranks_with_one_message(gyropush):
     gyropush.program = [*mpirun(3), *gyropush.program]
     assert gyropush.push(code=2).stderr.count("line 2, column 'vy'") == 1
     assert gyropush.push(code=2, order=1).stderr.count("--order must be") == 1
+
+
+def test_tasks_that_mpi_has_not_joined_do_not_each_do_the_run(gyropush):
+    def under(**variables):
+        return {"env": os.environ | variables}
+
+    srun = {"SLURM_STEP_NUM_TASKS": "4", "SLURM_NTASKS": "4", "SLURM_PROCID": "0"}
+    assert "each would do the whole run" in gyropush.push(code=2, settings=under(**srun)).stderr
+    assert not (gyropush.folder / "out.csv").exists()
+    gyropush.push(settings=under(**srun, GYROPUSH_MPI="off"))
+    gyropush.push(settings=under(SLURM_NTASKS="4", SLURM_PROCID="0"))  # a batch script itself
+
+
+def test_one_rank_may_run_several_commands(gyropush):
+    gyropush.program = [*mpirun(1), "sh", "-c", '"$0" "$@" && "$0" "$@"', *gyropush.program]
+    assert gyropush.push().stdout.count("pushed") == 2
 
 
 def test_a_tolerance_holds_over_the_whole_run(gyropush):

@@ -103,7 +103,14 @@ def test_fetch_content_shared_and_with_no_cuda_or_mpi(outside, git_url):
     )
     flags = [part for pair in PHYSICS.items() for part in pair]
     assert "no CUDA in this build" in run(
-        command, "push", "-", "-o", outside / "out.csv", *flags, input=CLEAN
+        command,
+        "push",
+        "-",
+        "-o",
+        outside / "out.csv",
+        *flags,
+        input=CLEAN,
+        env=os.environ | {"OMPI_COMM_WORLD_SIZE": "1"},
     )
 
 

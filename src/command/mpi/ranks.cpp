@@ -12,6 +12,7 @@
 #include <new>
 #include <string>
 #include <thread>
+#include <vector>
 
 #include "gyropush/error.hpp"
 #include "gyropush/system.hpp"
@@ -22,11 +23,34 @@ namespace {
 constexpr int exit_failure = 1;
 constexpr int exit_bad_input = 2;
 
-/// Open MPI, MPICH and Slurm's srun each leave one of these.
-bool is_launched() {
-  return std::ranges::any_of(
-      std::initializer_list<const char*>{"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK"},
-      [](const char* name) { return std::getenv(name) != nullptr; });
+int number_in(const char* variable) {
+  const char* const text = std::getenv(variable);
+  return text != nullptr ? static_cast<int>(std::strtol(text, nullptr, 10)) : 0;
+}
+
+/// What the environment says of the launcher, which is passed on to whatever its processes start.
+struct Launch {
+  int tasks = 1;         ///< Zero if they are not counted.
+  bool has_pmi = false;  ///< Whether it offers MPI a way to join them.
+};
+
+Launch find_launch() {
+  if (const char* const choice = std::getenv("GYROPUSH_MPI");
+      choice != nullptr && std::string_view(choice) == "off")
+    return {};
+  const bool has_pmi =
+      std::ranges::any_of(std::initializer_list<const char*>{"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK"},
+                          [](const char* name) { return std::getenv(name) != nullptr; });
+  // Not SLURM_NTASKS, which a batch script has too.
+  for (const char* count : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"}) {
+    if (number_in(count) > 0) return {number_in(count), has_pmi};
+  }
+  return {has_pmi || number_in("SLURM_PROCID") > 0 ? 0 : 1, has_pmi};
+}
+
+[[noreturn]] void reject_lone_tasks(const char* why) {
+  throw InvalidInput(std::string("this is one of several tasks, and each would do the whole run, because ") +
+                     why + ". If each has a run of its own, set GYROPUSH_MPI=off");
 }
 
 }  // namespace
@@ -34,12 +58,20 @@ bool is_launched() {
 int Ranks::run(std::string_view name, const std::function<void(const Ranks&)>& program) {
   (void)std::signal(SIGXFSZ, SIG_IGN);  // so that a limit on file size is an error like a full disk
   Ranks ranks;
-  const bool launched = is_launched();
+  // A lone task makes no MPI call, so that one launch may run several commands.
+  const Launch launch = find_launch();
+  [[maybe_unused]] bool has_joined = false;
   int code = 0;
   std::string message;
   try {
 #ifdef GYROPUSH_WITH_MPI
-    if (launched) {
+    constexpr const char* not_joined =
+        "MPI did not join them: start them with this MPI's mpirun, or with srun --mpi=pmix";
+#ifdef OPEN_MPI
+    if (launch.tasks != 1 && !launch.has_pmi) reject_lone_tasks(not_joined);  // it would abort
+#endif
+    if (launch.tasks != 1) {
+      has_joined = true;
       int provided = 0;
       MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
       MPI_Comm_rank(MPI_COMM_WORLD, &ranks.rank_);
@@ -49,9 +81,10 @@ int Ranks::run(std::string_view name, const std::function<void(const Ranks&)>& p
       MPI_Comm_rank(machine, &ranks.local_rank_);
       MPI_Comm_size(machine, &ranks.local_size_);
       MPI_Comm_free(&machine);
+      if (ranks.size_ == 1 && (launch.tasks > 1 || !launch.has_pmi)) reject_lone_tasks(not_joined);
     }
 #else
-    if (launched) throw InvalidInput("this build has no MPI, so every rank would do the whole run");
+    if (launch.tasks != 1) reject_lone_tasks("this build has no MPI");
 #endif
     program(ranks);
   } catch (const InvalidInput& error) {
@@ -73,7 +106,7 @@ int Ranks::run(std::string_view name, const std::function<void(const Ranks&)>& p
   }
 #ifdef GYROPUSH_WITH_MPI
   if (code != 0 && ranks.size_ > 1) MPI_Abort(MPI_COMM_WORLD, code);
-  if (launched) MPI_Finalize();
+  if (has_joined) MPI_Finalize();
 #endif
   return code;
 }
