@@ -5,7 +5,8 @@ find_package(HDF5 REQUIRED COMPONENTS C)
 
 # The command without its main(), which the tests also run against their stand-in for a GPU.
 add_library(gyropush_commands STATIC
-  advise_command.cpp command_line.cpp doubts.cpp generate_command.cpp info_command.cpp input.cpp
+  advise_command.cpp check_cases.cpp check_command.cpp command_line.cpp
+  doubts.cpp generate_command.cpp info_command.cpp input.cpp
   option_values.cpp progress.cpp protection.cpp push_command.cpp settings.cpp setup.cpp snapshots.cpp
   step_trials.cpp summary.cpp
   files/column_names.cpp files/csv_cells.cpp files/csv_header.cpp files/csv_reader.cpp files/csv_writer.cpp

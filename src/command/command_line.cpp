@@ -160,6 +160,11 @@ void run(int argc, char** argv, const mpi::Ranks& ranks) {
   const CLI::App* generate_command = add_generate(app, generate);
   CLI::App* const advise_command = add_advise(app, push);
   app.add_subcommand("info", "Show the back ends, devices and instruction sets");
+  CLI::App* const check_command =
+      app.add_subcommand("check", "Run every method on every back end against known results");
+  double seconds = 30;
+  Flags(check_command)
+      .real("--seconds", seconds, "How long to measure throughput, in all; 0 leaves that out [30]");
   if (!parse(app, argc, argv)) return;
 
   if (push_command->parsed()) {
@@ -174,6 +179,8 @@ void run(int argc, char** argv, const mpi::Ranks& ranks) {
     run_advise(push);
   } else if (generate_command->parsed()) {
     run_generate(generate);
+  } else if (check_command->parsed()) {
+    run_check(seconds);
   } else {
     run_info();
   }

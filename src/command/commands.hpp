@@ -58,6 +58,8 @@ void run_push(const PushRequest& request, const mpi::Ranks& ranks);
 void run_advise(const PushRequest& request);
 void run_generate(const GenerateRequest& request);
 void run_info();
+/// `seconds` is for the timing.
+void run_check(double seconds);
 
 /// Parses the command line and runs its subcommand.
 void run(int argc, char** argv, const mpi::Ranks& ranks);

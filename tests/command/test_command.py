@@ -212,3 +212,11 @@ def test_an_output_link_stays_a_link(gyropush):
     gyropush.push()
     assert (gyropush.folder / "out.csv").is_symlink()
     assert len(gyropush.rows("real.csv")) == 3
+
+
+def test_the_check_gives_errors_and_throughput(gyropush):
+    table = gyropush.run("check", "--seconds", 0.5).stdout
+    for case in ("split", "action", "squaring", "eigen", "boris", "guiding-centre"):
+        double, single, rate = map(float, re.search(rf"{case} +(\S+) +(\S+) +(\S+)  ok", table).groups())
+        assert double < 1e-11 < single < 1e-3 < rate
+    assert "All checks passed" in table

@@ -62,8 +62,20 @@ def test_the_build_chooses_architectures_that_can_run(tmp_path, gpus, known, cho
         (tmp_path / name).chmod(0o755)
     (tmp_path / "choose.cmake").write_text(
         f'cmake_minimum_required(VERSION 3.22)\ninclude("{ROOT}/cmake/cuda_architectures.cmake")\n'
-        'gyropush_find_gpus(gpus)\ngyropush_choose_architectures(chosen nvcc "${gpus}")\nmessage(STATUS "${chosen}")'
+        'gyropush_find_gpus(gpus)\ngyropush_choose_architectures(chosen nvcc "${gpus}")\n'
+        'message(STATUS "${chosen}")'
     )
     environment = os.environ | {"PATH": f"{tmp_path}:{os.environ['PATH']}"}
     said = subprocess.check_output(["cmake", "-P", tmp_path / "choose.cmake"], env=environment, text=True)
     assert said.splitlines()[-1] == f"-- {chosen}"
+
+
+def test_the_check_passes_on_every_back_end(emulated):
+    table = emulated.run("check", "--seconds", 0, **on("old-card")).stdout
+    assert [line.split()[0] for line in table.splitlines() if line.endswith("steps/s")] == ["cpu", "cuda"]
+    assert (table.count("  ok\n"), "lleei, cublas" in table) == (20, True)
+
+
+@pytest.mark.parametrize(("quirk", "failures"), [("broken", 20), ("old-driver", 2)])
+def test_the_check_fails_on_a_gpu_that_does_not_work(emulated, quirk, failures):
+    assert emulated.run("check", "--seconds", 0, code=1, **on(quirk)).stdout.count("FAILED") == failures

@@ -43,7 +43,7 @@ def refuse_unpushable(**arrays: Any) -> None:
         # DLPack does not say that these are read-only, and they share memory with their copies.
         if type(array).__module__.partition(".")[0] in ("jax", "jaxlib", "tensorflow"):
             raise TypeError(
-                f"{name} is immutable, as arrays of JAX and TensorFlow are, and particles are pushed in place: "
+                f"{name} is immutable, as in JAX and TensorFlow, and particles are pushed in place: "
                 f"give a copy, such as numpy.array({name}) or cupy.array({name})"
             )
 
