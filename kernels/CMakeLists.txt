@@ -1,13 +1,14 @@
 set(sources
-  lleei/cublas_engine.cu runtime/cuda_backend.cpp lleei/steps.cpp runtime/device.cpp lleei/device_search.cu fields/jet_kernels.cu
-  classical/classical_kernels.cu runtime/reductions.cu fields/spline_fit.cu
-  lleei/series_kernels.cu lleei/squaring_kernels.cu)
+  classical/classical_kernels.cu fields/jet_kernels.cu fields/spline_fit.cu
+  lleei/cublas_engine.cu lleei/device_search.cu lleei/series_kernels.cu lleei/squaring_kernels.cu lleei/steps.cpp
+  runtime/cuda_backend.cpp runtime/device.cpp runtime/reductions.cu)
 list(TRANSFORM sources PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
 set(GYROPUSH_KERNEL_SOURCES ${sources} PARENT_SCOPE)
 
 add_library(gyropush_cuda OBJECT ${sources} runtime/shared_library.cpp)
 target_compile_definitions(gyropush_cuda PRIVATE GYROPUSH_CUDA_LIBRARY_DIR="${CUDAToolkit_LIBRARY_DIR}")
 gyropush_configure(gyropush_cuda)
+gyropush_compile_as_one(gyropush_cuda)
 target_include_directories(gyropush_cuda SYSTEM PRIVATE ${CUDAToolkit_INCLUDE_DIRS})
 target_sources(gyropush PRIVATE $<TARGET_OBJECTS:gyropush_cuda>)
 

@@ -5,7 +5,7 @@ source "$(dirname "$0")/common.sh"
 {
   install_packages "${BUILD_PACKAGES[@]}" "${TEST_PACKAGES[@]}"
   install_python_tools
-  configure -DGYROPUSH_BUILD_BENCHMARKS=ON "${WITH_PYTHON[@]}"
+  configure_everything -DGYROPUSH_BUILD_BENCHMARKS=ON "${WITH_PYTHON[@]}"
   build --target benchmarks gyropush_python gyropush_command
 } >&2
 build/venv/bin/python bench/report.py "$@"

@@ -2,7 +2,7 @@
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 
-BUILD_PACKAGES=(g++ gfortran cmake ninja-build pkg-config libeigen3-dev libxsimd-dev libcli11-dev libfmt-dev
+BUILD_PACKAGES=(g++ gfortran cmake ninja-build ccache pkg-config libeigen3-dev libxsimd-dev libcli11-dev libfmt-dev
   libhdf5-dev libopenmpi-dev openmpi-bin libfftw3-dev libstb-dev)
 TEST_PACKAGES=(libgtest-dev libbenchmark-dev libboost-dev python3-dev python3-venv git dpkg-dev file)
 
@@ -24,10 +24,18 @@ install_packages() {
   "${apt[@]}" install -y --no-install-recommends "${missing[@]}"
 }
 
+has_gpu() { nvidia-smi --list-gpus >/dev/null 2>&1; }
+
+# For the tests and the benchmarks. With no GPU to run on, PTX shows that the kernels compile, in a third of the time.
+configure_everything() {
+  has_gpu || export CUDAARCHS=${CUDAARCHS:-75-virtual}
+  configure -DGYROPUSH_THIS_MACHINE_ONLY=OFF "$@"
+}
+
 # Arguments go to CMake.
 configure() {
   if ! command -v nvcc >/dev/null && [[ -x /usr/local/cuda/bin/nvcc ]]; then PATH=$PATH:/usr/local/cuda/bin; fi
-  if ! command -v nvcc >/dev/null && command -v nvidia-smi >/dev/null; then
+  if ! command -v nvcc >/dev/null && has_gpu; then
     echo "There is a GPU but no nvcc, so this build is for the CPU alone. Install the CUDA Toolkit to use it." >&2
   fi
   local generator=(-G Ninja)

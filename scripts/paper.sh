@@ -4,7 +4,7 @@ source "$(dirname "$0")/common.sh"
 
 {
   install_packages "${BUILD_PACKAGES[@]}" "${TEST_PACKAGES[@]}"
-  configure -DGYROPUSH_BUILD_BENCHMARKS=ON
+  configure_everything -DGYROPUSH_BUILD_BENCHMARKS=ON
   install_python_tools
   build --target gyropush-experiments
 } >&2

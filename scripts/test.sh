@@ -4,7 +4,7 @@ source "$(dirname "$0")/common.sh"
 
 install_packages "${BUILD_PACKAGES[@]}" "${TEST_PACKAGES[@]}"
 install_python_tools
-configure -DGYROPUSH_BUILD_TESTS=ON -DGYROPUSH_BUILD_BENCHMARKS=ON "${WITH_PYTHON[@]}" "$@"
+configure_everything -DGYROPUSH_BUILD_TESTS=ON -DGYROPUSH_BUILD_BENCHMARKS=ON "${WITH_PYTHON[@]}" "$@"
 build
 ctest --test-dir build --parallel "$(nproc)" --output-on-failure
-build/venv/bin/pytest -q -rs
+build/venv/bin/pytest -q -rs --numprocesses "$(nproc)" --dist loadfile

@@ -4,13 +4,18 @@ find_package(xsimd REQUIRED)
 
 # Everything but the door to CUDA. The tests link these objects to their own stand-in for a GPU.
 add_library(gyropush_host OBJECT
-  pusher/advice.cpp base/buffer.cpp ../bindings/c/c_interface.cpp pusher/diagnostics.cpp pusher/ensemble.cpp pusher/maxwellian.cpp pusher/names.cpp lleei/pattern.cpp lleei/plan.cpp pusher/pusher.cpp
-  base/validate.cpp base/rules.cpp pusher/planner.cpp cpu/lleei/steps.cpp fields/grid/grid_source.cpp fields/expression/formula_source.cpp pusher/warnings.cpp
+  base/buffer.cpp base/rules.cpp base/validate.cpp
+  fields/expression/compiler.cpp fields/expression/formula.cpp fields/expression/formula_source.cpp
+  fields/expression/parser.cpp
+  fields/grid/grid_component.cpp fields/grid/grid_source.cpp fields/grid/line_filter.cpp
+  lleei/oracle.cpp lleei/pattern.cpp lleei/plan.cpp
+  cpu/fields/spline_fit.cpp cpu/lleei/host_search.cpp cpu/lleei/steps.cpp
   cpu/runtime/cpu_backend.cpp cpu/runtime/dispatch.cpp cpu/runtime/tile_pusher.cpp
-  fields/expression/compiler.cpp pusher/field.cpp fields/expression/formula.cpp pusher/grid.cpp fields/grid/grid_component.cpp
-  fields/grid/line_filter.cpp fields/expression/parser.cpp cpu/fields/spline_fit.cpp
-  lleei/oracle.cpp cpu/lleei/host_search.cpp)
+  pusher/advice.cpp pusher/diagnostics.cpp pusher/ensemble.cpp pusher/field.cpp pusher/grid.cpp pusher/maxwellian.cpp
+  pusher/names.cpp pusher/planner.cpp pusher/pusher.cpp pusher/warnings.cpp
+  ../bindings/c/c_interface.cpp)
 gyropush_configure(gyropush_host)
+gyropush_compile_as_one(gyropush_host)
 target_link_libraries(gyropush_host PRIVATE Eigen3::Eigen OpenMP::OpenMP_CXX)
 set_property(SOURCE pusher/names.cpp PROPERTY COMPILE_DEFINITIONS GYROPUSH_VERSION="${PROJECT_VERSION}")
 list(TRANSFORM GYROPUSH_SIMD_SETS PREPEND GYROPUSH_HAS_ OUTPUT_VARIABLE built_sets)
@@ -18,12 +23,18 @@ set_property(SOURCE cpu/runtime/dispatch.cpp PROPERTY COMPILE_DEFINITIONS ${buil
 # A program may hold another Eigen, of another version or built for other instructions.
 set_property(SOURCE lleei/oracle.cpp fields/grid/line_filter.cpp
              PROPERTY COMPILE_DEFINITIONS Eigen=gyropush_eigen EIGEN_DONT_PARALLELIZE)
+# It runs once for each grid.
+set_property(SOURCE fields/grid/line_filter.cpp PROPERTY COMPILE_OPTIONS -O1)
+
+# Each of these two keeps a core busy for as long as all the others do.
+set_property(SOURCE cpu/lleei/series_engines.simd.cpp cpu/fields/expression_jets.simd.cpp PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)
 
 set(objects $<TARGET_OBJECTS:gyropush_host>)
 foreach(set IN LISTS GYROPUSH_SIMD_SETS)
   gyropush_add_simd_objects(gyropush_${set} ${set}
     cpu/lleei/series_engines.simd.cpp cpu/lleei/squaring_engine.simd.cpp cpu/fields/expression_jets.simd.cpp
     cpu/fields/spline_jets.simd.cpp cpu/classical/stages.simd.cpp cpu/runtime/kernel_table.simd.cpp)
+  gyropush_compile_as_one(gyropush_${set})
   list(APPEND objects $<TARGET_OBJECTS:gyropush_${set}>)
 endforeach()
 set(GYROPUSH_HOST_OBJECTS ${objects} PARENT_SCOPE)

@@ -5,6 +5,7 @@ find_package(Threads REQUIRED)
 # Test code is quick to run and slow to optimise.
 function(gyropush_configure_test target)
   gyropush_configure(${target})
+  gyropush_compile_as_one(${target})
   target_include_directories(${target} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
   target_compile_options(${target} PRIVATE -O0)
   target_link_libraries(${target} PRIVATE GTest::gtest_main)
@@ -13,14 +14,16 @@ endfunction()
 # Written once for all back ends. They run on the CPU, on a GPU if there is one, and on the emulator.
 add_library(backend_tests OBJECT
   support/backends.cpp support/reference.cpp support/smooth_fields.cpp
-  lleei/accuracy_test.cpp pusher/ensemble_test.cpp fields/field_test.cpp fields/grid_test.cpp pusher/interface_test.cpp classical/methods_test.cpp
-  lleei/physics_test.cpp lleei/property_test.cpp lleei/reference_test.cpp lleei/step_check_test.cpp pusher/warnings_test.cpp)
+  fields/field_test.cpp fields/grid_test.cpp classical/methods_test.cpp
+  lleei/accuracy_test.cpp lleei/physics_test.cpp lleei/property_test.cpp lleei/reference_test.cpp lleei/step_check_test.cpp
+  pusher/ensemble_test.cpp pusher/interface_test.cpp pusher/warnings_test.cpp)
 gyropush_configure_test(backend_tests)
 set_property(SOURCE support/smooth_fields.cpp PROPERTY COMPILE_OPTIONS -O2 -fcx-limited-range)
 target_compile_definitions(backend_tests PRIVATE GYROPUSH_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
 
-add_executable(gyropush-tests 
-  bindings/c_interface_test.cpp fields/expression_test.cpp pusher/maxwellian_test.cpp lleei/particle_step_test.cpp lleei/pattern_test.cpp examples/rivals_test.cpp)
+add_executable(gyropush-tests
+  bindings/c_interface_test.cpp examples/rivals_test.cpp fields/expression_test.cpp lleei/particle_step_test.cpp
+  lleei/pattern_test.cpp pusher/maxwellian_test.cpp)
 gyropush_configure_test(gyropush-tests)
 target_link_libraries(gyropush-tests PRIVATE backend_tests gyropush gyropush_study)
 if(GYROPUSH_WITH_CUDA AND GYROPUSH_CUDA_RUNTIME)

@@ -13,6 +13,7 @@ endif()
 # All but the CUDA deposit, for which the tests also have an emulated one.
 add_library(pic_common OBJECT cases.cpp deposit_host.cpp main.cpp picture.cpp poisson.cpp simulation.cpp)
 gyropush_configure(pic_common)
+gyropush_compile_as_one(pic_common)
 target_link_libraries(pic_common PUBLIC gyropush_ranks fmt::fmt PkgConfig::PIC_LIBRARIES PRIVATE CLI11::CLI11 OpenMP::OpenMP_CXX)
 set_property(SOURCE main.cpp PROPERTY COMPILE_OPTIONS -O0)
 

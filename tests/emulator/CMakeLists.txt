@@ -25,6 +25,7 @@ foreach(sanitizer thread address)
   set(device emulated_device_${sanitizer})
   add_library(${device} OBJECT ${GYROPUSH_KERNEL_SOURCES} cublas.cpp runtime.cpp shared_library.cpp threads.cpp)
   gyropush_configure_emulated(${device} ${sanitizer})
+  gyropush_compile_as_one(${device})
   target_sources(${device} INTERFACE ${GYROPUSH_HOST_OBJECTS})
   target_link_libraries(${device} INTERFACE ${OpenMP_CXX_LIBRARIES} Threads::Threads)
 

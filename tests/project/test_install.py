@@ -10,8 +10,9 @@ import tarfile
 import pytest
 from conftest import BUILD, CLEAN, PHYSICS, ROOT
 
-# Each of these builds compiles the library anew, so they leave out what the main build has covered.
+# FetchContent compiles the library anew, so it leaves out what the main build has covered.
 QUICK = ["-DGYROPUSH_CUDA=OFF", "-DGYROPUSH_X86_SIMD="]
+RELEASE = ROOT / "tests/release/0.1"
 
 
 def run(*command, **settings):
@@ -50,12 +51,13 @@ def git_url(outside):
     return repository.as_uri()
 
 
-def test_find_package_from_every_language(outside, prefix):
+@pytest.mark.parametrize("examples", [ROOT / "examples", RELEASE], ids=["today's", "the release's"])
+def test_find_package_from_every_language(tmp_path, prefix, examples):
     for path in prefix.rglob("*.cmake"):
         assert str(ROOT) not in path.read_text(), path
-    folder = outside / "embedding/build"
+    folder = tmp_path / "build"
     build(
-        outside / "embedding",
+        shutil.copytree(examples / "embedding", tmp_path / "embedding"),
         folder,
         f"-DCMAKE_PREFIX_PATH={prefix}",
         "-DCMAKE_CUDA_ARCHITECTURES=75-virtual",
@@ -116,7 +118,18 @@ def test_fetch_content_shared_and_with_no_cuda_or_mpi(outside, git_url):
 
 def test_pip_installs_from_a_wheel_and_from_git(outside, git_url):
     example = re.search(r"```python\n(.*?)```", (ROOT / "README.md").read_text(), re.S)[1]
-    environment = os.environ | {"CMAKE_ARGS": " ".join(QUICK), "PYTHONPATH": "", "MPLBACKEND": "agg"}
+    # With the main build's options and layout, ccache has every object of the library already.
+    cache = dict(re.findall(r"^(\w+):\w+=(.*)", (BUILD / "CMakeCache.txt").read_text(), re.M))
+    shared = ("GYROPUSH_CUDA", "GYROPUSH_WARNINGS_AS_ERRORS")
+    environment = os.environ | {
+        "CMAKE_ARGS": " ".join(f"-D{name}={cache[name]}" for name in shared),
+        "CXX": cache["CMAKE_CXX_COMPILER"],
+        "CUDAARCHS": cache.get("CMAKE_CUDA_ARCHITECTURES", ""),
+        "SKBUILD_BUILD_DIR": "build",
+        "PYTHONPATH": "",
+        "MPLBACKEND": "agg",
+    }
+    has_cuda = "cpu, cuda" in run(BUILD / "gyropush", "info")
     run(
         sys.executable,
         "-m",
@@ -134,4 +147,11 @@ def test_pip_installs_from_a_wheel_and_from_git(outside, git_url):
         run(venv / "bin/pip", "install", source, env=environment)
         assert "split" in run(venv / "bin/python", "-c", example, cwd=venv, env=environment)
         assert list(venv.rglob("gyropush/py.typed"))
+        assert f"{has_cuda}" in run(
+            venv / "bin/python", "-c", "import gyropush; print(gyropush.info().cuda_built)"
+        )
+        (module,) = venv.rglob("gyropush/_core*.so")
+        assert not re.search("libcu|libnv|cuda", run("readelf", "--dynamic", module)), (
+            "it needs no CUDA to load"
+        )
     assert number == 1

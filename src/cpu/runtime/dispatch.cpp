@@ -32,13 +32,19 @@ const CpuKernels& cpu_kernels(Simd simd) {
 #ifdef GYROPUSH_HAS_avx2
   if (simd == Simd::avx2) return simd_avx2::kernels;
 #endif
-  return simd_portable::kernels;
+#ifdef GYROPUSH_HAS_portable
+  if (simd == Simd::portable) return simd_portable::kernels;
+#endif
+  throw Error("simd: the build has no kernels for an instruction set that it lists");
 }
 
 }  // namespace detail
 
 std::vector<Simd> available_simd() {
-  std::vector<Simd> sets{Simd::portable};
+  std::vector<Simd> sets;
+#ifdef GYROPUSH_HAS_portable
+  sets.push_back(Simd::portable);
+#endif
 #ifdef GYROPUSH_HAS_avx2
   __builtin_cpu_init();
   if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) sets.push_back(Simd::avx2);
@@ -51,6 +57,10 @@ std::vector<Simd> available_simd() {
     sets.push_back(Simd::avx512);
   }
 #endif
+  if (sets.empty()) {
+    throw BackendUnavailable(
+        "this build is for the CPU that it was made on; configure with -DGYROPUSH_THIS_MACHINE_ONLY=OFF");
+  }
   return sets;
 }
 
