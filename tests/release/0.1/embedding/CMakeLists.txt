@@ -1,0 +1,24 @@
+# A project of its own, as a user's would be. Each program checks its result, and fails if it is wrong.
+cmake_minimum_required(VERSION 3.22)
+project(gyropush_examples LANGUAGES C CXX)
+
+# [find]
+find_package(gyropush 0.1 REQUIRED)
+add_executable(batch batch.cpp)
+target_link_libraries(batch PRIVATE gyropush::gyropush)
+# [find]
+
+add_executable(from_c from_c.c)
+target_link_libraries(from_c PRIVATE gyropush::gyropush m)
+
+if(TARGET gyropush::fortran)
+  enable_language(Fortran)
+  add_executable(from_fortran from_fortran.f90)
+  target_link_libraries(from_fortran PRIVATE gyropush::fortran)
+endif()
+
+if(gyropush_WITH_CUDA)
+  enable_language(CUDA)
+  add_executable(own_kernel own_kernel.cu)
+  target_link_libraries(own_kernel PRIVATE gyropush::gyropush)
+endif()

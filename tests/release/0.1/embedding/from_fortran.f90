@@ -1,0 +1,56 @@
+! A drift in a uniform field, with particles in a derived type and a potential that has guard cells.
+program from_fortran
+  use gyropush
+  implicit none
+  integer, parameter :: nx = 12, ny = 20
+
+  type :: particle
+    real(c_double) :: x = 4, y = 10, vx = 0, vy = -0.02d0
+    integer(c_int8_t) :: status = GYROPUSH_OK
+  end type
+
+  ! [fortran]
+  type(particle), target :: p(3)
+  real(c_double), target :: phi(-1:nx + 2, -1:ny + 2)
+  type(gyropush_pusher) :: pusher
+  type(gyropush_field) :: field
+  type(gyropush_particles) :: view
+  type(gyropush_report) :: report
+  ! [fortran]
+  real(c_float), target :: x(2) = 1, y(2) = 0, vx(2) = 0, vy(2) = -0.02, jets(6, 2) = 0
+  integer :: i, stat
+
+  phi = huge(1d0)
+  do i = 1, nx
+    phi(i, 1:ny) = -2 * (i - 1)
+  end do
+  p(2)%x = 20
+
+  ! [fortran]
+  call gyropush_pusher_from_epsilon(pusher, 0.01d0, gyropush_options(order=2))
+  call gyropush_grid_potential(field, gyropush_grid(nodes=[nx, ny], spacing=[1, 1], periodic=[0, 1]))
+  call gyropush_update_potential(field, gyropush_view(phi(1:nx, 1:ny)))
+  view = gyropush_view(size(p), storage_size(p) / 8, p(1)%x, p(1)%y, p(1)%vx, p(1)%vy, p(1)%status)
+  call gyropush_push(pusher, view, field, dt=50d0, steps=3)
+  call gyropush_get_report(pusher, report)
+  ! [fortran]
+  print "(a, f6.3)", "y = ", p(3)%y
+  if (abs(p(3)%y - 7) > 1d-9 .or. abs(p(3)%x - 4) > 1d-9) error stop "the drift is wrong"
+  if (p(2)%status /= GYROPUSH_OUTSIDE .or. report%ok /= 2 .or. report%engine /= GYROPUSH_SPLIT) error stop "the report is wrong"
+
+  call gyropush_update_potential(field, gyropush_view(phi), stat=stat)
+  if (stat /= GYROPUSH_INVALID_INPUT) error stop "a wrong shape was taken"
+  if (index(gyropush_last_error(), "16 samples") == 0) error stop "the message is wrong"
+  call gyropush_push(pusher, gyropush_view(x, y, vx, vy(1:1)), field, 1d0, stat=stat)
+  if (stat /= GYROPUSH_INVALID_INPUT) error stop "arrays of different lengths were taken"
+
+  jets(1, :) = 2
+  call gyropush_push_jets(pusher, gyropush_view(x, y, vx, vy), &
+                          gyropush_jets(data=c_loc(jets), particle_stride=6, coefficient_stride=1, order=2), 50d0)
+  call gyropush_to_leapfrog(pusher, gyropush_view(x, y, vx, vy), field, 1d0)
+  call gyropush_from_leapfrog(pusher, gyropush_view(x, y, vx, vy), field, 1d0)
+  if (abs(y(2) - 19) > 1e-4 .or. abs(vy(2) + 0.02) > 1e-6) error stop "single precision is wrong"
+
+  call gyropush_field_destroy(field)
+  call gyropush_pusher_destroy(pusher)
+end program
