@@ -1,6 +1,5 @@
 """What the Python package adds to a push, and what loading and saving cost."""
 
-import os
 import subprocess
 import sys
 import tempfile
@@ -26,12 +25,10 @@ def python_table(build: Path, _: Path) -> list[list[str]]:
 
 
 def time_and_memory(command: list[str]) -> tuple[float, float]:
+    """By GNU time: a child of this process would count this one's memory too."""
     start = time.perf_counter()
-    process = subprocess.Popen(command)
-    _, status, usage = os.wait4(process.pid, 0)
-    if status != 0:
-        raise subprocess.CalledProcessError(status, command)
-    return time.perf_counter() - start, usage.ru_maxrss / 1024
+    result = subprocess.run(["time", "--format=%M", *command], capture_output=True, text=True, check=True)
+    return time.perf_counter() - start, int(result.stderr.split()[-1]) / 1024
 
 
 def files_table(build: Path, _: Path) -> list[list[str]]:
@@ -39,10 +36,10 @@ def files_table(build: Path, _: Path) -> list[list[str]]:
     rows = [["format", "particles", "load and save", "peak memory"]]
     with tempfile.TemporaryDirectory(dir=build) as folder:
         for extension in ("csv", "h5"):
-            for count in (2_500_000, 5_000_000, 10_000_000):
+            for count in (1, 1_000_000, 10_000_000):
                 file = f"{folder}/particles.{extension}"
                 subprocess.run([program, "generate", "-n", str(count), "-o", file], check=True)
-                physics = ["--epsilon=1", "--dt=1", "--steps=0", "--ex=0", "--ey=0", "--quiet"]
+                physics = ["--epsilon=1", "--dt=1", f"--steps={1 if count == 1 else 0}", "--quiet"]
                 seconds, mebibytes = time_and_memory([program, "push", file, "-o", file, *physics])
-                rows.append([extension, f"{count:,}", f"{seconds:.1f} s", f"{mebibytes:.0f} MiB"])
+                rows.append([extension, f"{count:,}", f"{seconds:.2f} s", f"{mebibytes:.0f} MiB"])
     return rows

@@ -184,7 +184,7 @@ TABLES: dict[str, tuple[Callable[[Path, Path], list[list[str]]], str]] = {
     "race": (race_report.race_table, "The rivals' times over LLEEI's."),
     "tolerance": (race_report.tolerance_table, "The wire and point orbits, with TOL from 1e-4 to 1e-10."),
     "python": (interfaces.python_table, "One step on all cores."),
-    "files": (interfaces.files_table, "The command, with no steps."),
+    "files": (interfaces.files_table, "The command: a step of one particle, and no steps of many."),
     "kernels": (
         lambda build, _: kernel_model.table(build) if shutil.which("nvcc") else [["this needs nvcc"]],
         "A model, not a measurement: bounds in millions of particles a second, and what sets them.",

@@ -4,7 +4,7 @@ cd "$(dirname "${BASH_SOURCE[0]}")/.."
 
 BUILD_PACKAGES=(g++ gfortran cmake ninja-build ccache pkg-config libeigen3-dev libxsimd-dev libcli11-dev libfmt-dev
   libhdf5-dev libopenmpi-dev openmpi-bin libfftw3-dev libstb-dev)
-TEST_PACKAGES=(libgtest-dev libbenchmark-dev libboost-dev python3-dev python3-venv git dpkg-dev file)
+TEST_PACKAGES=(libgtest-dev libbenchmark-dev libboost-dev python3-dev python3-venv git dpkg-dev file time)
 
 WITH_PYTHON=(-DGYROPUSH_BUILD_PYTHON=ON "-DPython_EXECUTABLE=$PWD/build/venv/bin/python")
 

@@ -104,8 +104,8 @@ TEST(Thresholds, AreThoseOfThePaper) {
   EXPECT_EQ(second.regime(-0.1), Regime::plateau);
   EXPECT_EQ(second.regime(1), Regime::drift);
 
-  const auto cells = ensemble_of<double>({{0.75, 0, -2.5, 1}}, Memory::host);
-  EXPECT_NEAR(thresholds(cells.view(), cells_field(), Dynamics::from_epsilon(0x1p-8), 1024).drift_step, 3.96,
+  const auto third = ensemble_of<double>({{0.75, 0, -2.5, 1}}, Memory::host);
+  EXPECT_NEAR(thresholds(third.view(), cells_field(), Dynamics::from_epsilon(0x1p-8), 1024).drift_step, 3.96,
               0.05);
 }
 

@@ -8,10 +8,11 @@ namespace {
 
 using std::numbers::pi;
 
-class Physics : public OnTarget {};
+class Physics : public OnTarget {
+ protected:
+  static constexpr State<double> start{0.5, -0.25, 1.5, 2};
+};
 INSTANTIATE_TEST_SUITE_P(, Physics, testing::ValuesIn(all_targets()), testing::PrintToStringParamName());
-
-constexpr State<double> start{0.5, -0.25, 1.5, 2};
 
 TEST_P(Physics, OneGyroPeriodClosesTheCircle) {
   for (int order = 2; order <= 5; ++order) {

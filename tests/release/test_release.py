@@ -1,4 +1,4 @@
-"""Programs and files of the release. Its C++, CUDA, C and Fortran examples are built in project/test_install.py."""
+"""Programs and files of the release. Its compiled examples are built in project/test_install.py."""
 
 import os
 import shutil
