@@ -37,8 +37,8 @@ Field Field::potential(std::string_view expression, const Constants& constants, 
 Field Field::electric(std::string_view ex, std::string_view ey, const Constants& constants,
                       std::string_view axes) {
   const auto parse = [&](std::string_view text, std::size_t axis) {
-    return detail::parse_expression(text, constants,
-                                    "e" + std::string(axes.substr(std::min(axis, axes.size()), 1)), axes);
+    return detail::parse_expression(
+        text, constants, detail::concatenate('e', axes.substr(std::min(axis, axes.size()), 1)), axes);
   };
   return from_formulas({parse(ex, 0), parse(ey, 1)});
 }
