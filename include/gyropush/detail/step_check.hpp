@@ -165,7 +165,9 @@ GYROPUSH_INLINE Real review(const Forecast<Real>& forecast, const State<Real>& e
   const Real diameter = (abs(end.vx) + abs(end.vy)) * Real(2 * abs(time.unit));
   const Real for_gyration = select(diameter > size * angle, angle, zero);
   const Real for_drift = constant<Real>(1.5) * sqrt(smaller(constant<Real>(64), ratio));
-  const Real factor = larger(for_drift, constant<Real>(2) * larger(for_gyration, forecast.steepness * angle));
+  // However small the miss, the next try should see the drift turn by no more than a third of a radian.
+  const Real for_turning = constant<Real>(3) * forecast.steepness * angle;
+  const Real factor = larger(for_drift, larger(constant<Real>(2) * for_gyration, for_turning));
   return select(forecast.allowance >= zero && !(ratio <= constant<Real>(1)), factor, zero);
 }
 
