@@ -109,7 +109,7 @@ template <class S, class Real>
 void launch_in_turns(Work<S, Real> work, int degree, const PatternView& pattern, const DeviceLimits& limits,
                      Stream stream) {
   const double size = monomial_count(degree);
-  const double products = 8 + std::log2(std::abs(work.time.duration));
+  const double products = 8 + std::log2(1 + std::abs(work.time.duration));
   const int at_once = limits.particles_a_launch<Real>(products * size * size * size);
   for (work.first = 0; work.first < work.chunk.count; work.first += at_once) {
     work.last = std::min(work.first + at_once, work.chunk.count);

@@ -195,7 +195,7 @@ cudaError_t cudaDeviceGetAttribute(int* value, cudaDeviceAttr attribute, int /*d
   const std::map<cudaDeviceAttr, int> values{
       {cudaDevAttrMultiProcessorCount, 1},  // small grids, so that kernels have to stride
       {cudaDevAttrKernelExecTimeout, emulator::has_quirk("display") ? 1 : 0},
-      {cudaDevAttrClockRate, 20'000},
+      {cudaDevAttrClockRate, 4'000},
       {cudaDevAttrSingleToDoublePrecisionPerfRatio, 64}};
   *value = values.at(attribute);
   return cudaSuccess;

@@ -78,7 +78,8 @@ struct Block {
 
 thread_local Block* current_block = nullptr;
 
-/// The emulator has no clock worth the name, so a kernel's time is the number of its blocks' barriers.
+/// The emulator has no clock worth the name, so a kernel's time is the number of its blocks' barriers. At the
+/// clock rate that it reports, this many are two seconds of squaring at order 4.
 std::atomic<int> barriers_passed = 0;
 constexpr int barriers_before_watchdog = 400;
 
