@@ -2,6 +2,7 @@
 
 #include <array>
 #include <complex>
+#include <memory>
 #include <numbers>
 
 namespace gyropush::cli {
@@ -74,13 +75,16 @@ CheckCase handed_over_case() {
 CheckCase grid_case(Memory memory) {
   constexpr int nodes = 48;
   constexpr double spacing = 0.04;
-  const Ensemble<double> samples(std::int64_t{nodes} * nodes);  // only as an array in either memory
+  const auto samples =
+      std::make_shared<Ensemble<double>>(nodes * nodes);  // only as an array in either memory
   for (int j = 0; j < nodes; ++j) {
     for (int i = 0; i < nodes; ++i)
-      samples.view().x[j * nodes + i] = std::exp(-std::pow(j * spacing - 1, 2)) * std::cos(i * spacing);
+      samples->view().x[j * nodes + i] = std::exp(-std::pow(j * spacing - 1, 2)) * std::cos(i * spacing);
   }
   GridField grid = GridField::potential({.x = {nodes, 0, spacing}, .y = {nodes, -1, spacing}, .degree = 7});
-  grid.update(x_fastest(samples.copy_to(memory).view().x.data, nodes, nodes, memory));
+  const auto fit = [=]() mutable {
+    grid.update(x_fastest(samples->copy_to(memory).view().x.data, nodes, nodes, memory));
+  };
   return {"lleei, on a grid",
           {{Dynamics::from_epsilon(long_steps.epsilon),
             grid,
@@ -91,7 +95,9 @@ CheckCase grid_case(Memory memory) {
             long_steps.end[2]}},
           1e-8,
           1e-4,
-          150};
+          150,
+          std::nullopt,
+          fit};
 }
 
 /// The end is by Runge-Kutta-Fehlberg 7(8) in quad precision. The velocity's error is 1/epsilon times the

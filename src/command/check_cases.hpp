@@ -1,6 +1,7 @@
 // Pushes whose results are known, for `gyropush check`.
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
@@ -28,6 +29,7 @@ struct CheckCase {
   std::optional<double> bound_in_single;  ///< None if single precision is not checked.
   int copies;  ///< Of each particle: enough to fill lanes and blocks, if they are cheap.
   std::optional<std::size_t> timed{};  ///< Which of the pushes.
+  std::function<void()> prepare{};     ///< What must run on the back end first, and so may fail too.
 };
 
 /// Grids are fitted in this memory, which for a GPU is the current device's.

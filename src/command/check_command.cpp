@@ -87,6 +87,7 @@ int check_backend(const std::string& title, Memory memory, double seconds) {
   for (const CheckCase& checked : cases) {
     fmt::print("{:<20}", checked.name);
     try {
+      if (checked.prepare) checked.prepare();
       const double error = worst_error<double>(checked, memory);
       const double in_single = checked.bound_in_single ? worst_error<float>(checked, memory) : 0;
       const bool holds = error <= checked.bound && in_single <= checked.bound_in_single.value_or(0);
