@@ -153,26 +153,18 @@ contains
   end subroutine
 
   subroutine gyropush_push(pusher, particles, field, dt, steps, stream, stat)
-    type(gyropush_pusher), intent(in) :: pusher
-    type(gyropush_particles), intent(in) :: particles
+    include "gyropush_push_arguments.inc"
     type(gyropush_field), intent(in) :: field
-    real(c_double), intent(in) :: dt
     integer, intent(in), optional :: steps
-    type(c_ptr), intent(in), optional :: stream
-    integer, intent(out), optional :: stat
     call finish(c_push(pusher%handle, sized_particles(particles), field%handle, dt, steps_or_one(steps), &
                        stream_or_null(stream)), stat)
   end subroutine
 
   subroutine gyropush_model_warnings(pusher, particles, field, dt, text, steps, stream, stat)
-    type(gyropush_pusher), intent(in) :: pusher
-    type(gyropush_particles), intent(in) :: particles
+    include "gyropush_push_arguments.inc"
     type(gyropush_field), intent(in) :: field
-    real(c_double), intent(in) :: dt
     character(len=:), allocatable, intent(out) :: text
     integer, intent(in), optional :: steps
-    type(c_ptr), intent(in), optional :: stream
-    integer, intent(out), optional :: stat
     type(c_ptr) :: lines
     lines = c_null_ptr
     call finish(c_model_warnings(pusher%handle, sized_particles(particles), field%handle, dt, steps_or_one(steps), &
@@ -181,33 +173,21 @@ contains
   end subroutine
 
   subroutine gyropush_push_jets(pusher, particles, jets, dt, stream, stat)
-    type(gyropush_pusher), intent(in) :: pusher
-    type(gyropush_particles), intent(in) :: particles
+    include "gyropush_push_arguments.inc"
     type(gyropush_jets), value :: jets
-    real(c_double), intent(in) :: dt
-    type(c_ptr), intent(in), optional :: stream
-    integer, intent(out), optional :: stat
     jets%size = c_sizeof(jets)
     call finish(c_push_jets(pusher%handle, sized_particles(particles), jets, dt, stream_or_null(stream)), stat)
   end subroutine
 
   subroutine gyropush_from_leapfrog(pusher, particles, field, dt, stream, stat)
-    type(gyropush_pusher), intent(in) :: pusher
-    type(gyropush_particles), intent(in) :: particles
+    include "gyropush_push_arguments.inc"
     type(gyropush_field), intent(in) :: field
-    real(c_double), intent(in) :: dt
-    type(c_ptr), intent(in), optional :: stream
-    integer, intent(out), optional :: stat
     call finish(c_from_leapfrog(pusher%handle, sized_particles(particles), field%handle, dt, stream_or_null(stream)), stat)
   end subroutine
 
   subroutine gyropush_to_leapfrog(pusher, particles, field, dt, stream, stat)
-    type(gyropush_pusher), intent(in) :: pusher
-    type(gyropush_particles), intent(in) :: particles
+    include "gyropush_push_arguments.inc"
     type(gyropush_field), intent(in) :: field
-    real(c_double), intent(in) :: dt
-    type(c_ptr), intent(in), optional :: stream
-    integer, intent(out), optional :: stat
     call finish(c_to_leapfrog(pusher%handle, sized_particles(particles), field%handle, dt, stream_or_null(stream)), stat)
   end subroutine
 
