@@ -8,7 +8,7 @@ import sys
 import gyropush as gp
 import numpy as np
 import pytest
-from conftest import BUILD
+from conftest import BUILD, ROOT
 
 DLPACK_CUDA = 2
 
@@ -74,7 +74,7 @@ def test_on_the_emulator():
         for name in ("libasan.so", "libstdc++.so")
     ]
     environment = {
-        "PYTHONPATH": str(BUILD / "emulated-python"),
+        "PYTHONPATH": f"{BUILD}/emulated-python:{ROOT}/tests",
         "LD_PRELOAD": " ".join(libraries),
         "ASAN_OPTIONS": "detect_leaks=0",
     }

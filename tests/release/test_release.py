@@ -9,6 +9,8 @@ import pytest
 from conftest import BUILD, ROOT
 
 RELEASE = ROOT / "tests/release/0.1"
+# The release called this particle ok, but its steps are below the rounding of its position.
+CORRECTED = {("single", "8"): "inaccurate"}
 
 
 @pytest.fixture
@@ -21,7 +23,8 @@ def assert_as_the_release(gyropush, name, bound):
     gyropush.run("push", f"{name}.h5", "-o", "out.csv", "--steps", 2)
     for found, wanted in zip(gyropush.rows(), gyropush.rows(f"{name}-next.csv"), strict=True):
         assert list(found) == list(wanted)
-        assert found.pop("status") == wanted.pop("status")
+        status = wanted.pop("status")
+        assert found.pop("status") == CORRECTED.get((name, found["id"]), status)
         assert list(map(float, found.values())) == pytest.approx(
             list(map(float, wanted.values())), rel=bound, abs=bound, nan_ok=True
         )
