@@ -69,12 +69,12 @@ void count_kernels() {
 
   const auto tables = make_split_tables<K, S>(Dynamics::from_epsilon(usual.epsilon).angle(usual.dt));
   const double split = mean_over_warps<K, S>(usual, 16, [&](const auto& p, const auto& time) {
-    return solve_by_split(p, time.duration, tables.items, {split_tolerance(time.duration), 0}).change;
+    return solve_by_split(p, time.duration, tables.items, split_tolerance(time.duration)).change;
   });
   print("split", K + 1, is_single<S>, split, split / field_pass);
 
   const double action = mean_over_warps<K, S>(regimes[2], 16, [&](const auto& p, const auto& time) {
-    return solve_by_action<K, false>(p, time, 1, {action_tolerance<S>, 0}).change;
+    return solve_by_action<K, false>(p, time, 1, action_tolerance<S>).change;
   });
   print("action", K + 1, is_single<S>, action, action / generator_pass);
 

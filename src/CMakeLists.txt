@@ -5,11 +5,11 @@ find_package(xsimd REQUIRED)
 # Everything but the door to CUDA. The tests link these objects to their own stand-in for a GPU.
 add_library(gyropush_host OBJECT
   base/buffer.cpp base/rules.cpp base/validate.cpp
-  fields/expression/compiler.cpp fields/expression/formula.cpp fields/expression/formula_source.cpp
-  fields/expression/parser.cpp
+  fields/sum_source.cpp fields/expression/compiler.cpp fields/expression/derivative.cpp fields/expression/formula.cpp
+  fields/expression/formula_source.cpp fields/expression/parser.cpp fields/expression/tape_compiler.cpp
   fields/grid/grid_component.cpp fields/grid/grid_source.cpp fields/grid/line_filter.cpp
-  lleei/oracle.cpp lleei/pattern.cpp lleei/plan.cpp
-  cpu/fields/spline_fit.cpp cpu/lleei/host_search.cpp cpu/lleei/steps.cpp
+  lleei/oracle.cpp lleei/pattern.cpp lleei/plan.cpp ring/tables.cpp
+  cpu/fields/spline_fit.cpp cpu/lleei/steps.cpp
   cpu/runtime/cpu_backend.cpp cpu/runtime/dispatch.cpp cpu/runtime/tile_pusher.cpp
   pusher/advice.cpp pusher/diagnostics.cpp pusher/ensemble.cpp pusher/field.cpp pusher/grid.cpp pusher/maxwellian.cpp
   pusher/names.cpp pusher/planner.cpp pusher/pusher.cpp pusher/warnings.cpp
@@ -26,14 +26,16 @@ set_property(SOURCE lleei/oracle.cpp fields/grid/line_filter.cpp
 # It runs once for each grid.
 set_property(SOURCE fields/grid/line_filter.cpp PROPERTY COMPILE_OPTIONS -O1)
 
-# Each of these two keeps a core busy for as long as all the others do.
-set_property(SOURCE cpu/lleei/series_engines.simd.cpp cpu/fields/expression_jets.simd.cpp PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)
+# Each of these keeps a core busy for as long as all the others do.
+set_property(SOURCE cpu/lleei/series_engines.simd.cpp cpu/fields/expression_jets.simd.cpp cpu/ring/travel.simd.cpp
+             PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)
 
 set(objects $<TARGET_OBJECTS:gyropush_host>)
 foreach(set IN LISTS GYROPUSH_SIMD_SETS)
   gyropush_add_simd_objects(gyropush_${set} ${set}
     cpu/lleei/series_engines.simd.cpp cpu/lleei/squaring_engine.simd.cpp cpu/fields/expression_jets.simd.cpp
-    cpu/fields/spline_jets.simd.cpp cpu/classical/stages.simd.cpp cpu/runtime/kernel_table.simd.cpp)
+    cpu/fields/spline_jets.simd.cpp cpu/fields/values.simd.cpp cpu/classical/spatial.simd.cpp cpu/classical/stages.simd.cpp
+    cpu/ring/travel.simd.cpp cpu/runtime/kernel_table.simd.cpp)
   gyropush_compile_as_one(gyropush_${set})
   list(APPEND objects $<TARGET_OBJECTS:gyropush_${set}>)
 endforeach()

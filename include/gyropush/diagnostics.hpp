@@ -7,7 +7,7 @@
 namespace gyropush {
 
 struct Energy {
-  double kinetic = 0;    ///< The sum of m v^2 / 2.
+  double kinetic = 0;    ///< The sum of m v^2 / 2, or with relativity of (gamma - 1) m c^2.
   double potential = 0;  ///< The sum of q times the potential; NaN if the field has none.
   [[nodiscard]] double total() const { return kinetic + potential; }
 };
@@ -18,6 +18,12 @@ Energy energy(const ParticleView<double>& particles, const Field& field, const D
               Stream stream = nullptr);
 Energy energy(const ParticleView<float>& particles, const Field& field, const Dynamics& dynamics,
               Stream stream = nullptr);
+
+/// The same at a time, which is otherwise zero.
+Energy energy_at(double time, const ParticleView<double>& particles, const Field& field,
+                 const Dynamics& dynamics, Stream stream = nullptr);
+Energy energy_at(double time, const ParticleView<float>& particles, const Field& field,
+                 const Dynamics& dynamics, Stream stream = nullptr);
 
 StatusCounts count_statuses(const ParticleView<double>& particles, Stream stream = nullptr);
 StatusCounts count_statuses(const ParticleView<float>& particles, Stream stream = nullptr);

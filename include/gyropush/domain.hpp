@@ -20,6 +20,7 @@ struct Extent {
 struct Domain {
   Extent x{};
   Extent y{};
+  Extent z{};
 };
 
 }  // namespace gyropush

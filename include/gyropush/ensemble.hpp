@@ -11,8 +11,8 @@ namespace detail {
 class Buffer;
 }
 
-/// Copies states and, if both have them, statuses and times. Device arrays must be contiguous. The copy is
-/// ordered on `stream`, and complete on return.
+/// Copies states and, if both have them, statuses, times, and z with vz. Device arrays must be contiguous.
+/// The copy is ordered on `stream`, and complete on return.
 void copy_particles(const ParticleView<double>& from, const ParticleView<double>& to,
                     Stream stream = nullptr);
 void copy_particles(const ParticleView<float>& from, const ParticleView<float>& to, Stream stream = nullptr);
@@ -33,7 +33,10 @@ class Ensemble {
   Ensemble& operator=(const Ensemble&) = delete;
   ~Ensemble();
 
-  /// By copy_particles. It has times if these particles do.
+  /// The same with z and vz.
+  static Ensemble in_space(std::int64_t count, Memory memory = Memory::host, Stream stream = nullptr);
+
+  /// By copy_particles. It has the columns that these particles have, and statuses.
   static Ensemble copy_of(const ParticleView<Real>& particles, Memory memory, Stream stream = nullptr);
 
   [[nodiscard]] Ensemble copy_to(Memory memory, Stream stream = nullptr) const {
@@ -47,7 +50,7 @@ class Ensemble {
   [[nodiscard]] const ParticleView<Real>& view() const { return view_; }
 
  private:
-  Ensemble(std::int64_t count, Memory memory, Stream stream, bool with_time);
+  Ensemble(std::int64_t count, Memory memory, Stream stream, bool with_time, bool with_z);
 
   std::unique_ptr<detail::Buffer> storage_;
   ParticleView<Real> view_;
@@ -69,6 +72,11 @@ struct Maxwellian {
   double drift_y = 0;
   /// Particle i depends only on the seed and on first + i, so ranks can each make a part of one ensemble.
   std::int64_t first = 0;
+  /// If set, the particles have z and vz too. Their other columns are the same either way.
+  bool in_space = false;
+  double z_min = 0;
+  double z_max = 1;
+  double drift_z = 0;
 };
 
 /// A host ensemble drawn from this distribution.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <concepts>
+#include <cstdint>
 #include <map>
 #include <memory>
 #include <span>
@@ -10,12 +11,18 @@
 
 #include "gyropush/detail/formula.hpp"
 #include "gyropush/taylor.hpp"
+#include "gyropush/vector3.hpp"
 
 namespace gyropush {
 
 namespace detail {
 class FieldSource;
 struct FieldAccess;
+
+/// One that could also take (x, y) alone is a planar one.
+template <class Functor>
+concept SpatialFunctor =
+    !std::invocable<Functor, Formula, Formula> && std::invocable<Functor, Formula, Formula, Formula, Formula>;
 }  // namespace detail
 
 /// Values for the names in an expression.
@@ -27,18 +34,30 @@ inline constexpr int max_expression_nesting = 64;
 /// An expression with no variables, such as 2^-8. Errors call it `what`.
 double evaluate_number(std::string_view expression, std::string_view what = "the number");
 
-/// An electric field for either back end. Copies are cheap and share one field.
+/// E and B at one place and time. B is the field's own, before any division by epsilon.
+struct FieldValue {
+  Vector3<double> electric;
+  Vector3<double> magnetic;
+};
+
+/// E, and optionally B, for either back end. Copies are cheap and share one field.
 ///
 ///     auto typed = Field::potential("a * exp(-y^2) * cos(x)", {{"a", 2.0}});
 ///     auto coded = Field::electric([](auto x, auto y) { return Vector2{-x, sin(y)}; });
+///     auto mirror = Field::magnetic("-x*z", "-y*z", "1 + z^2") + Field::electric("0", "0", "sin(t)");
+///     auto pulsed = Field::magnetic([](auto, auto, auto, auto t) { return Vector3{0, 0, 2 + sin(t)}; });
 ///
+/// Expressions may use x, y, z and t, and functors take (x, y) or (x, y, z, t).
 /// A functor is called once, here, on numbers that record its arithmetic. It may use + - * /, sqrt, pow,
 /// exp, log, erf, abs, hypot, atan2 and the trigonometric and hyperbolic functions and their inverses, all
-/// without `std::`. It may loop and branch on its own parameters, but not on x or y.
+/// without `std::`. It may loop and branch on its own parameters, but not on its arguments.
 class Field {
  public:
-  /// E = -grad(expression). `axes` are the letters by which it calls the library's x and y: "xy", "xz" or
-  /// "yz".
+  /// No field.
+  Field();
+
+  /// E = -grad(expression). `axes` are the letters by which expressions call the library's x and y: "xy",
+  /// "xz" or "yz". The third letter is its z. Components are always in the library's order.
   static Field potential(std::string_view expression, const Constants& constants = {},
                          std::string_view axes = "xy");
   static Field electric(std::string_view ex, std::string_view ey, const Constants& constants = {},
@@ -57,7 +76,47 @@ class Field {
     return from_formulas({ex, ey});
   }
 
+  // A template, so that braces in the third place are still the constants of a planar field.
+  template <std::convertible_to<std::string_view> Text>
+  static Field electric(std::string_view ex, std::string_view ey, const Text& ez,
+                        const Constants& constants = {}, std::string_view axes = "xy") {
+    return from_vector(Part::electric, {ex, ey, ez}, constants, axes);
+  }
+
+  /// With Dynamics::from_epsilon, B is this over epsilon. The axes "xz" are a mirror image, so there B
+  /// changes sign.
+  static Field magnetic(std::string_view bx, std::string_view by, std::string_view bz,
+                        const Constants& constants = {}, std::string_view axes = "xy") {
+    return from_vector(Part::magnetic, {bx, by, bz}, constants, axes);
+  }
+
+  template <detail::SpatialFunctor Functor>
+  static Field potential(const Functor& functor) {
+    return from_formulas(std::vector<detail::Formula>(1, trace(functor)));
+  }
+
+  template <detail::SpatialFunctor Functor>
+  static Field electric(const Functor& functor) {
+    const auto [ex, ey, ez] = trace(functor);
+    return from_vector(Part::electric, {detail::Formula(ex), detail::Formula(ey), detail::Formula(ez)});
+  }
+
+  template <detail::SpatialFunctor Functor>
+  static Field magnetic(const Functor& functor) {
+    const auto [bx, by, bz] = trace(functor);
+    return from_vector(Part::magnetic, {detail::Formula(bx), detail::Formula(by), detail::Formula(bz)});
+  }
+
+  /// Whether all of E comes from a potential.
   [[nodiscard]] bool has_potential() const;
+  [[nodiscard]] bool has_magnetic_part() const;
+  [[nodiscard]] bool depends_on_time() const;
+  /// Whether it depends on z or pushes along it, so that particles need z and vz.
+  [[nodiscard]] bool leaves_plane() const;
+  /// Whether LLEEI can push in it: E is steady and planar, and B is left out or uniform along z.
+  [[nodiscard]] bool has_jets() const;
+
+  [[nodiscard]] FieldValue at(double x, double y, double z = 0, double t = 0) const;
 
   /// The jet that a step of this order would use at one point, indexed by jet_index. Order 1 gives E.
   [[nodiscard]] std::vector<double> jet(double x, double y, int order) const;
@@ -68,8 +127,25 @@ class Field {
   /// The same at many points, in host memory.
   [[nodiscard]] std::vector<double> potential_at(std::span<const double> x, std::span<const double> y) const;
 
+  /// The same two in space and time. The others take z = t = 0.
+  [[nodiscard]] double potential_at(double x, double y, double z, double t = 0) const;
+  [[nodiscard]] std::vector<double> potential_at(std::span<const double> x, std::span<const double> y,
+                                                 std::span<const double> z, double t = 0) const;
+
  private:
   friend struct detail::FieldAccess;
+
+  enum class Part : std::uint8_t { electric, magnetic };
+
+  template <class Functor>
+  static auto trace(const Functor& functor) {
+    using detail::Formula;
+    return functor(Formula::variable(0), Formula::variable(1), Formula::variable(2), Formula::variable(3));
+  }
+
+  static Field from_vector(Part part, const Vector3<detail::Formula>& formulas);
+  static Field from_vector(Part part, const Vector3<std::string_view>& expressions,
+                           const Constants& constants, std::string_view axes);
 
   explicit Field(std::shared_ptr<const detail::FieldSource> source) : source_(std::move(source)) {}
 
@@ -79,10 +155,14 @@ class Field {
   std::shared_ptr<const detail::FieldSource> source_;
 };
 
+/// Fields add. At most one of the terms may be on a grid, and the sum sees its later updates.
+Field operator+(const Field& a, const Field& b);
+
 namespace detail {
 struct FieldAccess {
   static Field wrap(std::shared_ptr<const FieldSource> source) { return Field(std::move(source)); }
   static const FieldSource& source(const Field& field) { return *field.source_; }
+  static const std::shared_ptr<const FieldSource>& shared_source(const Field& field) { return field.source_; }
 };
 }  // namespace detail
 

@@ -22,9 +22,12 @@ enum class Engine : std::uint8_t {
 };
 
 enum class Method : std::uint8_t {
-  lleei,
-  boris,          ///< Second order; it must resolve the gyration. Positions and velocities are synchronous.
-  guiding_centre  ///< Fourth-order Runge-Kutta on the E x B drift, with no effect of the gyro-radius.
+  lleei,           ///< Fixed steps in the plane. With a tolerance it stands for `ring`.
+  boris,           ///< Second order; it must resolve the gyration. Positions and velocities are synchronous.
+  guiding_centre,  ///< Fourth-order Runge-Kutta on the planar E x B drift, with no effect of the gyro-radius.
+  automatic,       ///< `lleei` for fixed steps of a planar problem, and `ring` for all else.
+  ring,  ///< Long steps in any field, which each particle chooses. Runge-Kutta takes over where they fail.
+  runge_kutta  ///< Adaptive, of order 8. It resolves the gyration.
 };
 
 /// The vector instructions that the CPU back end uses.
@@ -36,6 +39,7 @@ std::string_view name(Simd simd);
 
 /// Set members by name, as in `Options{.order = 3}`: later releases add more at the end.
 struct Options {
+  /// This and the engine are LLEEI's.
   int order = 4;
   Engine engine = Engine::automatic;
   /// CPU threads, or 0 for OpenMP's default. Results do not depend on it.
@@ -45,15 +49,14 @@ struct Options {
   Domain domain{};
   /// Whether to mark a particle `inaccurate` when a step outruns its jet.
   bool check_accuracy = true;
-  /// The most device memory that a pusher holds, and as much again with a tolerance. Particles go through
-  /// it in chunks.
+  /// The most device memory that a pusher holds. Particles go through it in chunks.
   std::size_t workspace_bytes = std::size_t{256} << 20U;
-  Method method = Method::lleei;
-  /// If positive, the error in position allowed over one whole call of push. Each particle then gets its own
-  /// order, from 3 to 5, and its own number of substeps; one that cannot meet it is `inaccurate`.
+  Method method = Method::automatic;
+  /// If positive, the error in position allowed over one whole call of push; a particle that cannot meet it
+  /// is `inaccurate`. At zero, `ring` and `runge_kutta` keep a relative accuracy that needs no units.
   double tolerance = 0;
-  /// With a tolerance, the most substeps that one step is cut into.
-  std::int64_t max_substeps = 65536;
+  /// The most steps that `ring` or `runge_kutta` cut one dt into.
+  std::int64_t max_substeps = std::int64_t{1} << 22U;
 };
 
 }  // namespace gyropush

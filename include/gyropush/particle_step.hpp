@@ -44,7 +44,7 @@ class ParticleStep {
     detail::Solution<Real> solution{{}, false};
     if (by_split_)
       solution = detail::solve_by_split(p, rules_.time.duration, tables_.items,
-                                        {detail::split_tolerance(rules_.time.duration), 0});
+                                        detail::split_tolerance(rules_.time.duration));
     const bool by_action = !solution.converged;
     if (by_action) solution = solve_by_action(p);
     if (!solution.converged) return Status::nonfinite;
@@ -63,7 +63,7 @@ class ParticleStep {
     const Real phase = detail::spectral_radius(p) * detail::abs(rules_.time.duration);
     if (!(phase < longest_phase)) return {{}, false};
     return detail::solve_by_action<degree, true>(p, rules_.time, detail::action_pieces<Real>(phase),
-                                                 {detail::action_tolerance<Real>, 0});
+                                                 detail::action_tolerance<Real>);
   }
 
   detail::StepRules<Real> rules_;

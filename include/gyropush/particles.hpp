@@ -54,7 +54,7 @@ Column<T> member(Struct* structs, T Struct::* field) {
   return {structs != nullptr ? &(structs->*field) : nullptr, sizeof(Struct)};
 }
 
-/// The caller's particles. Velocities are dy/dt at the same time as the positions.
+/// The caller's particles. Velocities are dx/dt at the same time as the positions.
 ///
 ///     ParticleView<double> view{.count = n, .x = x, .y = y, .vx = vx, .vy = vy, .status = status};
 template <class Real>
@@ -71,10 +71,15 @@ struct ParticleView {
   Memory memory = Memory::host;
   /// Optional. Each step that a particle takes adds its dt, so this tells when one stopped.
   Column<double> time{};
+  /// Both or neither. Without them the particles are at z = 0, and the field must keep them there.
+  Column<Real> z{};
+  Column<Real> vz{};
+  /// Whether vx, vy and vz hold u = gamma v, which keeps its digits near the speed of light.
+  bool proper_velocity = false;
 
   [[nodiscard]] ParticleView slice(std::int64_t first, std::int64_t length) const {
-    return {length,         x.from(first),      y.from(first), vx.from(first),
-            vy.from(first), status.from(first), memory,        time.from(first)};
+    return {length, x.from(first),    y.from(first), vx.from(first), vy.from(first), status.from(first),
+            memory, time.from(first), z.from(first), vz.from(first), proper_velocity};
   }
 };
 

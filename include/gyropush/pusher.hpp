@@ -5,6 +5,7 @@
 
 #include "gyropush/dynamics.hpp"
 #include "gyropush/field.hpp"
+#include "gyropush/interval.hpp"
 #include "gyropush/jet_view.hpp"
 #include "gyropush/options.hpp"
 #include "gyropush/particles.hpp"
@@ -15,17 +16,22 @@ namespace gyropush {
 struct Report {
   Engine engine = Engine::automatic;  ///< The one that ran; `automatic` if none did, or several.
   StatusCounts statuses{};            ///< At the end of the push.
-  std::int64_t particle_steps = 0;    ///< The steps taken; with a tolerance, in all trials.
+  std::int64_t particle_steps = 0;    ///< The steps taken; by an adaptive method, its own.
   /// The steps that the engine asked for could not take, and that another engine took.
   std::int64_t handed_over = 0;
   /// If steps were too long to be trusted, a dt that would do for all of them. Otherwise zero.
   double suggested_dt = 0;
-  /// With a tolerance, the most that any particle needed. Otherwise zero.
+  /// Of `ring` and `runge_kutta`, the most that any particle needed: the order in time, and the steps in one
+  /// dt. Otherwise zero, like the last two.
   int highest_order = 0;
   std::int64_t most_substeps = 0;
+  Method method = Method::automatic;  ///< The one that ran; `automatic` if none did.
+  /// The share of the particles' time that Runge-Kutta took, in steps that resolve the gyration.
+  double resolved_share = 0;
+  std::int64_t field_values = 0;  ///< The points at which the field was found: a measure of the work.
 };
 
-/// Advances particles of one species by the LLEEI scheme.
+/// Advances particles of one species.
 ///
 ///     Pusher pusher(Dynamics::from_epsilon(1.0 / 256), {.order = 4});
 ///     pusher.push(particles, Field::potential("exp(-y^2) * cos(x)"), 1.0, 100);
@@ -44,11 +50,18 @@ class Pusher {
   /// Takes `steps` steps of dt, in place. Wrong arguments throw before any particle changes.
   ///
   /// Host particles are done on return. For device particles the work is queued on `stream`. After the first
-  /// push of a size nothing is allocated or copied, and only the cublas engine or a tolerance waits. Any
-  /// other push can then be captured in a CUDA graph, on any stream.
+  /// push of a size nothing is allocated or copied, and the push can be captured in a CUDA graph, on any
+  /// stream. But the cublas engine waits for the stream, as do `ring` and `runge_kutta` on a GPU that drives
+  /// a display.
   void push(const ParticleView<double>& particles, const Field& field, double dt, std::int64_t steps = 1,
             Stream stream = nullptr);
   void push(const ParticleView<float>& particles, const Field& field, double dt, std::int64_t steps = 1,
+            Stream stream = nullptr);
+
+  /// The same from a time on, which a field that depends on t needs.
+  void push(const ParticleView<double>& particles, const Field& field, const Interval& interval,
+            Stream stream = nullptr);
+  void push(const ParticleView<float>& particles, const Field& field, const Interval& interval,
             Stream stream = nullptr);
 
   /// One step in jets that the caller gathered at the particles' positions.
@@ -67,6 +80,19 @@ class Pusher {
                    Stream stream = nullptr);
   void to_leapfrog(const ParticleView<float>& particles, const Field& field, double dt,
                    Stream stream = nullptr);
+
+  /// The same for positions at the interval's time.
+  void from_leapfrog(const ParticleView<double>& particles, const Field& field, const Interval& interval,
+                     Stream stream = nullptr);
+  void from_leapfrog(const ParticleView<float>& particles, const Field& field, const Interval& interval,
+                     Stream stream = nullptr);
+  void to_leapfrog(const ParticleView<double>& particles, const Field& field, const Interval& interval,
+                   Stream stream = nullptr);
+  void to_leapfrog(const ParticleView<float>& particles, const Field& field, const Interval& interval,
+                   Stream stream = nullptr);
+
+  /// The method that a push in this field takes; never `automatic`. Throws if the one asked for cannot.
+  [[nodiscard]] Method method_in(const Field& field) const;
 
   /// Waits for the stream of the last push, which must still exist.
   [[nodiscard]] Report report() const;

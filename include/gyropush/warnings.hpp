@@ -14,7 +14,7 @@ enum class Concern : std::uint8_t {
   relativity,  ///< SI speeds that are not small against that of light.
   long_step,   ///< Steps too long for Boris's method or the guiding-centre pusher, which have no step check.
   weak_field,  ///< The guiding-centre pusher where particles are not strongly magnetised.
-  rounding     ///< Steps that vanish in single precision.
+  rounding     ///< Steps that vanish in single precision, or a gyro-phase that is lost in it.
 };
 
 struct Warning {
@@ -36,7 +36,13 @@ std::vector<Warning> model_warnings(const Pusher& pusher, const ParticleView<flo
                                     const Field& field, double dt, std::int64_t steps = 1,
                                     Stream stream = nullptr);
 
-/// The first concern alone, for a caller that also has a velocity along B.
+/// The same in the field of the interval's time, which is otherwise zero.
+std::vector<Warning> model_warnings(const Pusher& pusher, const ParticleView<double>& particles,
+                                    const Field& field, const Interval& interval, Stream stream = nullptr);
+std::vector<Warning> model_warnings(const Pusher& pusher, const ParticleView<float>& particles,
+                                    const Field& field, const Interval& interval, Stream stream = nullptr);
+
+/// The first concern alone, for a caller that keeps a velocity along B to itself.
 std::optional<Warning> relativity_warning(const Dynamics& dynamics, double speed, double duration);
 
 }  // namespace gyropush

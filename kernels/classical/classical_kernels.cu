@@ -24,7 +24,6 @@ __global__ void __launch_bounds__(block_threads, 1)
   if (i >= chunk.count || !takes_step(chunk, i)) return;
   const ParticleView<S>& particles = chunk.particles;
   State<S> state = read_state(particles, i);
-  double time = particles.time.data != nullptr ? particles.time[i] : 0;
   S status = status_code<S>(particles.status[i]);
   for (int step = 0; step < steps; ++step) {
     Stages<S> work{};
@@ -39,10 +38,9 @@ __global__ void __launch_bounds__(block_threads, 1)
       atomicAdd(&chunk.tally->steps_lost, static_cast<unsigned long long>(chunk.steps_left - step));
       break;
     }
-    time += chunk.duration;
+    coast(particles, i, chunk.duration);
   }
   write_state(particles, i, state);
-  if (particles.time.data != nullptr) particles.time[i] = time;
   particles.status[i] = to_status(status);
 }
 

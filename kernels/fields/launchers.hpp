@@ -16,6 +16,12 @@ double instructions_of_jet(const FieldData<S>& field, int degree) {
   return program != nullptr ? program->size * (40 + terms * terms / 2) : 4000;
 }
 
+/// And the values at one point.
+template <class S>
+double instructions_of_values(const PointField<S>& field) {
+  return 30.0 * field.tape.size + (field.splines.degree > 0 ? 2000 : 0);
+}
+
 /// Waits for the stream.
 template <class S>
 void fit_on_device(const SplineFit<S>& fit, Stream stream);

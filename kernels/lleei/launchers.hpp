@@ -1,7 +1,6 @@
 // The host functions that queue LLEEI's kernels.
 #pragma once
 
-#include "backend/tolerance_job.hpp"
 #include "kernels/lleei/device_pattern.hpp"
 #include "kernels/runtime/chunk.hpp"
 
@@ -28,8 +27,5 @@ void launch_squaring(const LleeiChunk<S>& chunk, const LleeiPlan<S>& plan, const
 /// Reviews the last step, and counts the particles that are flagged.
 template <class S>
 void launch_closing(const LleeiChunk<S>& chunk, Stream stream);
-
-template <class S>
-Tally push_to_tolerance_on_device(const ToleranceJob<S>& job);
 
 }  // namespace gyropush::detail

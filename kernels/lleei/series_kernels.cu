@@ -26,7 +26,7 @@ __device__ void series_step(const LleeiChunk<S>& chunk, Solve solve) {
 
 template <int K, bool Whole, class S>
 __global__ void __launch_bounds__(block_threads, 1)
-    action_kernel(const LleeiChunk<S> chunk, int pieces, const SeriesTolerance<S> tolerance) {
+    action_kernel(const LleeiChunk<S> chunk, int pieces, S tolerance) {
   series_step<K>(chunk, [&](const Problem<K, S>& p) {
     return solve_by_action<K, Whole>(p, chunk.rules.time, pieces, tolerance);
   });
@@ -36,8 +36,7 @@ __global__ void __launch_bounds__(block_threads, 1)
 /// order 3 on they are over 4 KB, which CUDA allows since 12.1.
 template <int K, class S>
 __global__ void __launch_bounds__(block_threads, 1)
-    split_kernel(const LleeiChunk<S> chunk, const __grid_constant__ SplitTables<K, S> tables,
-                 const SeriesTolerance<S> tolerance) {
+    split_kernel(const LleeiChunk<S> chunk, const __grid_constant__ SplitTables<K, S> tables, S tolerance) {
   series_step<K>(chunk, [&](const Problem<K, S>& p) {
     return solve_by_split(p, chunk.rules.time.duration, tables.items, tolerance);
   });

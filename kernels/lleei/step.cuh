@@ -55,7 +55,7 @@ __device__ void finish_step(const LleeiChunk<S>& chunk, int i, const Increment<R
   if (commit(state, status, rounded, chunk.rules)) {
     write_state(particles, i, state);
     note_excess(chunk, rounded.excess);
-    if (particles.time.data != nullptr) particles.time[i] += chunk.duration;
+    coast(particles, i, chunk.duration);
     if (chunk.forecasts != nullptr) {
       S* const row = chunk.forecasts + i;
       row[0] = static_cast<S>(step.forecast.ex);

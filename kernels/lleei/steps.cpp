@@ -19,16 +19,17 @@ double instructions_of_engine(const LleeiPlan<S>& plan) {
 }  // namespace
 
 template <class S>
-Needs LleeiSteps::prepare(const LleeiPlan<S>& plan, const FieldData<S>& field, Stream stream) {
+Needs LleeiSteps::prepare(const LleeiPlan<S>& plan, const Job<S>& job) {
   Needs needs{sizeof(S) * jet_size(plan.degree + 1) + sizeof(Forecast<S>) + sizeof(int)};
   if (plan.engine == Engine::cublas) {
-    require_uncaptured(stream);
+    require_uncaptured(job.stream);
     if (!cublas_) cublas_ = std::make_unique<CublasEngine>();
     needs.bytes_each += CublasEngine::bytes_per_particle<S>(plan.degree);
     needs.most_at_once = CublasEngine::max_batch;
   }
-  needs.instructions_each = std::max(instructions_of_engine(plan), instructions_of_jet(field, plan.degree));
-  patterns_.of_degree(plan.degree, stream);
+  needs.instructions_each =
+      std::max(instructions_of_engine(plan), instructions_of_jet(job.field, plan.degree));
+  patterns_.of_degree(plan.degree, job.stream);
   turn_ = 0;
   return needs;
 }
@@ -71,8 +72,8 @@ void LleeiSteps::take_steps(const LleeiPlan<S>& plan, const ChunkRun<S>& run) {
   launch_closing(chunk, run.stream);
 }
 
-template Needs LleeiSteps::prepare(const LleeiPlan<float>&, const FieldData<float>&, Stream);
-template Needs LleeiSteps::prepare(const LleeiPlan<double>&, const FieldData<double>&, Stream);
+template Needs LleeiSteps::prepare(const LleeiPlan<float>&, const Job<float>&);
+template Needs LleeiSteps::prepare(const LleeiPlan<double>&, const Job<double>&);
 template void LleeiSteps::take_steps(const LleeiPlan<float>&, const ChunkRun<float>&);
 template void LleeiSteps::take_steps(const LleeiPlan<double>&, const ChunkRun<double>&);
 

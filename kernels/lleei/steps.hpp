@@ -9,7 +9,7 @@ class LleeiSteps {
  public:
   /// Allocates what the plan needs besides the workspace.
   template <class S>
-  Needs prepare(const LleeiPlan<S>& plan, const FieldData<S>& field, Stream stream);
+  Needs prepare(const LleeiPlan<S>& plan, const Job<S>& job);
 
   template <class S>
   void take_steps(const LleeiPlan<S>& plan, const ChunkRun<S>& run);

@@ -9,7 +9,9 @@ namespace gyropush::detail {
 /// Whether the particle takes this step. Call it once for each particle and step.
 template <class S>
 __device__ bool takes_step(const Chunk<S>& chunk, int i) {
-  const Status status = chunk.particles.status[i];
+  Status status = chunk.particles.status[i];
+  if (chunk.is_first_step && is_moving(status_code<S>(status)) && !is_finite_along_z(chunk.particles, i))
+    chunk.particles.status[i] = status = Status::nonfinite;
   if (status == Status::ok || status == Status::inaccurate) return true;
   if (chunk.is_first_step) {
     atomicAdd(&chunk.tally->steps_lost, static_cast<unsigned long long>(chunk.steps_left));

@@ -8,7 +8,17 @@
 
 namespace gyropush::detail {
 
-/// Counts of rare events only, so that a healthy ensemble makes no atomic operation.
+/// An Effort, as atomic operations take it.
+struct DeviceEffort {
+  unsigned long long substeps;
+  unsigned long long field_values;
+  unsigned long long ticks;
+  unsigned long long resolved_ticks;
+  unsigned long long most_substeps;
+  unsigned long long highest_order;
+};
+
+/// In fixed steps it counts rare events only, so that a healthy ensemble makes no atomic operation.
 struct DeviceTally {
   Array<unsigned long long, 4> by_status;  ///< Without `ok`.
   unsigned long long steps_lost;
@@ -16,6 +26,8 @@ struct DeviceTally {
   unsigned int worst_excess;  ///< The bits of a positive float, which order as an integer's do.
   /// The lengths of this step's list of unsolved particles and of the next one's, by turns.
   Array<unsigned int, 2> unsolved_count;
+  unsigned int unfinished;  ///< The particles that an adaptive method has left for another launch.
+  DeviceEffort effort;
 };
 
 template <class S>
@@ -25,8 +37,8 @@ struct Chunk {
   DeviceTally* tally;
   bool is_first_step;
   std::int64_t steps_left;  ///< With this one.
-  StepRules<S> rules;
-  double duration;
+  StepRules<S> rules{};     ///< This and the duration are a planar method's.
+  double duration = 0;
 };
 
 /// A method's arrays start at multiples of this, and it may pad twice.
@@ -49,6 +61,8 @@ struct DeviceLimits {
   double launch_in_single = HUGE_VAL;
   double launch_in_double = HUGE_VAL;
 
+  [[nodiscard]] bool has_watchdog() const { return launch_in_single < HUGE_VAL; }
+
   template <class S>
   [[nodiscard]] int particles_a_launch(double instructions_each) const {
     return static_cast<int>(
@@ -60,6 +74,7 @@ template <class S>
 struct ChunkRun {
   Chunk<S> chunk;
   const FieldData<S>* field;
+  const PointField<S>* points;
   std::int64_t first;  ///< The index of its first particle in the push.
   std::int64_t steps;
   char* workspace;

@@ -34,8 +34,8 @@ inline void require_uncaptured(cudaStream_t stream) {
   if (!is_captured(stream)) return;
   reject(
       "this call allocates or waits, which the capture of a CUDA graph forbids. A push can be captured after "
-      "one "
-      "like it has run, and not with a tolerance or the cublas engine");
+      "one like it has run; but not with the cublas engine, nor with an adaptive method on a GPU that drives "
+      "a display");
 }
 
 inline void wait_for(cudaStream_t stream, const char* doing) {

@@ -8,6 +8,7 @@
 #include "base/device.hpp"
 #include "kernels/classical/steps.hpp"
 #include "kernels/lleei/steps.hpp"
+#include "kernels/ring/steps.hpp"
 
 namespace gyropush::detail {
 namespace {
@@ -21,7 +22,7 @@ int capacity_for(const Needs& needs, std::int64_t count, std::size_t limit) {
   const std::size_t each = needs.bytes_each + sizeof(Status);
   if (limit < each + padding) {
     reject("workspace_bytes is ", limit, ", but one particle needs ", each + padding,
-           " with this engine and order");
+           " with this method, engine and order");
   }
   // A count that creeps up, as in a PIC run, must not allocate at every step.
   const std::size_t wanted = std::bit_ceil(static_cast<std::size_t>(std::min(count, max_chunk)));
@@ -70,7 +71,8 @@ class CudaBackend final : public Backend {
                           flagged(Status::inaccurate)};
     statuses.ok = count_ - statuses.nonfinite - statuses.outside - statuses.inaccurate;
     return {statuses, count_ * steps_ - static_cast<std::int64_t>(counted.steps_lost),
-            static_cast<std::int64_t>(counted.handed_over), std::bit_cast<float>(counted.worst_excess)};
+            static_cast<std::int64_t>(counted.handed_over), std::bit_cast<float>(counted.worst_excess),
+            std::bit_cast<Effort>(counted.effort)};
   }
 
  private:
@@ -88,6 +90,14 @@ class CudaBackend final : public Backend {
   ClassicalSteps& method_of(const ClassicalPlan<S>& /*plan*/) {
     return classical_;
   }
+  template <class S>
+  ClassicalSteps& method_of(const SpatialKickPlan<S>& /*plan*/) {
+    return classical_;
+  }
+  template <class S>
+  RingSteps& method_of(const RingPlan<S>& /*plan*/) {
+    return ring_;
+  }
 
   template <class S>
   void run(const Job<S>& job) {
@@ -97,7 +107,7 @@ class CudaBackend final : public Backend {
   template <class S, class Plan, class Steps>
   void run(const Job<S>& job, const Plan& plan, Steps& method) {
     if (!tally_) tally_ = allocate(sizeof(DeviceTally), Memory::device, job.stream);
-    Needs needs = method.prepare(plan, job.field, job.stream);
+    Needs needs = method.prepare(plan, job);
     needs.most_at_once =
         std::min<std::int64_t>(needs.most_at_once, limits_.particles_a_launch<S>(needs.instructions_each));
     const int capacity = capacity_for(needs, job.particles.count, workspace_limit_);
@@ -109,23 +119,21 @@ class CudaBackend final : public Backend {
     if (!is_for_a_graph) follow_last_push(job.stream);
     stream_ = job.stream;
     count_ = job.particles.count;
-    steps_ = job.steps;
+    steps_ = std::is_same_v<Steps, RingSteps> ? 0 : job.steps;  // it counts its own
     device().set_to_zero(tally_->data(), sizeof(DeviceTally), stream_);
     for (std::int64_t first = 0; first < count_; first += capacity) {
       const auto count = static_cast<int>(std::min<std::int64_t>(capacity, count_ - first));
-      Chunk<S> chunk{job.particles.slice(first, count),
-                     count,
-                     tally_->as<DeviceTally>(),
-                     true,
-                     job.steps,
-                     plan.rules,
-                     plan.duration};
+      Chunk<S> chunk{job.particles.slice(first, count), count, tally_->as<DeviceTally>(), true, job.steps};
+      if constexpr (PlanarPlan<Plan>) {
+        chunk.rules = plan.rules;
+        chunk.duration = plan.duration;
+      }
       if (chunk.particles.status.data == nullptr) {
         chunk.particles.status = reinterpret_cast<Status*>(workspace);
         device().set_to_zero(workspace, count, stream_);
       }
-      method.take_steps(plan, {chunk, &job.field, first, job.steps, workspace + aligned(capacity), capacity,
-                               limits_, stream_});
+      method.take_steps(plan, {chunk, &job.field, &job.points, first, job.steps,
+                               workspace + aligned(capacity), capacity, limits_, stream_});
     }
     if (!is_for_a_graph) check_cuda(cudaEventRecord(finished_.get(), stream_), "recording an event");
   }
@@ -139,6 +147,7 @@ class CudaBackend final : public Backend {
   std::unique_ptr<Buffer> tally_;
   LleeiSteps lleei_;
   ClassicalSteps classical_;
+  RingSteps ring_;
   std::unique_ptr<std::remove_pointer_t<cudaEvent_t>, DestroyEvent> finished_;
   DeviceLimits limits_ = find_limits();
   Stream stream_ = nullptr;  // this and the rest are of the last push

@@ -1,6 +1,5 @@
 #include "gyropush/system.hpp"
 #include "kernels/fields/launchers.hpp"
-#include "kernels/lleei/launchers.hpp"
 #include "kernels/runtime/cuda_backend.hpp"
 #include "kernels/runtime/reductions.hpp"
 #include "kernels/runtime/shared_library.hpp"
@@ -54,8 +53,8 @@ class CudaKernels final : public DeviceKernels<S> {
   StatusCounts count_statuses(const ParticleView<S>& particles, Stream stream) const override {
     return reduce_statuses(particles.status, particles.count, stream);
   }
-  Energy energy(const ParticleView<S>& particles, const FieldData<S>* field, Stream stream) const override {
-    return reduce_energy(particles, field, stream);
+  Energy energy(const EnergyRequest<S>& request, Stream stream) const override {
+    return reduce_energy(request, stream);
   }
 
   double greatest_squared_speed(const ParticleView<S>& particles, Stream stream) const override {
@@ -69,10 +68,6 @@ class CudaKernels final : public DeviceKernels<S> {
     return find_nonfinite_on_device(samples, stream);
   }
   void fit(const SplineFit<S>& fit, Stream stream) const override { fit_on_device(fit, stream); }
-  [[nodiscard]] Tally push_to_tolerance(const ToleranceJob<S>& job) const override {
-    require_uncaptured(job.stream);
-    return push_to_tolerance_on_device(job);
-  }
 };
 
 class DeviceBuffer final : public Buffer {

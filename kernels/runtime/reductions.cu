@@ -3,9 +3,8 @@
 #include <array>
 #include <mutex>
 #include <numeric>
-#include <utility>
 
-#include "kernels/fields/launchers.hpp"
+#include "kernels/fields/thread_values.cuh"
 #include "kernels/runtime/launch.cuh"
 #include "kernels/runtime/reductions.hpp"
 
@@ -15,13 +14,14 @@ namespace {
 template <class S>
 struct EnergyOf {
   ParticleView<S> particles;
-  const S* potential;
+  PointField<S> potential;
+  S time;
+  double per_light;
 
-  __host__ __device__ Energy operator()(std::int64_t i) const {
-    if (particles.status.data != nullptr && !is_moving(status_code<S>(particles.status[i]))) return {};
-    const double vx = particles.vx[i];
-    const double vy = particles.vy[i];
-    return {(vx * vx + vy * vy) / 2, potential != nullptr ? static_cast<double>(potential[i]) : 0.0};
+  __device__ Energy operator()(std::int64_t i) const {
+    if (has_stopped(particles, i)) return {};
+    return {kinetic_energy(particles, i, per_light),
+            values_at(potential, read_phase(particles, i).x, time).electric.x};
   }
 };
 
@@ -59,7 +59,9 @@ template <class S>
 struct SquaredSpeedOf {
   ParticleView<S> particles;
 
-  __host__ __device__ Greatest operator()(std::int64_t i) const { return {squared_speed(particles, i)}; }
+  __host__ __device__ Greatest operator()(std::int64_t i) const {
+    return {squared_speed_if_sound(particles, i)};
+  }
 };
 
 struct Add {
@@ -76,18 +78,16 @@ struct Add {
 };
 
 constexpr int most_blocks = 512;
-constexpr int most_potentials = 1 << 18;
 
 struct alignas(32) Scratch {
   char sums[most_blocks * sizeof(StatusCounts)];  // the widest kind of sum
-  double potentials[most_potentials];
 };
 __device__ Scratch scratch;
 
-/// Each block leaves its sum in `sums`, or adds it to what is there.
+/// Each block leaves its sum in `sums`.
 template <class Term, class Sum>
 __global__ void __launch_bounds__(block_threads)
-    reduce_kernel(std::int64_t count, const Term term, const Sum nothing, bool goes_on, Sum* sums) {
+    reduce_kernel(std::int64_t count, const __grid_constant__ Term term, const Sum nothing, Sum* sums) {
   alignas(Sum) __shared__ char of_threads[block_threads * sizeof(Sum)];
   Sum* const all = reinterpret_cast<Sum*>(of_threads);
   Sum mine = nothing;
@@ -97,7 +97,7 @@ __global__ void __launch_bounds__(block_threads)
   __syncthreads();
   if (threadIdx.x != 0) return;
   for (int thread = 1; thread < block_threads; ++thread) mine = Add{}(mine, all[thread]);
-  sums[blockIdx.x] = goes_on ? Add{}(sums[blockIdx.x], mine) : mine;
+  sums[blockIdx.x] = mine;
 }
 
 std::mutex& mutex_of_scratch() {
@@ -105,53 +105,21 @@ std::mutex& mutex_of_scratch() {
   return by_device.at(device().index() % by_device.size());
 }
 
-/// A sum of one or more passes, in an order that depends only on their sizes. It has the scratch to itself.
-template <class Sum>
-class Reduction {
- public:
-  Reduction(std::int64_t widest_pass, const Sum& nothing, Stream stream)
-      : blocks_(
-            static_cast<int>(std::clamp<std::int64_t>(widest_pass / (16 * block_threads), 1, most_blocks))),
-        nothing_(nothing),
-        stream_(stream) {
-    static_assert(sizeof(Sum) <= sizeof(StatusCounts));
-    wait_for(stream, "reducing");  // so that no other thread waits for the caller's earlier work
-    lock_ = std::unique_lock(mutex_of_scratch());
-    void* address = nullptr;
-    check_cuda(cudaGetSymbolAddress(&address, scratch), "finding the scratch of reductions");
-    scratch_ = static_cast<Scratch*>(address);
-  }
-
-  template <class S>
-  [[nodiscard]] S* potentials() const {
-    return reinterpret_cast<S*>(scratch_->potentials);
-  }
-
-  template <class Term>
-  Reduction& add(std::int64_t count, const Term& term) {
-    launch_blocks(reduce_kernel<Term, Sum>, blocks_, block_threads, stream_, count, term, nothing_,
-                  std::exchange(has_begun_, true), reinterpret_cast<Sum*>(scratch_->sums));
-    return *this;
-  }
-
-  [[nodiscard]] Sum total() const {
-    std::array<Sum, most_blocks> sums;
-    device().copy(sums.data(), scratch_->sums, blocks_ * sizeof(Sum), stream_);
-    return std::accumulate(sums.begin(), sums.begin() + blocks_, nothing_, Add{});
-  }
-
- private:
-  int blocks_;
-  Sum nothing_;
-  Stream stream_;
-  std::unique_lock<std::mutex> lock_;
-  Scratch* scratch_ = nullptr;
-  bool has_begun_ = false;
-};
-
+/// In an order that depends only on the count.
 template <class Term, class Sum>
 Sum sum_on(Stream stream, std::int64_t count, const Term& term, const Sum& nothing) {
-  return Reduction<Sum>(count, nothing, stream).add(count, term).total();
+  static_assert(sizeof(Sum) <= sizeof(StatusCounts));
+  const auto blocks =
+      static_cast<int>(std::clamp<std::int64_t>(count / (16 * block_threads), 1, most_blocks));
+  wait_for(stream, "reducing");  // so that no other thread waits for the caller's earlier work
+  const std::scoped_lock lock(mutex_of_scratch());
+  void* on_device = nullptr;
+  check_cuda(cudaGetSymbolAddress(&on_device, scratch), "finding the scratch of reductions");
+  launch_blocks(reduce_kernel<Term, Sum>, blocks, block_threads, stream, count, term, nothing,
+                static_cast<Sum*>(on_device));
+  std::array<Sum, most_blocks> sums;
+  device().copy(sums.data(), on_device, blocks * sizeof(Sum), stream);
+  return std::accumulate(sums.begin(), sums.begin() + blocks, nothing, Add{});
 }
 
 template <class S>
@@ -159,7 +127,7 @@ __global__ void __launch_bounds__(block_threads)
     gather_kernel(const ParticleView<S> from, const ParticleView<S> to) {
   const int i = thread_index();
   if (i >= from.count) return;
-  write_state(to, i, read_state(from, i));
+  write_phase(to, i, read_phase(from, i));
   if (from.status.data != nullptr) to.status[i] = from.status[i];
 }
 
@@ -178,20 +146,12 @@ void launch_gather(const ParticleView<S>& from, const ParticleView<S>& to, Strea
 }
 
 template <class S>
-Energy reduce_energy(const ParticleView<S>& particles, const FieldData<S>* field, Stream stream) {
-  if (particles.count == 0) return {};
-  if (field == nullptr) return sum_on(stream, particles.count, EnergyOf<S>{particles, nullptr}, Energy{});
-  const std::int64_t capacity = std::min<std::int64_t>(particles.count, most_potentials);
-  Reduction<Energy> sum(capacity, {}, stream);
-  for (std::int64_t first = 0; first < particles.count; first += capacity) {
-    const ParticleView<S> part = particles.slice(first, std::min(capacity, particles.count - first));
-    launch_jets(*field,
-                {read_only(part.x), read_only(part.y), first, static_cast<int>(part.count), potential_only,
-                 sum.potentials<S>(), capacity},
-                stream);
-    sum.add(part.count, EnergyOf<S>{part, sum.potentials<S>()});
-  }
-  return sum.total();
+Energy reduce_energy(const EnergyRequest<S>& request, Stream stream) {
+  if (request.particles.count == 0) return {};
+  const EnergyOf<S> term{request.particles,
+                         request.potential != nullptr ? *request.potential : PointField<S>{},
+                         static_cast<S>(request.time), request.per_light};
+  return sum_on(stream, request.particles.count, term, Energy{});
 }
 
 template <class S>
@@ -215,7 +175,7 @@ template void launch_gather(const ParticleView<float>&, const ParticleView<float
 template void launch_gather(const ParticleView<double>&, const ParticleView<double>&, Stream);
 template double reduce_squared_speed(const ParticleView<float>&, Stream);
 template double reduce_squared_speed(const ParticleView<double>&, Stream);
-template Energy reduce_energy(const ParticleView<float>&, const FieldData<float>*, Stream);
-template Energy reduce_energy(const ParticleView<double>&, const FieldData<double>*, Stream);
+template Energy reduce_energy(const EnergyRequest<float>&, Stream);
+template Energy reduce_energy(const EnergyRequest<double>&, Stream);
 
 }  // namespace gyropush::detail

@@ -8,7 +8,7 @@ namespace gyropush::detail {
 template <class S>
 std::int64_t find_nonfinite_on_device(const GridArray<S>& samples, Stream stream);
 template <class S>
-Energy reduce_energy(const ParticleView<S>& particles, const FieldData<S>* field, Stream stream);
+Energy reduce_energy(const EnergyRequest<S>& request, Stream stream);
 template <class S>
 double reduce_squared_speed(const ParticleView<S>& particles, Stream stream);
 StatusCounts reduce_statuses(Column<Status> status, std::int64_t count, Stream stream);

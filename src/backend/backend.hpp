@@ -6,19 +6,26 @@
 
 #include "base/pinned.hpp"
 #include "classical/plan.hpp"
+#include "classical/spatial.hpp"
 #include "fields/field_source.hpp"
 #include "lleei/plan.hpp"
+#include "ring/plan.hpp"
 
 namespace gyropush::detail {
 
 /// The methods. Each back end has a way to take the steps of every one of these.
 template <class S>
-using MethodPlan = std::variant<LleeiPlan<S>, ClassicalPlan<S>>;
+using MethodPlan = std::variant<LleeiPlan<S>, ClassicalPlan<S>, SpatialKickPlan<S>, RingPlan<S>>;
+
+/// Planar methods ask the field for jets, and the others for values at points.
+template <class Plan>
+concept PlanarPlan = requires(Plan plan) { plan.rules; };
 
 template <class S>
 struct Job {
   ParticleView<S> particles;
   FieldData<S> field;
+  PointField<S> points;
   MethodPlan<S> plan;
   std::int64_t steps;
   Stream stream;
@@ -29,16 +36,14 @@ struct Tally {
   std::int64_t particle_steps = 0;
   std::int64_t handed_over = 0;
   double worst_excess = 0;
-  int highest_order = 0;
-  std::int64_t most_substeps = 0;
+  Effort effort{};  ///< Of the adaptive methods.
 
   Tally& operator+=(const Tally& other) {
     statuses = statuses + other.statuses;
     particle_steps += other.particle_steps;
     handed_over += other.handed_over;
     worst_excess = std::max(worst_excess, other.worst_excess);
-    highest_order = std::max(highest_order, other.highest_order);
-    most_substeps = std::max(most_substeps, other.most_substeps);
+    effort.add(other.effort);
     return *this;
   }
 };

@@ -1,31 +1,58 @@
 // The door to a GPU's kernels. kernels/runtime implements it, with a stand-in where there is no nvcc.
 #pragma once
 
-#include "backend/tolerance_job.hpp"
+#include "backend/backend.hpp"
 #include "base/device.hpp"
 #include "fields/grid/spline_fit.hpp"
 #include "gyropush/diagnostics.hpp"
 
 namespace gyropush::detail {
 
-/// Zero for a particle that has stopped, or that is not finite.
+template <class S>
+GYROPUSH_INLINE bool has_stopped(const ParticleView<S>& particles, std::int64_t i) {
+  return particles.status.data != nullptr && !is_moving(status_code<S>(particles.status[i]));
+}
+
+/// Of the velocity as the particle holds it.
 template <class S>
 GYROPUSH_INLINE double squared_speed(const ParticleView<S>& particles, std::int64_t i) {
-  if (particles.status.data != nullptr && !is_moving(status_code<S>(particles.status[i]))) return 0;
-  const double vx = particles.vx[i];
-  const double vy = particles.vy[i];
-  return is_finite(vx + vy) ? vx * vx + vy * vy : 0;
+  const Vector3<double> v = spread<double>(read_phase(particles, i).u);
+  return dot(v, v);
 }
+
+/// Zero for a particle that has stopped, or that is not finite.
+template <class S>
+GYROPUSH_INLINE double squared_speed_if_sound(const ParticleView<S>& particles, std::int64_t i) {
+  const double squared = squared_speed(particles, i);
+  return !has_stopped(particles, i) && is_finite(squared) ? squared : 0;
+}
+
+/// For a unit of mass: (gamma - 1) c^2, in a form that loses no digits at low speed.
+template <class S>
+GYROPUSH_INLINE double kinetic_energy(const ParticleView<S>& particles, std::int64_t i, double per_light) {
+  const double squared = squared_speed(particles, i);
+  if (per_light == 0) return squared / 2;
+  const double ratio = squared * per_light * per_light;
+  const double root = sqrt(particles.proper_velocity ? 1 + ratio : 1 - ratio);
+  return squared / (particles.proper_velocity ? 1 + root : root * (1 + root));
+}
+
+template <class S>
+struct EnergyRequest {
+  ParticleView<S> particles;
+  const PointField<S>* potential;  ///< Null if there is none.
+  double time;
+  double per_light;
+};
 
 /// What the current device does in one precision. All but `gather` wait for the stream.
 template <class S>
 class DeviceKernels : public SplineFitter<S> {
  public:
   [[nodiscard]] virtual std::unique_ptr<Backend> make_backend(const Options& options) const = 0;
-  [[nodiscard]] virtual Tally push_to_tolerance(const ToleranceJob<S>& job) const = 0;
 
-  /// The sums of v^2 / 2 and, if there is a field, of its potential.
-  virtual Energy energy(const ParticleView<S>& particles, const FieldData<S>* field, Stream stream) const = 0;
+  /// For a unit of mass and of charge.
+  virtual Energy energy(const EnergyRequest<S>& request, Stream stream) const = 0;
   virtual StatusCounts count_statuses(const ParticleView<S>& particles, Stream stream) const = 0;
   virtual double greatest_squared_speed(const ParticleView<S>& particles, Stream stream) const = 0;
   /// Copies states and statuses between device arrays of any strides.

@@ -17,22 +17,44 @@ Extent extent_in(const Extent& own, const Extent& of_field, char axis) {
 }  // namespace
 
 Domain domain_in(const FieldTraits& field, const Options& options) {
-  return {extent_in(options.domain.x, field.domain.x, 'x'), extent_in(options.domain.y, field.domain.y, 'y')};
+  return {extent_in(options.domain.x, field.domain.x, 'x'), extent_in(options.domain.y, field.domain.y, 'y'),
+          extent_in(options.domain.z, field.domain.z, 'z')};
 }
 
 template <class S>
 StepRules<S> rules_in(const FieldTraits& field, const Options& options, const Dynamics& dynamics, double dt) {
   const bool may_outrun_jet = options.check_accuracy && !field.is_linear;
-  const AccuracyCheck<double> check{
-      .by_jet = may_outrun_jet && (field.is_given || field.cells_per_x > 0),
-      .by_field = may_outrun_jet && !field.is_given,
-      // A search for a tolerance counts the rounding itself, and would only make it worse with shorter steps.
-      .for_stalls = options.check_accuracy && options.tolerance == 0,
-      .reach_per_x = field.cells_per_x / max_cells_per_step,
-      .reach_per_y = field.cells_per_y / max_cells_per_step};
+  const AccuracyCheck<double> check{.by_jet = may_outrun_jet && (field.is_given || field.cells_per_x > 0),
+                                    .by_field = may_outrun_jet && !field.is_given,
+                                    .for_stalls = options.check_accuracy,
+                                    .reach_per_x = field.cells_per_x / max_cells_per_step,
+                                    .reach_per_y = field.cells_per_y / max_cells_per_step};
   return make_step_rules<S>(dynamics, dt, check, domain_in(field, options));
 }
 
+template <class S>
+Motion<S> motion_in(const FieldTraits& field, const Options& options, const Dynamics& dynamics, double dt) {
+  require_finite(dt, "dt");
+  const double unit = dt != 0 ? std::copysign(std::ldexp(1.0, std::ilogb(dt)), dt) : 1;
+  const auto in_range = [&](double value) {
+    if (value != 0 && !(std::abs(value) >= smallest<S> && std::abs(value) <= largest<S>)) {
+      reject("a step dt = ", dt, " of this species is beyond the range of ",
+             is_single<S> ? "single" : "double", " precision");
+    }
+    return static_cast<S>(value);
+  };
+  const Domain domain = domain_in(field, options);
+  return {in_range(unit),
+          static_cast<S>(dt / unit),
+          in_range(dynamics.charge() / dynamics.mass() * unit * unit),
+          in_range(field.has_magnetic ? dynamics.with_bz(1).gyrofrequency() * unit : 0),
+          in_range(field.has_magnetic ? 0 : dynamics.gyrofrequency() * unit),
+          in_range(1 / (dynamics.light_speed() * std::abs(unit))),
+          {make_wall<S>(domain.x), make_wall<S>(domain.y), make_wall<S>(domain.z)}};
+}
+
+template Motion<float> motion_in(const FieldTraits&, const Options&, const Dynamics&, double);
+template Motion<double> motion_in(const FieldTraits&, const Options&, const Dynamics&, double);
 template StepRules<float> rules_in(const FieldTraits&, const Options&, const Dynamics&, double);
 template StepRules<double> rules_in(const FieldTraits&, const Options&, const Dynamics&, double);
 

@@ -1,7 +1,7 @@
 // The walls and the checks that hold in a step, whatever its method.
 #pragma once
 
-#include "gyropush/detail/commit.hpp"
+#include "base/motion.hpp"
 #include "gyropush/options.hpp"
 
 namespace gyropush::detail {
@@ -14,6 +14,14 @@ struct FieldTraits {
   double cells_per_x = 0;  ///< Zero unless the field is on a grid.
   double cells_per_y = 0;
   bool is_given = false;  ///< As the caller's jets, so that it is not known where a step ends.
+  bool has_jets = true;   ///< Whether E is steady and planar, and B is left out or uniform along z.
+  bool has_electric = true;
+  bool has_magnetic = false;  ///< Whether it has a B of its own, even a zero one.
+  bool magnetic_varies = false;
+  double uniform_bz = 0;
+  bool depends_on_time = false;
+  bool leaves_plane = false;  ///< Whether it depends on z, or pushes along it.
+  bool has_features = true;   ///< Whether a long step could pass something by.
 };
 
 /// The boundaries that hold in this field.
@@ -21,5 +29,8 @@ Domain domain_in(const FieldTraits& field, const Options& options);
 
 template <class S>
 StepRules<S> rules_in(const FieldTraits& field, const Options& options, const Dynamics& dynamics, double dt);
+
+template <class S>
+Motion<S> motion_in(const FieldTraits& field, const Options& options, const Dynamics& dynamics, double dt);
 
 }  // namespace gyropush::detail

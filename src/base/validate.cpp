@@ -1,6 +1,7 @@
 #include "base/validate.hpp"
 
 #include <array>
+#include <span>
 
 #include "base/device.hpp"
 #include "gyropush/detail/message.hpp"
@@ -46,8 +47,13 @@ void check_particles(const ParticleView<S>& particles, std::string_view function
   const std::int64_t count = particles.count;
   if (count < 0) reject(function, ": the count of particles is ", count);
   if (count == 0) return;
-  const std::array<std::pair<const char*, Column<S>>, 4> columns{
-      {{"x", particles.x}, {"y", particles.y}, {"vx", particles.vx}, {"vy", particles.vy}}};
+  const std::array<std::pair<const char*, Column<S>>, 6> all{{{"x", particles.x},
+                                                              {"y", particles.y},
+                                                              {"vx", particles.vx},
+                                                              {"vy", particles.vy},
+                                                              {"z", particles.z},
+                                                              {"vz", particles.vz}}};
+  const std::span columns(all.data(), particles.z.data != nullptr || particles.vz.data != nullptr ? 6 : 4);
   for (std::size_t n = 0; n < columns.size(); ++n) {
     const auto& [name, column] = columns[n];
     check_array(column.data, column.stride_bytes, sizeof(S), count, particles.memory, function, name);

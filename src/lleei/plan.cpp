@@ -59,26 +59,26 @@ const AllSplitTables<S>& LleeiPlanner::split_tables(int degree, double dt) {
 }
 
 template <class S>
-LleeiPlan<S> LleeiPlanner::plan(const FieldTraits& field, Memory memory, int order, double dt) {
+LleeiPlan<S> LleeiPlanner::plan(const FieldTraits& field, Memory memory, double dt) {
   LleeiPlan<S> plan{};
   plan.rules = rules_in<S>(field, options_, dynamics_, dt);
   plan.wide_rules = rules_in<double>(field, options_, dynamics_, dt);
   plan.duration = dt;
   plan.dynamics = &dynamics_;
-  plan.degree = order - 1;
+  plan.degree = options_.order - 1;
   const auto angle = static_cast<double>(std::abs(dynamics_.angle(dt).leading));
   plan.engine = choose_engine<S>(options_.engine, memory, plan.degree, angle);
   if (plan.engine == Engine::split) {
-    plan.tolerance = {split_tolerance(plan.rules.time.duration), 0};
+    plan.tolerance = split_tolerance(plan.rules.time.duration);
     plan.tables = &split_tables<S>(plan.degree, dt);
   } else if (plan.engine == Engine::action) {
-    plan.tolerance = {action_tolerance<S>, 0};
+    plan.tolerance = action_tolerance<S>;
     plan.pieces = action_pieces<S>(plan.degree * angle);
   }
   return plan;
 }
 
-template LleeiPlan<float> LleeiPlanner::plan(const FieldTraits&, Memory, int, double);
-template LleeiPlan<double> LleeiPlanner::plan(const FieldTraits&, Memory, int, double);
+template LleeiPlan<float> LleeiPlanner::plan(const FieldTraits&, Memory, double);
+template LleeiPlan<double> LleeiPlanner::plan(const FieldTraits&, Memory, double);
 
 }  // namespace gyropush::detail

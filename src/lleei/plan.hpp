@@ -19,8 +19,8 @@ struct LleeiPlan {
   Engine engine;  ///< Never `automatic`.
   int degree;
   const Dynamics* dynamics;
-  StepRules<double> wide_rules;  ///< For the eigen engine, and for squaring when it takes a step over.
-  SeriesTolerance<S> tolerance;
+  StepRules<double> wide_rules;     ///< For the eigen engine, and for squaring when it takes a step over.
+  S tolerance;                      ///< Of a series.
   int pieces;                       ///< Of the action engine.
   const AllSplitTables<S>* tables;  ///< Of the split engine; they live until the planner's next plan.
 };
@@ -31,7 +31,7 @@ class LleeiPlanner {
   LleeiPlanner(const Dynamics& dynamics, const Options& options);
 
   template <class S>
-  LleeiPlan<S> plan(const FieldTraits& field, Memory memory, int order, double dt);
+  LleeiPlan<S> plan(const FieldTraits& field, Memory memory, double dt);
 
   [[nodiscard]] const Dynamics& dynamics() const { return dynamics_; }
   [[nodiscard]] const Options& options() const { return options_; }

@@ -6,7 +6,7 @@
 
 #include "base/validate.hpp"
 #include "gyropush/ensemble.hpp"
-#include "gyropush/pusher.hpp"
+#include "pusher/planner.hpp"
 
 namespace gyropush {
 namespace {
@@ -54,12 +54,18 @@ Thresholds thresholds(const ParticleView<double>& particles, const Field& field,
   detail::check_particles(particles, "thresholds");
   if (particles.memory != Memory::host) detail::reject("thresholds: the particles must be in host memory");
   detail::require_finite(duration, "thresholds: the duration");
+  const detail::FieldTraits traits = detail::FieldAccess::source(field).traits();
+  if (!detail::is_planar(traits, dynamics, {}))
+    detail::reject(
+        "thresholds: they are LLEEI's, for a steady field in the plane; the ring method chooses its own "
+        "steps");
 
   const std::int64_t skip = std::max<std::int64_t>(1, particles.count / most_orbits);
   ParticleView<double> sample = particles.slice(0, std::min(particles.count, most_orbits));
   for (auto* column : {&sample.x, &sample.y, &sample.vx, &sample.vy}) column->stride_bytes *= skip;
   sample.status.stride_bytes *= skip;
   sample.time = {};
+  sample.z = sample.vz = {};
 
   // Prime numbers of points, so that they fall at all phases of the gyration.
   std::vector<double> steps;
@@ -70,8 +76,8 @@ Thresholds thresholds(const ParticleView<double>& particles, const Field& field,
   }
   if (steps.empty()) detail::reject("thresholds: there is no particle whose orbit can be followed");
   std::ranges::sort(steps);
-  return {std::numbers::pi / 2 / std::abs(dynamics.gyrofrequency()), steps[steps.size() / 2], steps.front(),
-          steps.back()};
+  return {std::numbers::pi / 2 / std::abs(detail::dynamics_in(traits, dynamics).gyrofrequency()),
+          steps[steps.size() / 2], steps.front(), steps.back()};
 }
 
 }  // namespace gyropush

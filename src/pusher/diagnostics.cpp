@@ -2,43 +2,43 @@
 
 #include "backend/device_kernels.hpp"
 #include "base/validate.hpp"
-#include "cpu/fields/host_jets.hpp"
+#include "cpu/fields/host_values.hpp"
 
 namespace gyropush {
 namespace {
 
 template <class S>
-Energy sum_on_host(const ParticleView<S>& particles, const detail::FieldData<S>* field) {
+Energy sum_on_host(const detail::EnergyRequest<S>& request) {
+  const ParticleView<S>& particles = request.particles;
   long double kinetic_sum = 0;
   long double potential_sum = 0;
   const auto add = [&](std::int64_t i, double potential) {
-    if (particles.status.data != nullptr && !detail::is_moving(detail::status_code<S>(particles.status[i])))
-      return;
-    const double vx = particles.vx[i];
-    const double vy = particles.vy[i];
-    kinetic_sum += (vx * vx + vy * vy) / 2;
+    if (detail::has_stopped(particles, i)) return;
+    kinetic_sum += detail::kinetic_energy(particles, i, request.per_light);
     potential_sum += potential;
   };
-  if (field != nullptr) {
-    detail::for_each_jet(detail::cpu_kernels(Simd::automatic), *field, detail::read_only(particles.x),
-                         detail::read_only(particles.y), particles.count, detail::potential_only,
-                         [&](std::int64_t i, Column<const S> value) { add(i, value[0]); });
+  if (request.potential != nullptr) {
+    using detail::read_only;
+    detail::for_each_value<S>(
+        *request.potential, {read_only(particles.x), read_only(particles.y), read_only(particles.z)},
+        request.time, particles.count, [&](std::int64_t i, Column<const S> value) { add(i, value[0]); });
   }
-  for (std::int64_t i = 0; field == nullptr && i < particles.count; ++i) add(i, 0);
+  for (std::int64_t i = 0; request.potential == nullptr && i < particles.count; ++i) add(i, 0);
   return {static_cast<double>(kinetic_sum), static_cast<double>(potential_sum)};
 }
 
 template <class S>
-Energy energy_of(const ParticleView<S>& particles, const Field& field, const Dynamics& dynamics,
+Energy energy_of(double time, const ParticleView<S>& particles, const Field& field, const Dynamics& dynamics,
                  Stream stream) {
   detail::check_particles(particles, "energy");
-  const auto data = detail::FieldAccess::source(field).data<S>(particles.memory, stream);
-  const auto* const source = field.has_potential() ? &data : nullptr;
-  const Energy sums = particles.memory == Memory::host
-                          ? sum_on_host(particles, source)
-                          : detail::device_kernels<S>().energy(particles, source, stream);
+  const auto potential =
+      detail::FieldAccess::source(field).points<S>(detail::Quantity::potential, particles.memory, stream);
+  const detail::EnergyRequest<S> request{particles, field.has_potential() ? &potential : nullptr, time,
+                                         1 / dynamics.light_speed()};
+  const Energy sums = particles.memory == Memory::host ? sum_on_host(request)
+                                                       : detail::device_kernels<S>().energy(request, stream);
   return {dynamics.mass() * sums.kinetic,
-          source != nullptr ? dynamics.charge() * sums.potential : detail::not_a_number<double>};
+          field.has_potential() ? dynamics.charge() * sums.potential : detail::not_a_number<double>};
 }
 
 template <class S>
@@ -58,12 +58,22 @@ StatusCounts statuses_of(const ParticleView<S>& particles, Stream stream) {
 
 Energy energy(const ParticleView<double>& particles, const Field& field, const Dynamics& dynamics,
               Stream stream) {
-  return energy_of(particles, field, dynamics, stream);
+  return energy_of(0, particles, field, dynamics, stream);
 }
 
 Energy energy(const ParticleView<float>& particles, const Field& field, const Dynamics& dynamics,
               Stream stream) {
-  return energy_of(particles, field, dynamics, stream);
+  return energy_of(0, particles, field, dynamics, stream);
+}
+
+Energy energy_at(double time, const ParticleView<double>& particles, const Field& field,
+                 const Dynamics& dynamics, Stream stream) {
+  return energy_of(time, particles, field, dynamics, stream);
+}
+
+Energy energy_at(double time, const ParticleView<float>& particles, const Field& field,
+                 const Dynamics& dynamics, Stream stream) {
+  return energy_of(time, particles, field, dynamics, stream);
 }
 
 StatusCounts count_statuses(const ParticleView<double>& particles, Stream stream) {

@@ -31,7 +31,10 @@ void copy_column(const Column<T>& from, Memory from_memory, const Column<T>& to,
 template <class Real>
 void copy_all(const ParticleView<Real>& from, const ParticleView<Real>& to, Stream stream) {
   using View = ParticleView<Real>;
-  constexpr std::array columns{&View::x, &View::y, &View::vx, &View::vy};
+  constexpr std::array all{&View::x, &View::y, &View::vx, &View::vy, &View::z, &View::vz};
+  const std::span columns(all.data(), from.z.data != nullptr && to.z.data != nullptr ? 6 : 4);
+  if (from.proper_velocity != to.proper_velocity)
+    detail::reject("copy_particles: one side holds v, and the other the proper velocity");
   if (from.count != to.count)
     detail::reject("copy_particles: from has ", from.count, " particles and to ", to.count);
   const bool with_status = from.status.data != nullptr && to.status.data != nullptr;
@@ -64,15 +67,21 @@ void copy_particles(const ParticleView<float>& from, const ParticleView<float>& 
 
 template <class Real>
 Ensemble<Real>::Ensemble(std::int64_t count, Memory memory, Stream stream)
-    : Ensemble(count, memory, stream, false) {}
+    : Ensemble(count, memory, stream, false, false) {}
 
 template <class Real>
-Ensemble<Real>::Ensemble(std::int64_t count, Memory memory, Stream stream, bool with_time) {
+Ensemble<Real> Ensemble<Real>::in_space(std::int64_t count, Memory memory, Stream stream) {
+  return {count, memory, stream, false, true};
+}
+
+template <class Real>
+Ensemble<Real>::Ensemble(std::int64_t count, Memory memory, Stream stream, bool with_time, bool with_z) {
   constexpr std::int64_t max_count = std::int64_t{1} << 48U;
   if (count < 0 || count > max_count) detail::reject("Ensemble: the count of particles is ", count);
   const std::int64_t pitch = (count + 63) / 64 * 64;  // every array is aligned for coalesced access
+  const int columns = with_z ? 6 : 4;
   const auto bytes = static_cast<std::size_t>(pitch) *
-                     (4 * sizeof(Real) + sizeof(Status) + (with_time ? sizeof(double) : 0));
+                     (columns * sizeof(Real) + sizeof(Status) + (with_time ? sizeof(double) : 0));
   storage_ = detail::allocate(bytes, memory, stream);
   Real* const data = storage_->as<Real>();
   if (memory == Memory::host) {
@@ -85,9 +94,13 @@ Ensemble<Real>::Ensemble(std::int64_t count, Memory memory, Stream stream, bool 
            data + pitch,
            data + 2 * pitch,
            data + 3 * pitch,
-           reinterpret_cast<Status*>(data + 4 * pitch),
+           reinterpret_cast<Status*>(data + columns * pitch),
            memory};
   if (with_time) view_.time = reinterpret_cast<double*>(view_.status.data + pitch);
+  if (with_z) {
+    view_.z = data + 4 * pitch;
+    view_.vz = data + 5 * pitch;
+  }
 }
 
 template <class Real>
@@ -106,7 +119,8 @@ Ensemble<Real>::~Ensemble() = default;
 
 template <class Real>
 Ensemble<Real> Ensemble<Real>::copy_of(const ParticleView<Real>& particles, Memory memory, Stream stream) {
-  Ensemble copy(particles.count, memory, stream, particles.time.data != nullptr);
+  Ensemble copy(particles.count, memory, stream, particles.time.data != nullptr, particles.z.data != nullptr);
+  copy.view_.proper_velocity = particles.proper_velocity;
   copy_particles(particles, copy.view_, stream);
   return copy;
 }

@@ -2,128 +2,157 @@
 
 #include "backend/device_kernels.hpp"
 #include "base/validate.hpp"
-#include "cpu/lleei/host_search.hpp"
 #include "cpu/runtime/cpu_backend.hpp"
 #include "pusher/planner.hpp"
 
 namespace gyropush {
+namespace {
 
 using detail::reject;
+
+/// For the calls that take no time.
+Interval from_zero(const Field& field, double dt, std::int64_t steps, const char* function) {
+  if (field.depends_on_time())
+    reject(function,
+           ": the field depends on t, so say when the particles are, as in Interval{.dt = 1, .time = 0}");
+  return {dt, steps, 0};
+}
+
+}  // namespace
+
+double Interval::end() const {
+  double now = time;
+  for (std::int64_t step = 0; step < steps && dt != 0; ++step) {
+    const double count = std::floor(now / dt + 0.5);
+    if (count * dt == now) return (count + static_cast<double>(steps - step)) * dt;
+    now = detail::next_time(now, dt);
+  }
+  return now;
+}
 
 class Pusher::Implementation {
  public:
   Implementation(const Dynamics& dynamics, const Options& options)
-      : planner(dynamics, options), host_{detail::make_cpu_backend(options), {}} {}
+      : planner(dynamics, options), host_(detail::make_cpu_backend(options)) {}
 
   template <class S>
-  void push(const ParticleView<S>& particles, const Field& field, double dt, std::int64_t steps,
-            Stream stream) {
-    detail::check_particles(particles, "push");
-    if (steps < 0) reject("push: steps is ", steps, "; for a push back in time, negate dt");
-    const detail::FieldSource& source = detail::FieldAccess::source(field);
-    const auto plan = planner.plan<S>(source.traits(), particles.memory, dt);
-    const detail::FieldData<S> data = source.data<S>(particles.memory, stream);
-    if (planner.options().tolerance == 0 || steps == 0) return run<S>({particles, data, plan, steps, stream});
-
-    Place& place = place_for(particles.memory);
-    const detail::ToleranceJob<S> job{particles,
-                                      data,
-                                      source.traits(),
-                                      dt,
-                                      steps,
-                                      stream,
-                                      &planner.lleei(),
-                                      place.backend.get(),
-                                      &place.search_workspace};
-    last_ = {};
-    last_ = {nullptr,
-             particles.memory == Memory::host ? detail::push_to_tolerance_on_host(job)
-                                              : detail::device_kernels<S>().push_to_tolerance(job),
-             planner.options().engine, dt};
+  void push(const ParticleView<S>& particles, const Field& field, const Interval& interval, Stream stream) {
+    const detail::FieldSource& source = checked(particles, field, interval, "push");
+    if (interval.steps < 0) reject("push: steps is ", interval.steps, "; for a push back in time, negate dt");
+    if (interval.steps_before < 0 || interval.steps_after < 0)
+      reject("push: steps_before and steps_after must not be negative");
+    run<S>(job_in(source, particles, planner.plan<S>(source.traits(), particles.memory, interval, stream),
+                  interval.steps, stream),
+           method_in(source.traits()), interval.dt);
   }
 
   template <class S>
   void push(const ParticleView<S>& particles, const JetView<S>& jets, double dt, Stream stream) {
     const Options& options = planner.options();
+    const detail::FieldTraits traits{.is_given = true};
     detail::check_particles(particles, "push");
-    if (options.method != Method::lleei || options.tolerance != 0) {
-      reject("push: given jets serve one LLEEI step, and so no other method and no tolerance");
-    }
+    if (!detail::is_planar(traits, planner.dynamics(), options) || method_in(traits) != Method::lleei)
+      reject(
+          "push: given jets serve one LLEEI step, and so no other method and no tolerance, relativity or "
+          "boundary along z");
     if (jets.order < options.order)
       reject("push: the jets have order ", jets.order, ", but the pusher has order ", options.order);
     if (particles.count > 0)
       detail::check_array(jets.data, sizeof(S), sizeof(S), 1, particles.memory, "push", "jets");
     if (jets.coefficient_stride == 0 || (jets.particle_stride == 0 && particles.count > 1))
       reject("push: a stride of the jets is zero");
-    run<S>({particles, jets, planner.plan<S>({.is_given = true}, particles.memory, dt), 1, stream});
+    run<S>({particles, jets, {}, planner.plan<S>(traits, particles.memory, {dt}, stream), 1, stream},
+           Method::lleei, dt);
   }
 
   template <class S>
-  void shift_velocities(const ParticleView<S>& particles, const Field& field, double time,
-                        const char* function, Stream stream) {
-    detail::check_particles(particles, function);
-    const detail::FieldSource& source = detail::FieldAccess::source(field);
-    const Dynamics& dynamics = planner.dynamics();
-    const auto plan = detail::plan_velocity_shift(
-        detail::rules_in<S>(source.traits(), planner.options(), dynamics, time), dynamics, time);
-    run<S>({particles, source.data<S>(particles.memory, stream), plan, 1, stream});
+  void shift_velocities(const ParticleView<S>& particles, const Field& field, const Interval& interval,
+                        double share, const char* function, Stream stream) {
+    const detail::FieldSource& source = checked(particles, field, interval, function);
+    run<S>(job_in(source, particles,
+                  planner.plan_shift<S>(source.traits(), interval.time, share * interval.dt), 1, stream),
+           Method::automatic, 0);
+  }
+
+  [[nodiscard]] Method method_in(const detail::FieldTraits& field) const {
+    return detail::method_in(field, detail::dynamics_in(field, planner.dynamics()), planner.options());
   }
 
   [[nodiscard]] Report report() const {
-    const detail::Tally tally = last_.backend != nullptr ? last_.backend->tally() : last_.tally;
+    const detail::Tally tally = last_.backend != nullptr ? last_.backend->tally() : detail::Tally{};
+    const detail::Effort& effort = tally.effort;
     const Engine wanted = planner.options().engine;
     const bool replaced =
         wanted != Engine::automatic && last_.engine != Engine::automatic && wanted != last_.engine;
     constexpr double margin = 1.25;
-    return {last_.engine,
-            tally.statuses,
-            tally.particle_steps,
-            replaced ? tally.particle_steps : tally.handed_over,
-            tally.worst_excess > 1 ? last_.dt / (margin * tally.worst_excess) : 0,
-            tally.highest_order,
-            tally.most_substeps};
+    return {
+        last_.engine,
+        tally.statuses,
+        tally.particle_steps + effort.substeps,
+        replaced ? tally.particle_steps : tally.handed_over,
+        tally.worst_excess > 1 ? last_.dt / (margin * tally.worst_excess) : 0,
+        static_cast<int>(effort.highest_order),
+        effort.most_substeps,
+        last_.method,
+        effort.ticks > 0 ? static_cast<double>(effort.resolved_ticks) / static_cast<double>(effort.ticks) : 0,
+        effort.field_values};
   }
 
   detail::Planner planner;
 
  private:
-  struct Place {
-    std::unique_ptr<detail::Backend> backend;
-    detail::GrowingBuffer search_workspace;
-  };
-
   struct LastPush {
-    detail::Backend* backend = nullptr;  // which has the tally, if it is not here
-    detail::Tally tally{};
+    detail::Backend* backend = nullptr;  // which has the tally
+    Method method = Method::automatic;
     Engine engine = Engine::automatic;
     double dt = 0;
   };
 
   template <class S>
-  void run(const detail::Job<S>& job) {
-    detail::Backend& backend = *place_for(job.particles.memory).backend;
+  const detail::FieldSource& checked(const ParticleView<S>& particles, const Field& field,
+                                     const Interval& interval, const char* function) const {
+    detail::check_particles(particles, function);
+    detail::require_finite(interval.time, "the time");
+    if (particles.count > 0 && particles.z.data == nullptr) {
+      if (field.leaves_plane())
+        reject(function, ": the field depends on z, or has Ez, Bx or By, so the particles need z and vz");
+      if (planner.options().domain.z.boundary != Boundary::open)
+        reject(function, ": there are boundaries along z, so the particles need z and vz");
+    }
+    return detail::FieldAccess::source(field);
+  }
+
+  template <class S>
+  static detail::Job<S> job_in(const detail::FieldSource& source, const ParticleView<S>& particles,
+                               const detail::MethodPlan<S>& plan, std::int64_t steps, Stream stream) {
+    if (std::visit([]<class Plan>(const Plan&) { return detail::PlanarPlan<Plan>; }, plan))
+      return {particles, source.data<S>(particles.memory, stream), {}, plan, steps, stream};
+    return {particles, {},    source.points<S>(detail::Quantity::fields, particles.memory, stream),
+            plan,      steps, stream};
+  }
+
+  template <class S>
+  void run(const detail::Job<S>& job, Method method, double dt) {
+    detail::Backend& backend = backend_for(job.particles.memory);
     last_ = {};
     backend.push(job);
     const auto* const lleei = std::get_if<detail::LleeiPlan<S>>(&job.plan);
-    last_ = {&backend,
-             {},
-             lleei != nullptr ? lleei->engine : Engine::automatic,
-             std::visit([](const auto& plan) { return plan.duration; }, job.plan)};
+    last_ = {&backend, method, lleei != nullptr ? lleei->engine : Engine::automatic, dt};
   }
 
-  Place& place_for(Memory memory) {
-    if (memory == Memory::host) return host_;
+  detail::Backend& backend_for(Memory memory) {
+    if (memory == Memory::host) return *host_;
     const int index = detail::device().index();
-    if (device_.backend == nullptr || index != device_index_) {
+    if (device_ == nullptr || index != device_index_) {
       last_ = {};
-      device_ = {detail::device_kernels<double>().make_backend(planner.options()), {}};
+      device_ = detail::device_kernels<double>().make_backend(planner.options());
       device_index_ = index;
     }
-    return device_;
+    return *device_;
   }
 
-  Place host_;
-  Place device_;
+  std::unique_ptr<detail::Backend> host_;
+  std::unique_ptr<detail::Backend> device_;
   int device_index_ = 0;
   LastPush last_;
 };
@@ -136,12 +165,22 @@ Pusher::~Pusher() = default;
 
 void Pusher::push(const ParticleView<double>& particles, const Field& field, double dt, std::int64_t steps,
                   Stream stream) {
-  implementation_->push(particles, field, dt, steps, stream);
+  push(particles, field, from_zero(field, dt, steps, "push"), stream);
 }
 
 void Pusher::push(const ParticleView<float>& particles, const Field& field, double dt, std::int64_t steps,
                   Stream stream) {
-  implementation_->push(particles, field, dt, steps, stream);
+  push(particles, field, from_zero(field, dt, steps, "push"), stream);
+}
+
+void Pusher::push(const ParticleView<double>& particles, const Field& field, const Interval& interval,
+                  Stream stream) {
+  implementation_->push(particles, field, interval, stream);
+}
+
+void Pusher::push(const ParticleView<float>& particles, const Field& field, const Interval& interval,
+                  Stream stream) {
+  implementation_->push(particles, field, interval, stream);
 }
 
 void Pusher::push(const ParticleView<double>& particles, const JetView<double>& jets, double dt,
@@ -156,21 +195,45 @@ void Pusher::push(const ParticleView<float>& particles, const JetView<float>& je
 
 void Pusher::from_leapfrog(const ParticleView<double>& particles, const Field& field, double dt,
                            Stream stream) {
-  implementation_->shift_velocities(particles, field, dt / 2, "from_leapfrog", stream);
+  from_leapfrog(particles, field, from_zero(field, dt, 1, "from_leapfrog"), stream);
 }
 
 void Pusher::from_leapfrog(const ParticleView<float>& particles, const Field& field, double dt,
                            Stream stream) {
-  implementation_->shift_velocities(particles, field, dt / 2, "from_leapfrog", stream);
+  from_leapfrog(particles, field, from_zero(field, dt, 1, "from_leapfrog"), stream);
+}
+
+void Pusher::from_leapfrog(const ParticleView<double>& particles, const Field& field,
+                           const Interval& interval, Stream stream) {
+  implementation_->shift_velocities(particles, field, interval, 0.5, "from_leapfrog", stream);
+}
+
+void Pusher::from_leapfrog(const ParticleView<float>& particles, const Field& field, const Interval& interval,
+                           Stream stream) {
+  implementation_->shift_velocities(particles, field, interval, 0.5, "from_leapfrog", stream);
 }
 
 void Pusher::to_leapfrog(const ParticleView<double>& particles, const Field& field, double dt,
                          Stream stream) {
-  implementation_->shift_velocities(particles, field, -dt / 2, "to_leapfrog", stream);
+  to_leapfrog(particles, field, from_zero(field, dt, 1, "to_leapfrog"), stream);
 }
 
 void Pusher::to_leapfrog(const ParticleView<float>& particles, const Field& field, double dt, Stream stream) {
-  implementation_->shift_velocities(particles, field, -dt / 2, "to_leapfrog", stream);
+  to_leapfrog(particles, field, from_zero(field, dt, 1, "to_leapfrog"), stream);
+}
+
+void Pusher::to_leapfrog(const ParticleView<double>& particles, const Field& field, const Interval& interval,
+                         Stream stream) {
+  implementation_->shift_velocities(particles, field, interval, -0.5, "to_leapfrog", stream);
+}
+
+void Pusher::to_leapfrog(const ParticleView<float>& particles, const Field& field, const Interval& interval,
+                         Stream stream) {
+  implementation_->shift_velocities(particles, field, interval, -0.5, "to_leapfrog", stream);
+}
+
+Method Pusher::method_in(const Field& field) const {
+  return implementation_->method_in(detail::FieldAccess::source(field).traits());
 }
 
 Report Pusher::report() const { return implementation_->report(); }

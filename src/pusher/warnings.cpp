@@ -6,21 +6,23 @@
 #include "backend/device_kernels.hpp"
 #include "base/validate.hpp"
 #include "cpu/fields/host_jets.hpp"
+#include "cpu/fields/host_values.hpp"
 #include "gyropush/ensemble.hpp"
+#include "pusher/planner.hpp"
 
 namespace gyropush {
 namespace {
 
 using detail::concatenate;
 
-constexpr double light_speed = 299'792'458;
 constexpr std::int64_t sample_size = 4096;
 
 std::string rounded(double value) { return concatenate(std::setprecision(3), value); }
 
 /// The greatest of each over a sample of the particles. Fields are accelerations.
 struct Survey {
-  double field = 0;
+  double frequency = 0;
+  double gain = 0;  ///< Of speed: the drift, or what E gives before the particle is turned round.
   double gradient = 0;
   double across_ring = 0;   ///< The field, with its change over a gyro-radius.
   double bend_in_ring = 0;  ///< The part of that change which is not linear.
@@ -31,11 +33,12 @@ template <class S>
 Ensemble<S> sample_of(const ParticleView<S>& particles, Stream stream) {
   const std::int64_t skip = (particles.count + sample_size - 1) / sample_size;
   ParticleView<S> spaced = particles.slice(0, (particles.count + skip - 1) / skip);
-  for (auto* column : {&spaced.x, &spaced.y, &spaced.vx, &spaced.vy}) column->stride_bytes *= skip;
+  for (auto* column : {&spaced.x, &spaced.y, &spaced.vx, &spaced.vy, &spaced.z, &spaced.vz})
+    column->stride_bytes *= skip;
   spaced.status.stride_bytes *= skip;
   spaced.time = {};
   if (particles.memory == Memory::host) return Ensemble<S>::copy_of(spaced, Memory::host);
-  const Ensemble<S> packed(spaced.count, Memory::device, stream);
+  const auto packed = Ensemble<S>::in_space(spaced.count, Memory::device, stream);
   detail::device_kernels<S>().gather(spaced, packed.view(), stream);
   return packed.copy_to(Memory::host, stream);
 }
@@ -46,46 +49,93 @@ double greatest_speed(const ParticleView<S>& particles, Stream stream) {
     return std::sqrt(detail::device_kernels<S>().greatest_squared_speed(particles, stream));
   double most = 0;
   for (std::int64_t i = 0; i < particles.count; ++i)
-    most = std::max(most, detail::squared_speed(particles, i));
+    most = std::max(most, detail::squared_speed_if_sound(particles, i));
   return std::sqrt(most);
 }
 
+/// By value, slope and curvature.
+using Sizes = std::array<double, 3>;
+
+/// A field with no jets shows only its value.
+std::vector<Sizes> slopes_at(const detail::FieldSource& source, const std::vector<Vector3<double>>& points) {
+  std::vector<Sizes> sizes(points.size());
+  if (!source.traits().has_jets) return sizes;
+  detail::for_each_jet<double>(detail::cpu_kernels(Simd::automatic),
+                               source.data<double>(Memory::host, nullptr), {&points[0].x, sizeof(points[0])},
+                               {&points[0].y, sizeof(points[0])}, std::ssize(points), 2,
+                               [&](std::int64_t i, Column<const double> jet) {
+                                 for (int n = 0; n < jet_size(3); ++n) {
+                                   double& size = sizes[i][detail::planar_degree(n / 2)];
+                                   size = std::hypot(size, jet[n]);
+                                 }
+                               });
+  return sizes;
+}
+
 template <class S>
-Survey survey(const ParticleView<S>& sample, const Field& field, const Dynamics& dynamics, double dt) {
+bool would_stall(const Vector3<double>& x, double speed, double field, double frequency, double dt) {
+  const double radian = std::min(1 / frequency, dt);
+  const double gain = field * radian;
+  const double scale =
+      detail::scale_of_motion<double>({0, 0, speed, 0}, {gain * dt, 0, gain + speed * frequency * radian, 0},
+                                      {radian, frequency * radian, dt / radian, 0});
+  const double loss =
+      std::min(gain * dt + speed * radian,
+               detail::rounding_unit<S> / 2 * std::max({std::abs(x.x), std::abs(x.y), std::abs(x.z)}));
+  return detail::is_single<S> && loss > detail::stalling_share * scale;
+}
+
+template <class S>
+Survey survey(const ParticleView<S>& sample, bool is_proper, const detail::FieldSource& source,
+              const Dynamics& dynamics, const Interval& interval, bool is_planar) {
   const double charge_to_mass = std::abs(dynamics.charge() / dynamics.mass());
-  const auto time = detail::make_time_scale<double>(dynamics, dt);
-  std::vector<double> x(sample.count);
-  std::vector<double> y(sample.count);
-  for (std::int64_t i = 0; i < sample.count; ++i) std::tie(x[i], y[i]) = std::pair{sample.x[i], sample.y[i]};
+  const double turn_per_b = std::abs(dynamics.with_bz(1).gyrofrequency());
+  const double duration = std::abs(interval.dt) * static_cast<double>(interval.steps);
+  std::vector<Vector3<double>> points(sample.count);
+  for (std::int64_t i = 0; i < sample.count; ++i)
+    points[i] = detail::spread<double>(detail::read_phase(sample, i).x);
+  const std::vector<Sizes> slopes = slopes_at(source, points);
 
   Survey found;
-  const auto look_at = [&](std::int64_t i, Column<const double> jet) {
-    std::array<double, 3> size{};
-    for (int n = 0; n < jet_size(3); ++n)
-      size[detail::planar_degree(n / 2)] =
-          std::hypot(size[detail::planar_degree(n / 2)], jet[n] * charge_to_mass);
-    const double speed = std::hypot(sample.vx[i], sample.vy[i]);
-    if (!detail::is_moving(detail::status_code<S>(sample.status[i])) ||
-        !std::isfinite(size[0] + size[1] + size[2] + speed)) {
+  const auto look_at = [&](std::int64_t i, Column<const double> value) {
+    const Sizes size{std::hypot(value[0], value[1], value[2]) * charge_to_mass, slopes[i][1] * charge_to_mass,
+                     slopes[i][2] * charge_to_mass};
+    const double speed =
+        is_planar ? std::hypot(sample.vx[i], sample.vy[i]) : std::sqrt(detail::squared_speed(sample, i));
+    const double ratio = std::pow(speed / dynamics.light_speed(), 2);
+    const double frequency =
+        (source.traits().has_magnetic ? std::hypot(value[3], value[4], value[5]) * turn_per_b
+                                      : std::abs(dynamics.gyrofrequency())) *
+        std::sqrt(is_proper ? 1 / (1 + ratio) : 1 - ratio);
+    if (detail::has_stopped(sample, i) || !std::isfinite(size[0] + size[1] + size[2] + speed + frequency))
       return;
-    }
-    const double radius = speed / std::abs(dynamics.gyrofrequency());
-    found.field = std::max(found.field, size[0]);
+    const double radius = speed / frequency;
+    found.frequency = std::max(found.frequency, frequency);
+    found.gain =
+        std::max(found.gain, size[0] * std::min(duration, 1 / std::max(frequency, std::sqrt(size[1]))));
     found.gradient = std::max(found.gradient, size[1]);
     found.across_ring = std::max(found.across_ring, size[0] + size[1] * radius);
     found.bend_in_ring = std::max(found.bend_in_ring, size[2] * radius * radius);
-
-    const double gain = size[0] * std::abs(time.unit);
-    const double scale = detail::scale_of_motion<double>(
-        {0, 0, speed, 0}, {gain * dt, 0, gain + speed * std::abs(time.turn), 0}, time);
-    const double loss = std::min(gain * std::abs(dt) + speed * std::abs(time.unit),
-                                 detail::rounding_unit<S> / 2 * std::max(std::abs(x[i]), std::abs(y[i])));
-    found.stalls = found.stalls || (detail::is_single<S> && loss > detail::stalling_share * scale);
+    const Vector3<double> x{points[i].x, points[i].y, is_planar ? 0 : points[i].z};
+    found.stalls = found.stalls || would_stall<S>(x, speed, size[0], frequency, std::abs(interval.dt));
   };
-  detail::for_each_jet<double>(detail::cpu_kernels(Simd::automatic),
-                               detail::FieldAccess::source(field).data<double>(Memory::host, nullptr),
-                               x.data(), y.data(), sample.count, 2, look_at);
+  constexpr std::int64_t stride = sizeof(points[0]);
+  detail::for_each_value<double>(source.points<double>(detail::Quantity::fields, Memory::host, nullptr),
+                                 {{&points[0].x, stride}, {&points[0].y, stride}, {&points[0].z, stride}},
+                                 interval.time, sample.count, look_at);
   return found;
+}
+
+std::optional<Warning> speed_warning(const Dynamics& dynamics, double speed, double duration,
+                                     double frequency) {
+  const double beta = speed / light_speed_si;
+  const double lag = std::abs(frequency * duration) * beta * beta / 2;
+  if (!dynamics.is_si() || dynamics.is_relativistic() || !(beta > 0.1 || lag > 1)) return std::nullopt;
+  return Warning{
+      Concern::relativity,
+      concatenate(
+          "in SI units the motion is relativistic, and the push is not: speeds reach ", rounded(beta), " c",
+          beta > 0.1 ? "" : concatenate(", which shifts the gyro-phase by ", rounded(lag), " radians"))};
 }
 
 std::optional<Warning> step_warning(Method method, const Survey& found, double frequency, double dt) {
@@ -93,14 +143,14 @@ std::optional<Warning> step_warning(Method method, const Survey& found, double f
   const bool is_boris = method == Method::boris;
   const double field_rate = is_boris ? std::sqrt(found.gradient) : found.gradient / frequency;
   const double rate = is_boris ? std::max(frequency, field_rate) : field_rate;
-  if (method == Method::lleei || rate * dt <= longest_phase) return std::nullopt;
+  if (!(is_boris || method == Method::guiding_centre) || rate * dt <= longest_phase) return std::nullopt;
   return Warning{Concern::long_step,
                  concatenate("the steps of the ", name(method), " method do not resolve the ",
                              !is_boris           ? "drift"
                              : rate == frequency ? "gyration"
                                                  : "motion in E",
                              ", so its results are inaccurate; take dt under ",
-                             rounded(0.99 * longest_phase / rate), ", or the method lleei")};
+                             rounded(0.99 * longest_phase / rate), ", or the method auto")};
 }
 
 std::optional<Warning> weak_field_warning(const Survey& found, double frequency) {
@@ -116,34 +166,50 @@ std::optional<Warning> weak_field_warning(const Survey& found, double frequency)
                   " of the drift, so its results are inaccurate; take the method lleei")};
 }
 
+/// An error in the orbit changes a frequency that varies, and so the phase's error grows faster than the
+/// angle.
+std::optional<Warning> phase_warning(double angle, bool frequency_varies) {
+  if (angle <= (frequency_varies ? 0x1p13 : 0x1p21)) return std::nullopt;
+  return Warning{Concern::rounding,
+                 concatenate("single precision may lose the gyro-phase over these ", rounded(angle),
+                             " radians; take double precision if it matters")};
+}
+
 template <class S>
 std::vector<Warning> find_warnings(const Pusher& pusher, const ParticleView<S>& particles, const Field& field,
-                                   double dt, std::int64_t steps, Stream stream) {
+                                   const Interval& interval, Stream stream) {
   detail::check_particles(particles, "model_warnings");
-  detail::require_finite(dt, "dt");
-  const Dynamics& dynamics = pusher.dynamics();
-  const Method method = pusher.options().method;
-  const bool has_concerns = dynamics.is_si() || method != Method::lleei || detail::is_single<S>;
-  if (particles.count == 0 || steps <= 0 || dt == 0 || !has_concerns) return {};
+  detail::require_finite(interval.dt, "dt");
+  const detail::FieldSource& source = detail::FieldAccess::source(field);
+  const Dynamics dynamics = detail::dynamics_in(source.traits(), pusher.dynamics());
+  const Method method = pusher.method_in(field);
+  const bool is_unchecked = method == Method::boris || method == Method::guiding_centre;
+  const bool has_concerns = dynamics.is_si() || is_unchecked || detail::is_single<S>;
+  if (particles.count == 0 || interval.steps <= 0 || interval.dt == 0 || !has_concerns) return {};
 
-  const Survey found = survey(sample_of(particles, stream).view(), field, dynamics, dt);
-  const double frequency = std::abs(dynamics.gyrofrequency());
-  const double duration = std::abs(dt) * static_cast<double>(steps);
+  const Survey found =
+      survey(sample_of(particles, stream).view(), particles.proper_velocity, source, dynamics, interval,
+             detail::is_planar(source.traits(), dynamics, pusher.options()));
+  const double frequency = found.frequency;
+  const double duration = std::abs(interval.dt) * static_cast<double>(interval.steps);
   std::vector<Warning> warnings;
   const auto add = [&](const std::optional<Warning>& warning) {
     if (warning) warnings.push_back(*warning);
   };
   if (dynamics.is_si()) {
-    // The drift, or what E gives before the gyration or a change of the field turns the particle round.
-    const double gain = found.field * std::min(duration, 1 / std::max(frequency, std::sqrt(found.gradient)));
-    add(relativity_warning(dynamics, std::max(greatest_speed(particles, stream), gain), duration));
+    add(speed_warning(dynamics, std::max(greatest_speed(particles, stream), found.gain), duration,
+                      frequency));
   }
-  add(step_warning(method, found, frequency, std::abs(dt)));
+  add(step_warning(method, found, frequency, std::abs(interval.dt)));
   if (method == Method::guiding_centre) add(weak_field_warning(found, frequency));
   if (found.stalls) {
     add(Warning{Concern::rounding,
                 "the steps of some particles vanish in the rounding of single precision, so they stall; take "
                 "double precision, longer steps, or an origin nearer to them"});
+  } else if (detail::is_single<S> && !is_unchecked && method != Method::lleei &&
+             pusher.options().tolerance == 0) {
+    const bool frequency_varies = source.traits().magnetic_varies || dynamics.is_relativistic();
+    add(phase_warning(frequency * duration, frequency_varies));
   }
   return warnings;
 }
@@ -151,24 +217,27 @@ std::vector<Warning> find_warnings(const Pusher& pusher, const ParticleView<S>& 
 }  // namespace
 
 std::optional<Warning> relativity_warning(const Dynamics& dynamics, double speed, double duration) {
-  const double beta = speed / light_speed;
-  const double lag = std::abs(dynamics.gyrofrequency() * duration) * beta * beta / 2;
-  if (!dynamics.is_si() || !(beta > 0.1 || lag > 1)) return std::nullopt;
-  return Warning{
-      Concern::relativity,
-      concatenate(
-          "in SI units the motion is relativistic, and the push is not: speeds reach ", rounded(beta), " c",
-          beta > 0.1 ? "" : concatenate(", which shifts the gyro-phase by ", rounded(lag), " radians"))};
+  return speed_warning(dynamics, speed, duration, dynamics.gyrofrequency());
 }
 
 std::vector<Warning> model_warnings(const Pusher& pusher, const ParticleView<double>& particles,
                                     const Field& field, double dt, std::int64_t steps, Stream stream) {
-  return find_warnings(pusher, particles, field, dt, steps, stream);
+  return find_warnings(pusher, particles, field, {dt, steps}, stream);
 }
 
 std::vector<Warning> model_warnings(const Pusher& pusher, const ParticleView<float>& particles,
                                     const Field& field, double dt, std::int64_t steps, Stream stream) {
-  return find_warnings(pusher, particles, field, dt, steps, stream);
+  return find_warnings(pusher, particles, field, {dt, steps}, stream);
+}
+
+std::vector<Warning> model_warnings(const Pusher& pusher, const ParticleView<double>& particles,
+                                    const Field& field, const Interval& interval, Stream stream) {
+  return find_warnings(pusher, particles, field, interval, stream);
+}
+
+std::vector<Warning> model_warnings(const Pusher& pusher, const ParticleView<float>& particles,
+                                    const Field& field, const Interval& interval, Stream stream) {
+  return find_warnings(pusher, particles, field, interval, stream);
 }
 
 }  // namespace gyropush

@@ -19,7 +19,8 @@ set_source_files_properties(threads.cpp PROPERTIES COMPILE_OPTIONS -O1)
 set(address_tests *)
 set(thread_tests Reference.EveryOrder* Ensembles.Bad* Ensembles.Threads* Property.Hard* Streams.* Grids.EveryMemory*
     Methods.Classical* Methods.Given* Interface.Energy* Accuracy.WhatCannot* Accuracy.ATolerance*
-    RandomFields.Statuses* Warnings.One*)
+    RandomFields.Statuses* Warnings.One* Orbits.TheRingMethod* Orbits.RungeKuttaMeets* HardCases.BadParticles*
+    Spatial.BorisFlags* Spatial.TheLeapfrog* Spatial.Energy*)
 
 foreach(sanitizer thread address)
   set(device emulated_device_${sanitizer})

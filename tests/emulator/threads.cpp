@@ -2,6 +2,7 @@
 #include <cuda_runtime.h>
 #include <semaphore.h>
 
+#include <cstdlib>
 #include <deque>
 #include <mutex>
 #include <thread>
@@ -10,6 +11,7 @@
 namespace {
 
 constexpr unsigned warp_size = 32;
+constexpr unsigned octet_size = 8;
 
 /// A thread's own semaphore. Waking just the threads that wait is much faster than a condition variable
 /// with hundreds of them on a few cores.
@@ -71,9 +73,11 @@ struct Block {
   explicit Block(unsigned threads) : all(threads) {
     for (unsigned first = 0; first < threads; first += warp_size)
       warps.emplace_back(std::min(warp_size, threads - first));
+    for (unsigned first = 0; first < threads; first += octet_size) octets.emplace_back(octet_size);
   }
   Barrier all;
   std::deque<Barrier> warps;
+  std::deque<Barrier> octets;
 };
 
 thread_local Block* current_block = nullptr;
@@ -125,6 +129,7 @@ void run_grid(const cudaLaunchConfig_t& config, const std::function<void()>& ker
       kernel();
       block.all.leave();
       block.warps[t / warp_size].leave();
+      block.octets[t / octet_size].leave();
     });
   }
   if (emulator::has_quirk("display") && barriers_passed > barriers_before_watchdog) emulator::time_out();
@@ -137,7 +142,11 @@ void __syncthreads() {
   if (threadIdx.x == 0) barriers_passed.fetch_add(1, std::memory_order_relaxed);
   current_block->all.arrive_and_wait();
 }
-void __syncwarp() { current_block->warps[threadIdx.x / warp_size].arrive_and_wait(); }
+void __syncwarp(unsigned mask) {
+  if (mask == ~0U) return current_block->warps[threadIdx.x / warp_size].arrive_and_wait();
+  if (mask != 0xFFU << (threadIdx.x % warp_size / octet_size * octet_size)) std::abort();
+  current_block->octets[threadIdx.x / octet_size].arrive_and_wait();
+}
 // NOLINTEND(bugprone-reserved-identifier, readability-identifier-naming)
 
 cudaError_t emulator::launch(const cudaLaunchConfig_t& config, std::function<void()> thread) {

@@ -5,7 +5,7 @@
 #include <cstdlib>
 #include <thread>
 
-#include "support/backends.hpp"
+#include "support/space.hpp"
 
 namespace gyropush::test {
 namespace {
@@ -158,7 +158,42 @@ TEST_P(Streams, APushCanBeCapturedInAGraph) {
   cudaGraphDestroy(graph);
 }
 
+TEST_P(Streams, ARingPushCanBeCapturedToo) {
+  int drives_display = 0;
+  cudaDeviceGetAttribute(&drives_display, cudaDevAttrKernelExecTimeout, current_device());
+  if (engine() != Engine::automatic || drives_display != 0)
+    GTEST_SKIP() << "it has no engine, and waits under a watchdog";
+  const Push push{Dynamics::from_epsilon(0x1p-10), cells_field(), 0.5, 2, {.method = Method::ring}};
+  const auto ensemble = ensemble_of<double>(thermal_states(2), Memory::device);
+  Pusher pusher(push.dynamics, push.options);
+  cudaStream_t stream = new_stream();
+  pusher.push(ensemble.view(), push.field, push.dt, 1);
+  cudaGraph_t graph = nullptr;
+  ASSERT_EQ(cudaStreamBeginCapture(stream, cudaStreamCaptureModeGlobal), cudaSuccess);
+  pusher.push(ensemble.view(), push.field, push.dt, 1, stream);
+  ASSERT_EQ(cudaStreamEndCapture(stream, &graph), cudaSuccess);
+  cudaGraphExec_t instance = nullptr;
+  ASSERT_EQ(cudaGraphInstantiate(&instance, graph, 0), cudaSuccess);
+  ASSERT_EQ(cudaGraphLaunch(instance, stream), cudaSuccess);
+  EXPECT_TRUE(same_bits(outcome_of(ensemble, stream).states, run(push, thermal_states(2)).states));
+  cudaGraphExecDestroy(instance);
+  cudaGraphDestroy(graph);
+}
+
 #ifdef GYROPUSH_EMULATED_CUDA
+TEST_P(Streams, UnderAWatchdogALongPushIsCutIntoLaunches) {
+  if (engine() != Engine::automatic) GTEST_SKIP() << "the ring method has no engine";
+  const Flight flight{Dynamics::from_epsilon(0x1p-10), dipole_field(), {1, 2}};
+  const std::vector<Particle> start{trapped_particles(1)[0], {{3, 0, 0}, {1, 1, 0}}};
+  const Landing whole = fly(flight, start, Memory::device);
+  ASSERT_GT(whole.report.field_values, 8192);
+  setenv("GYROPUSH_EMULATOR", "display", 1);
+  const Landing cut = fly(flight, start, Memory::device);
+  unsetenv("GYROPUSH_EMULATOR");
+  EXPECT_TRUE(have_same_bits(cut.particles, whole.particles));
+  EXPECT_EQ(cut.report.field_values, whole.report.field_values);
+}
+
 TEST_P(Streams, TheWorkspaceKeepsToItsLimit) {
   const auto ensemble = ensemble_of<double>(thermal_states(1000), Memory::device);
   const Field field = cells_field();

@@ -11,6 +11,8 @@ FLOORS = {
     "src/fields": 2,
     "src/lleei": 3,
     "src/classical": 3,
+    "src/runge_kutta": 3,
+    "src/ring": 3,
     "src/backend": 4,
     "src/cpu": 5,
     "kernels": 5,
@@ -42,6 +44,8 @@ def fault_in(source, target):
     here, there = room_of(source), room_of(target)
     methods = METHODS & set(source.parts), METHODS & set(target.parts)
     kinds = kind_of_field(source), kind_of_field(target)
+    if methods == ({"ring"}, {"runge_kutta"}) and there in (here, "src/runge_kutta"):
+        return None
     if here != there and FLOORS[there] >= FLOORS[here]:
         return "goes up a floor, or into another room of its own"
     if FLOORS[here] == max(FLOORS.values()) and there not in (here, "include"):
@@ -75,6 +79,7 @@ def test_no_include_breaks_the_rules():
     [
         ("src/fields/grid/a.cpp", "src/cpu/runtime/b.hpp"),
         ("src/lleei/a.hpp", "src/classical/b.hpp"),
+        ("src/runge_kutta/a.hpp", "src/ring/b.hpp"),
         ("kernels/lleei/a.cu", "src/cpu/lleei/b.hpp"),
         ("kernels/lleei/a.cu", "kernels/classical/b.hpp"),
         ("src/cpu/lleei/a.cpp", "src/fields/grid/b.hpp"),

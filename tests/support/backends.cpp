@@ -32,6 +32,14 @@ std::vector<Target> backend_targets() {
   return {{Memory::host}, {Memory::device}};
 }
 
+std::vector<Target> instruction_targets() {
+  std::vector<Target> targets{{Memory::device}};
+  for (const Simd simd : {Simd::portable, Simd::avx2, Simd::avx512}) {
+    if (!is_emulated()) targets.push_back({Memory::host, Engine::automatic, simd});
+  }
+  return targets;
+}
+
 void OnTarget::SetUp() {
   if (memory() == Memory::device && cuda_info().devices.empty()) GTEST_SKIP() << cuda_info().problem;
   if (GetParam().simd != Simd::automatic && std::ranges::count(available_simd(), GetParam().simd) == 0) {

@@ -28,6 +28,9 @@ std::vector<Target> all_targets();
 /// The automatic engine on each back end.
 std::vector<Target> backend_targets();
 
+/// The automatic engine on each back end and instruction set.
+std::vector<Target> instruction_targets();
+
 /// Whether the CUDA back end runs on the emulator, where a kernel launch takes milliseconds. Tests then
 /// use fewer particles and steps, with the same bounds.
 bool is_emulated();

@@ -3,31 +3,15 @@
 #include <cmath>
 #include <complex>
 #include <numbers>
-#include <random>
 #include <sstream>
+
+#include "support/draw.hpp"
 
 namespace gyropush::test {
 namespace {
 
 using Complex = std::complex<double>;
 using std::numbers::pi;
-
-/// The standard's distributions differ between libraries, and its engines do not.
-class Draw {
- public:
-  explicit Draw(std::uint64_t seed) : engine_(seed) {}
-  double uniform(double low, double high) {
-    return low + (high - low) * static_cast<double>(engine_() >> 11U) * 0x1p-53;
-  }
-  double logarithmic(double low, double high) { return low * std::pow(high / low, uniform(0, 1)); }
-  Complex normal() {
-    const double size = std::sqrt(-2 * std::log(1 - uniform(0, 1)));
-    return std::polar(size, uniform(0, 2 * pi));
-  }
-
- private:
-  std::mt19937_64 engine_;
-};
 
 /// The guiding centre, and the velocity as seen from a frame that turns with the gyration.
 struct Slow {

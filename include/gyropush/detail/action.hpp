@@ -74,11 +74,11 @@ GYROPUSH_INLINE Mask<Real> sum_taylor_series(const Problem<K, Real>& p, Scalar<R
 template <int K, bool Whole, class Real>
 GYROPUSH_KERNEL_BODY Solution<Real> solve_by_action(const Problem<K, Real>& p,
                                                     const TimeScale<Scalar<Real>>& time, int pieces,
-                                                    const SeriesTolerance<Scalar<Real>>& tolerance) {
+                                                    Scalar<Real> tolerance) {
   const Array<Real, K + 1> weight = influence(p, time.duration);
   const Scalar<Real> piece = time.duration / static_cast<Scalar<Real>>(pieces);
   // The whole vector goes on to the next piece, so each one is held to more than its share.
-  const Real share = tolerance.of(p) * constant<Real>(Whole ? 1.0 / 64 : 1.0);
+  const Real share = Real(tolerance) * constant<Real>(Whole ? 1.0 / 64 : 1.0);
   Moments<K, Real> u;
   fill(u, constant<Real>(0));
   u[0] = constant<Real>(1);

@@ -139,7 +139,8 @@ GYROPUSH_INLINE Mask<Real> commit(State<Real>& state, Real& status, const Increm
 }
 
 inline void check_domain(const Domain& domain) {
-  for (const auto& [axis, extent] : {std::pair{'x', domain.x}, std::pair{'y', domain.y}}) {
+  for (const auto& [axis, extent] :
+       {std::pair{'x', domain.x}, std::pair{'y', domain.y}, std::pair{'z', domain.z}}) {
     if (extent.boundary > Boundary::absorbing) reject("the boundary along ", axis, " is of no known kind");
     const bool is_endless =
         extent.boundary == Boundary::periodic && !std::isfinite(extent.upper - extent.lower);

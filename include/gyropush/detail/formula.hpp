@@ -15,7 +15,7 @@ class Formula {
   Formula(double value = 0);  // NOLINT(google-explicit-constructor)
   explicit Formula(std::shared_ptr<const FormulaNode> node) : node_(std::move(node)) {}
 
-  /// x for axis 0, y for axis 1.
+  /// x, y, z or t, for the axes 0 to 3.
   static Formula variable(int axis);
 
   [[nodiscard]] const FormulaNode& node() const { return *node_; }

@@ -109,20 +109,6 @@ GYROPUSH_INLINE Array<Real, K + 1> influence(const Problem<K, Real>& p, Scalar<R
   return weight;
 }
 
-/// Where a series may stop: at the looser of two bounds on its remainder.
-template <class S>
-struct SeriesTolerance {
-  S relative;
-  S absolute;  ///< A length in the caller's units; zero for full accuracy.
-
-  template <int K, class Real>
-  [[nodiscard]] GYROPUSH_HOST_DEVICE Real of(const Problem<K, Real>& p) const {
-    constexpr double loosest = 0x1p-8;  // beyond it the bounds, which count on small terms, mean little
-    if (absolute == 0) return Real(relative);
-    return larger(Real(relative), smaller(constant<Real>(loosest), Real(absolute) / p.length));
-  }
-};
-
 /// What a series engine returns: z and d at the end of the step, where `converged` is set.
 template <class Real>
 struct Solution {

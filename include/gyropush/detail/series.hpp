@@ -22,7 +22,7 @@ using std::atan2;
 using std::pow;
 
 #define GYROPUSH_ENUMERATE(name) name,
-enum class Function : std::uint8_t { GYROPUSH_FOR_EACH_FUNCTION(GYROPUSH_ENUMERATE) power };
+enum class Function : std::uint8_t { GYROPUSH_FOR_EACH_FUNCTION(GYROPUSH_ENUMERATE) power, sign };
 #undef GYROPUSH_ENUMERATE
 
 /// Order 8 needs E to degree 7, and so a potential to degree 8.
@@ -50,6 +50,13 @@ GYROPUSH_INLINE Real power_value(const Real& x, double exponent) {
   Real product = count % 2 != 0 ? sqrt(x) : constant<Real>(1);
   for (int n = 0; n < count / 2; ++n) product *= x;
   return exponent < 0 ? constant<Real>(1) / product : product;
+}
+
+/// The slope of abs: zero at zero, and NaN at NaN.
+template <class Real>
+GYROPUSH_INLINE Real sign_value(const Real& x) {
+  const Real zero = x * constant<Real>(0);
+  return select(x > zero, constant<Real>(1), select(x < zero, constant<Real>(-1), zero));
 }
 
 /// Both at the price of one, where the number type offers that. Compilers merge the scalar calls.
@@ -178,13 +185,12 @@ GYROPUSH_INLINE void expand_function(Function function, double exponent, const R
     case Function::erf:
       f.term[0] = erf(x);
       return continue_erf(f, degree, x);
-    case Function::abs: {
-      const Real zero = x * constant<Real>(0);  // or NaN, which the slope must show
+    case Function::abs:
+    case Function::sign:
+      for (int n = 1; n <= degree; ++n) f.term[n] = x * constant<Real>(0);
       f.term[0] = abs(x);
-      f.term[1] = select(x > zero, one, select(x < zero, -one, zero));
-      for (int n = 2; n <= degree; ++n) f.term[n] = zero;
+      f.term[function == Function::abs ? 1 : 0] = sign_value(x);
       return;
-    }
   }
 }
 

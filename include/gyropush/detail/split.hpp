@@ -156,7 +156,7 @@ GYROPUSH_INLINE Mask<Real> sum_newton_series(const Problem<K, Real>& p, const Je
 template <int K, class Real>
 GYROPUSH_KERNEL_BODY Solution<Real> solve_by_split(const Problem<K, Real>& p, Scalar<Real> angle,
                                                    const SplitTable<Scalar<Real>>* tables,
-                                                   const SeriesTolerance<Scalar<Real>>& tolerance) {
+                                                   Scalar<Real> tolerance) {
   // Axes along the velocity save one of the two shifts in every product with B.
   const Real one = constant<Real>(1);
   const Real zero = constant<Real>(0);
@@ -173,7 +173,7 @@ GYROPUSH_KERNEL_BODY Solution<Real> solve_by_split(const Problem<K, Real>& p, Sc
   Array<Real, 4> sum;
   fill(sum, zero);
   const Mask<Real> converged =
-      sum_newton_series(p, rotate_jet<K>(p.c, cosine, sine), speed, angle, tables, tolerance.of(p), sum);
+      sum_newton_series(p, rotate_jet<K>(p.c, cosine, sine), speed, angle, tables, Real(tolerance), sum);
   const Real dx = sum[2] - speed;
   const Real dy = sum[3];
   const Real zx = sum[0] - dy;

@@ -52,7 +52,7 @@ template <int P, class S>
 }  // namespace
 
 template <class S>
-void spline_jets(const SplineField<S>& field, const JetRequest<S>& request) {
+[[gnu::noinline]] void spline_jets(const SplineField<S>& field, const JetRequest<S>& request) {
   with_spline_degree(field.degree, [&](auto degree) {
     for (int component = 0; component < (field.is_potential ? 1 : 2); ++component) {
       gather<decltype(degree)::value>(field, component, request);

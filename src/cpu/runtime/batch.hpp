@@ -65,6 +65,48 @@ Problem<K, Real> load_problem(const Tile<S>& tile, int first, const TimeScale<S>
 }
 
 template <class S>
+void set_points(Samples<S>& samples, int first, const Vector3<Batch<S>>& x, const Batch<S>& time) {
+  x.x.store_aligned(&samples.row[0][first]);
+  x.y.store_aligned(&samples.row[1][first]);
+  x.z.store_aligned(&samples.row[2][first]);
+  time.store_aligned(&samples.row[3][first]);
+}
+
+template <class S>
+Force<Batch<S>> force_at(const Samples<S>& samples, int first, const Motion<S>& motion) {
+  const auto at = [&](int output) {
+    return Batch<S>::load_aligned(&samples.row[first_output + output][first]);
+  };
+  return motion.template force_in<Batch<S>>({at(0), at(1), at(2)}, {at(3), at(4), at(5)});
+}
+
+/// Copies between a structure of numbers and one lane of the same structure of batches.
+template <template <class> class Record, class S>
+void put_in_lane(Record<Batch<S>>& batches, int lane, const Record<S>& one) {
+  static_assert(sizeof(batches) == sizeof(one) * lanes<S>);
+  for (std::size_t at = 0; at < sizeof(one); at += sizeof(S)) {
+    __builtin_memcpy(reinterpret_cast<char*>(&batches) + at * lanes<S> + lane * sizeof(S),
+                     reinterpret_cast<const char*>(&one) + at, sizeof(S));
+  }
+}
+
+template <class S, template <class> class Record>
+Record<S> take_from_lane(const Record<Batch<S>>& batches, int lane) {
+  Record<S> one;
+  for (std::size_t at = 0; at < sizeof(one); at += sizeof(S)) {
+    __builtin_memcpy(reinterpret_cast<char*>(&one) + at,
+                     reinterpret_cast<const char*>(&batches) + at * lanes<S> + lane * sizeof(S), sizeof(S));
+  }
+  return one;
+}
+
+template <class S>
+void values(const PointField<S>& field, const Vector3<Wall<S>>& walls, Samples<S>& samples, int count);
+template <class S>
+void spatial_kicks(const SpatialKickPlan<S>& plan, SpatialRun<S>& run);
+template <class S>
+void travel(const RingPlan<S>& plan, SpatialRun<S>& run);
+template <class S>
 void expression_jets(const Program& program, const JetRequest<S>& request);
 template <class S>
 void spline_jets(const SplineField<S>& field, const JetRequest<S>& request);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "backend/backend.hpp"
+#include "cpu/fields/samples.hpp"
 #include "cpu/runtime/tile.hpp"
 #include "fields/grid/line_filter.hpp"
 
@@ -10,6 +11,17 @@ namespace gyropush::detail {
 /// Two matrices of the largest size, of the widest batch.
 inline constexpr std::size_t squaring_scratch_bytes =
     std::size_t{2} * 64 * monomial_count(max_unrolled_degree) * monomial_count(max_unrolled_degree);
+
+/// A tile of the caller's particles, for a method that wants values at points.
+template <class S>
+struct SpatialRun {
+  ParticleView<S> particles;
+  const PointField<S>* field;
+  std::int64_t steps;
+  Array<Status, tile_size> status;
+  std::int64_t steps_taken = 0;
+  Effort effort{};
+};
 
 template <class S>
 struct TileKernels {
@@ -24,6 +36,10 @@ struct TileKernels {
   bool (*commit)(const StepRules<S>& rules, Tile<S>& tile, TileTally& tally);
   /// Of the last step, by the field that the jets now begin with.
   void (*review)(const TimeScale<S>& time, Tile<S>& tile, TileTally& tally);
+  /// Wraps the points of the samples, and finds the field at them.
+  void (*values)(const PointField<S>& field, const Vector3<Wall<S>>& walls, Samples<S>& samples, int count);
+  void (*spatial_kicks)(const SpatialKickPlan<S>& plan, SpatialRun<S>& run);
+  void (*travel)(const RingPlan<S>& plan, SpatialRun<S>& run);
 };
 
 struct CpuKernels {

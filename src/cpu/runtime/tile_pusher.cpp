@@ -33,6 +33,10 @@ void load(const ParticleView<S>& particles, Tile<S>& tile) {
   }
   for (int i = 0; i < tile_size; ++i) tile.status[i] = status_code<S>(status[i]);
   std::fill(tile.status.items + tile.count, tile.status.items + tile_size, status_code<S>(Status::nonfinite));
+  for (int i = 0; particles.z.data != nullptr && i < tile.count; ++i) {
+    if (is_moving(tile.status[i]) && !is_finite_along_z(particles, i))
+      tile.status[i] = status_code<S>(Status::nonfinite);
+  }
 }
 
 template <class S>
@@ -59,6 +63,16 @@ void store(const Tile<S>& tile, const ParticleView<S>& particles, StatusCounts& 
   }
 }
 
+template <class S>
+void take_steps(const SpatialKickPlan<S>& plan, const TileKernels<S>& kernels, SpatialRun<S>& run) {
+  kernels.spatial_kicks(plan, run);
+}
+
+template <class S>
+void take_steps(const RingPlan<S>& plan, const TileKernels<S>& kernels, SpatialRun<S>& run) {
+  kernels.travel(plan, run);
+}
+
 }  // namespace
 
 TilePusher::TilePusher(const CpuKernels& kernels)
@@ -75,16 +89,36 @@ template <class S>
 void TilePusher::push(const Job<S>& job, std::int64_t first, Tally& tally) {
   const ParticleView<S> particles =
       job.particles.slice(first, std::min<std::int64_t>(tile_size, job.particles.count - first));
+  std::visit([&](const auto& plan) { this->push(plan, job, particles, first, tally); }, job.plan);
+}
+
+template <PlanarPlan Plan, class S>
+void TilePusher::push(const Plan& plan, const Job<S>& job, const ParticleView<S>& particles,
+                      std::int64_t first, Tally& tally) {
   Tile<S>& tile = *tile_->as<Tile<S>>();
   load(particles, tile);
   TileRun<S> run{
-      kernels_,        &job.field, first, job.steps, particles.time, &tile, spare_tile_->as<Tile<double>>(),
+      kernels_,        &job.field, first, job.steps, &particles, &tile, spare_tile_->as<Tile<double>>(),
       scratch_->data()};
-  std::visit([&](const auto& plan) { take_steps(plan, run); }, job.plan);
+  take_steps(plan, run);
   store(tile, particles, tally.statuses);
   tally += {.particle_steps = run.tally.particle_steps,
             .handed_over = run.tally.handed_over,
             .worst_excess = run.tally.worst_excess};
+}
+
+template <class Plan, class S>
+void TilePusher::push(const Plan& plan, const Job<S>& job, const ParticleView<S>& particles,
+                      std::int64_t /*first*/, Tally& tally) {
+  const bool has_status = particles.status.data != nullptr;
+  SpatialRun<S> run{particles, &job.points, job.steps, {}};
+  for (int i = 0; has_status && i < particles.count; ++i) run.status[i] = particles.status[i];
+  take_steps(plan, kernels_->in<S>(), run);
+  for (int i = 0; i < particles.count; ++i) {
+    tally.statuses.add(run.status[i]);
+    if (has_status) particles.status[i] = run.status[i];
+  }
+  tally += {.particle_steps = run.steps_taken, .effort = run.effort};
 }
 
 template void TilePusher::push(const Job<float>&, std::int64_t, Tally&);

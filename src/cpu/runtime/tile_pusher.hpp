@@ -16,6 +16,13 @@ class TilePusher {
   void push(const Job<S>& job, std::int64_t first, Tally& tally);
 
  private:
+  template <PlanarPlan Plan, class S>
+  void push(const Plan& plan, const Job<S>& job, const ParticleView<S>& particles, std::int64_t first,
+            Tally& tally);
+  template <class Plan, class S>
+  void push(const Plan& plan, const Job<S>& job, const ParticleView<S>& particles, std::int64_t first,
+            Tally& tally);
+
   const CpuKernels* kernels_;
   std::unique_ptr<Buffer> tile_;
   std::unique_ptr<Buffer> spare_tile_;

@@ -11,7 +11,7 @@ struct TileRun {
   const FieldData<S>* field;
   std::int64_t first;  ///< The index of its first particle in the push.
   std::int64_t steps;
-  Column<double> time;
+  const ParticleView<S>* particles;
   Tile<S>* tile;
   Tile<double>* spare_tile;
   void* scratch;
@@ -26,8 +26,10 @@ struct TileRun {
   /// Takes the step that the tile holds. Returns whether any particle is still moving.
   bool commit(const StepRules<S>& rules, double duration) {
     const bool any_moving = kernels->in<S>().commit(rules, *tile, tally);
-    for (int i = 0; time.data != nullptr && i < tile->count; ++i)
-      time[i] += is_moving(tile->status[i]) ? duration : 0;
+    if (particles->time.data == nullptr && particles->z.data == nullptr) return any_moving;
+    for (int i = 0; i < tile->count; ++i) {
+      if (is_moving(tile->status[i])) coast(*particles, i, duration);
+    }
     return any_moving;
   }
 };

@@ -35,10 +35,10 @@ class ValueTable {
     if (const auto seen = by_address_.find(&node); seen != by_address_.end()) return seen->second;
     const int left = node.left ? intern(*node.left) : none;
     const int right = node.right ? intern(*node.right) : none;
-    const auto [entry, is_new] =
-        by_content_.emplace(std::tuple{node.kind, node.function, std::bit_cast<std::uint64_t>(node.factor),
-                                       std::bit_cast<std::uint64_t>(node.offset), left, right},
-                            static_cast<int>(values.size()));
+    const auto [entry, is_new] = by_content_.emplace(
+        std::tuple{node.kind, node.variables, node.function, std::bit_cast<std::uint64_t>(node.factor),
+                   std::bit_cast<std::uint64_t>(node.offset), left, right},
+        static_cast<int>(values.size()));
     if (is_new) {
       const int a = left == none ? 0 : values[left].slots_needed;
       const int b = right == none ? 0 : values[right].slots_needed;
@@ -57,7 +57,7 @@ class ValueTable {
 
  private:
   std::unordered_map<const FormulaNode*, int> by_address_;
-  std::map<std::tuple<Kind, Function, std::uint64_t, std::uint64_t, int, int>, int> by_content_;
+  std::map<std::tuple<Kind, unsigned, Function, std::uint64_t, std::uint64_t, int, int>, int> by_content_;
 };
 
 /// Keeps shared values in slots while it has some to spare, and computes the others again.
@@ -94,7 +94,8 @@ class Emitter {
     const FormulaNode& node = *value.node;
     if (node.kind == Kind::constant)
       return emit({.operation = Operation::load_constant, .offset = node.offset});
-    if (value.left == none) return emit({node.kind == Kind::x ? Operation::load_x : Operation::load_y});
+    if (node.kind == Kind::variable)
+      return emit({.operation = Operation::load_variable, .slot = std::countr_zero(node.variables)});
     if (value.right != none && !ValueTable::is_square(value)) return compute_binary(value);
     evaluate(value.left);
     if (node.kind == Kind::product) return emit({Operation::square});
@@ -176,8 +177,8 @@ std::vector<Instruction> compile(const std::vector<Formula>& formulas) {
   Emitter emitter(table.values, max_slots - slots_needed - 1);  // atan2 may borrow one
   for (std::size_t n = 0; n < roots.size(); ++n) {
     emitter.evaluate(roots[n]);
-    const Operation component = n == 0 ? Operation::yield_ex : Operation::yield_ey;
-    emitter.emit({roots.size() == 1 ? Operation::yield_potential : component});
+    emitter.emit({.operation = roots.size() == 1 ? Operation::yield_potential : Operation::yield_component,
+                  .slot = static_cast<int>(n)});
   }
   return emitter.instructions;
 }

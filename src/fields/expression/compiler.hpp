@@ -7,7 +7,7 @@
 
 namespace gyropush::detail {
 
-/// The instructions for one potential, or for the two components of E.
+/// The instructions for one potential, or for several components.
 std::vector<Instruction> compile(const std::vector<Formula>& formulas);
 
 }  // namespace gyropush::detail

@@ -11,7 +11,6 @@ using Kind = FormulaNode::Kind;
 /// Formulas are compiled and destroyed by recursion.
 constexpr int max_depth = 5000;
 
-bool is_constant(const Formula& a) { return a.node().kind == Kind::constant; }
 double value_of(const Formula& a) { return a.node().offset; }
 
 int polynomial_degree(const FormulaNode& node) {
@@ -26,6 +25,7 @@ Formula make_operation(FormulaNode node) {
   node.depth = 1 + std::max(node.left->depth, node.right ? node.right->depth : 0);
   if (node.depth > max_depth) reject("the field has a chain of more than ", max_depth, " operations");
   node.polynomial_degree = polynomial_degree(node);
+  node.variables = node.left->variables | (node.right ? node.right->variables : 0);
   return Formula(std::make_shared<const FormulaNode>(std::move(node)));
 }
 
@@ -60,7 +60,7 @@ Formula::Formula(double value) : node_(std::make_shared<const FormulaNode>(Formu
 
 Formula Formula::variable(int axis) {
   return Formula(std::make_shared<const FormulaNode>(
-      FormulaNode{.kind = axis == 0 ? Kind::x : Kind::y, .polynomial_degree = 1}));
+      FormulaNode{.kind = Kind::variable, .variables = 1U << axis, .polynomial_degree = 1}));
 }
 
 Formula Formula::mapped(Function function, double exponent) const {

@@ -8,7 +8,7 @@ namespace gyropush::detail {
 
 /// A formula is an immutable graph of these. Constants are folded as it is built.
 struct FormulaNode {
-  enum class Kind : std::uint8_t { constant, x, y, sum, difference, product, affine, function, angle };
+  enum class Kind : std::uint8_t { constant, variable, sum, difference, product, affine, function, angle };
 
   Kind kind = Kind::constant;
   Function function = Function::power;
@@ -16,10 +16,20 @@ struct FormulaNode {
   double offset = 0;  ///< Or the value of a constant.
   std::shared_ptr<const FormulaNode> left{};
   std::shared_ptr<const FormulaNode> right{};
+  unsigned variables = 0;  ///< Bit n is set if it depends on axis n.
   int depth = 0;
   int polynomial_degree = 0;  ///< Stops at `not_a_polynomial`.
 
   static constexpr int not_a_polynomial = 1000;
 };
+
+inline constexpr int z_axis = 2;
+inline constexpr int time_axis = 3;
+
+inline bool depends_on(const Formula& formula, int axis) {
+  return (formula.node().variables >> axis & 1U) != 0;
+}
+inline bool is_constant(const Formula& formula) { return formula.node().kind == FormulaNode::Kind::constant; }
+inline bool is_zero(const Formula& formula) { return is_constant(formula) && formula.node().offset == 0; }
 
 }  // namespace gyropush::detail

@@ -1,57 +1,103 @@
 #include "fields/expression/formula_source.hpp"
 
 #include <algorithm>
-#include <map>
-#include <mutex>
 
-#include "base/device.hpp"
 #include "fields/expression/compiler.hpp"
+#include "fields/expression/derivative.hpp"
 #include "fields/expression/formula_node.hpp"
+#include "fields/expression/tape_compiler.hpp"
 
 namespace gyropush::detail {
 namespace {
 
-class FormulaSource final : public FieldSource {
- public:
-  explicit FormulaSource(const std::vector<Formula>& formulas) : instructions_(compile(formulas)) {
-    traits_.has_potential = formulas.size() == 1;
-    traits_.is_linear = std::ranges::all_of(formulas, [&](const Formula& formula) {
-      return formula.node().polynomial_degree <= (traits_.has_potential ? 2 : 1);
-    });
-  }
+/// Nodes cannot miss a feature of a polynomial of this degree.
+constexpr int featureless_degree = 3;
 
-  [[nodiscard]] FieldTraits traits() const override { return traits_; }
+std::optional<Vector3<Formula>> sum_of(const std::optional<Vector3<Formula>>& a,
+                                       const std::optional<Vector3<Formula>>& b) {
+  if (!a || !b) return a ? a : b;
+  return Vector3<Formula>{a->x + b->x, a->y + b->y, a->z + b->z};
+}
 
- private:
-  [[nodiscard]] Program program(Memory memory, Stream stream) const {
-    return {memory == Memory::host ? instructions_.data() : instructions_on_device(stream),
-            static_cast<int>(instructions_.size()), traits_.has_potential};
-  }
+/// The first `count` of Ex, Ey, Ez, Bx, By and Bz.
+std::vector<Formula> components_of(const FieldFormulas& formulas, int count) {
+  const Vector3<Formula> e = formulas.electric.value_or(Vector3<Formula>{});
+  const Vector3<Formula> b = formulas.magnetic.value_or(Vector3<Formula>{});
+  std::vector<Formula> components{e.x, e.y, e.z, b.x, b.y, b.z};
+  components.resize(count);
+  for (int axis = 0; axis < std::min(count, 3); ++axis)
+    components[axis] -= derivative(formulas.potential, axis);
+  return components;
+}
 
-  [[nodiscard]] FieldData<float> data_for(float /*tag*/, Memory memory, Stream stream) const override {
-    return program(memory, stream);
-  }
-  [[nodiscard]] FieldData<double> data_for(double /*tag*/, Memory memory, Stream stream) const override {
-    return program(memory, stream);
-  }
+FieldTraits traits_of(const FieldFormulas& formulas) {
+  const Formula& potential = formulas.potential;
+  const Vector3<Formula> e = formulas.electric.value_or(Vector3<Formula>{});
+  const Vector3<Formula> b = formulas.magnetic.value_or(Vector3<Formula>{});
+  const auto any_depends_on = [&](int axis) {
+    return std::ranges::any_of(std::array{potential, e.x, e.y, e.z, b.x, b.y, b.z},
+                               [&](const Formula& formula) { return depends_on(formula, axis); });
+  };
+  const auto degree_of = [](const Vector3<Formula>& v) {
+    return std::max(
+        {v.x.node().polynomial_degree, v.y.node().polynomial_degree, v.z.node().polynomial_degree});
+  };
+  const int electric_degree = std::max(degree_of(e), potential.node().polynomial_degree - 1);
 
-  const Instruction* instructions_on_device(Stream stream) const {
-    const std::scoped_lock lock(mutex_);
-    std::unique_ptr<Buffer>& copy = device_copies_[device().index()];
-    if (copy == nullptr) copy = upload<Instruction>(instructions_, stream);
-    return copy->as<Instruction>();
-  }
-
-  std::vector<Instruction> instructions_;
-  FieldTraits traits_;
-  mutable std::mutex mutex_;
-  mutable std::map<int, std::unique_ptr<Buffer>> device_copies_;
-};
+  FieldTraits traits;
+  traits.has_potential = !formulas.electric;
+  traits.is_linear = electric_degree <= 1;
+  traits.has_electric = !(is_constant(potential) && is_zero(e.x) && is_zero(e.y) && is_zero(e.z));
+  traits.has_magnetic = formulas.magnetic.has_value();
+  traits.magnetic_varies = degree_of(b) > 0;
+  traits.uniform_bz = is_constant(b.z) ? b.z.node().offset : 0;
+  traits.depends_on_time = any_depends_on(time_axis);
+  traits.leaves_plane = any_depends_on(z_axis) || !is_zero(e.z) || !is_zero(b.x) || !is_zero(b.y);
+  traits.has_features = std::max(electric_degree, degree_of(b)) > featureless_degree;
+  traits.has_jets = !traits.leaves_plane && !traits.depends_on_time && !traits.magnetic_varies;
+  return traits;
+}
 
 }  // namespace
 
-std::shared_ptr<const FieldSource> make_formula_source(const std::vector<Formula>& formulas) {
-  return std::make_shared<const FormulaSource>(formulas);
+FieldFormulas operator+(const FieldFormulas& a, const FieldFormulas& b) {
+  return {a.potential + b.potential, sum_of(a.electric, b.electric), sum_of(a.magnetic, b.magnetic)};
+}
+
+FormulaSource::FormulaSource(FieldFormulas formulas)
+    : formulas_(std::move(formulas)), traits_(traits_of(formulas_)) {
+  // A formula that is too large is refused here, where it was given.
+  if (traits_.has_jets) {
+    std::ignore = program(Memory::host, nullptr);
+  } else {
+    std::ignore = points<double>(Quantity::fields, Memory::host, nullptr);
+  }
+}
+
+Program FormulaSource::program(Memory memory, Stream stream) const {
+  const auto instructions = program_.in(memory, stream, [&] {
+    return compile(traits_.has_potential ? std::vector<Formula>(1, formulas_.potential)
+                                         : components_of(formulas_, 2));
+  });
+  return {instructions.data(), static_cast<int>(instructions.size()), traits_.has_potential};
+}
+
+template <class S>
+void FormulaSource::add_tape(PointField<S>& field, Memory memory, Stream stream) const {
+  const auto steps = std::get<Tapes<S>>(tapes_)[static_cast<int>(field.quantity)].in(memory, stream, [&] {
+    return compile_tape<S>(field.quantity == Quantity::potential
+                               ? std::vector<Formula>(1, formulas_.potential)
+                               : components_of(formulas_, 6));
+  });
+  field.tape = {steps.data(), static_cast<int>(steps.size())};
+}
+
+void FormulaSource::add_to(PointField<float>& field, Memory memory, Stream stream) const {
+  add_tape(field, memory, stream);
+}
+
+void FormulaSource::add_to(PointField<double>& field, Memory memory, Stream stream) const {
+  add_tape(field, memory, stream);
 }
 
 }  // namespace gyropush::detail

@@ -35,8 +35,8 @@ class Interpreter {
     if constexpr (Points::width == 1) accumulator[0] = Number(0.0);  // registers are never read unset
     for (int n = 0; n < program.size; ++n) {
       const Instruction instruction = program.instructions[n];
-      if (instruction.operation >= Operation::yield_ex) {
-        yield(instruction.operation, accumulator, points, jet_degree);
+      if (instruction.operation >= Operation::yield_component) {
+        yield(instruction, accumulator, points, jet_degree);
       } else {
         execute(instruction, accumulator, slots[instruction.slot], points);
       }
@@ -60,9 +60,9 @@ class Interpreter {
     const Real factor = constant<Real>(instruction.factor);
     const Real offset = constant<Real>(instruction.offset);
     switch (instruction.operation) {
-      case Operation::load_x:
-        return each(row, [&](Number& a, int b) { a = Number::variable(points.x(b), 0); });
-      case Operation::load_y:
+      case Operation::load_variable:
+        if (instruction.slot == 0)
+          return each(row, [&](Number& a, int b) { a = Number::variable(points.x(b), 0); });
         return each(row, [&](Number& a, int b) { a = Number::variable(points.y(b), 1); });
       case Operation::load_constant:
         return each(row, [&](Number& a, int /*b*/) { a = Number::variable(offset, -1); });
@@ -90,19 +90,16 @@ class Interpreter {
     }
   }
 
-  GYROPUSH_HOST_DEVICE static void yield(Operation operation, Row& row, const Points& points,
+  GYROPUSH_HOST_DEVICE static void yield(const Instruction& instruction, Row& row, const Points& points,
                                          int jet_degree) {
     const int size = 2 * planar_count(jet_degree);
     each(row, [&](const Number& a, int b) {
       const auto store = [&](int n, const Real& value) {
         if (n < size) points.store(b, n, value);
       };
-      if (operation != Operation::yield_potential) {
+      if (instruction.operation == Operation::yield_component) {
         GYROPUSH_UNROLL
-        for (int n = 0; n < Number::size; ++n)
-          store(2 * n + (operation == Operation::yield_ey ? 1 : 0), a.c[n]);
-      } else if (jet_degree == potential_only) {
-        points.store(b, 0, a.c[0]);
+        for (int n = 0; n < Number::size; ++n) store(2 * n + instruction.slot, a.c[n]);
       } else {
         differentiate(a, store);
       }

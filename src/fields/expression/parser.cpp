@@ -12,6 +12,7 @@
 #include <charconv>
 #include <numbers>
 
+#include "fields/expression/formula_node.hpp"
 #include "gyropush/detail/message.hpp"
 
 namespace gyropush::detail {
@@ -74,7 +75,7 @@ class Parser {
  public:
   Parser(std::string_view text, const Constants& constants, std::string_view label,
          std::string_view variables)
-      : text_(text), constants_(constants), label_(label), variables_(variables) {}
+      : text_(text), constants_(constants), label_(label), variables_(with_normal(variables)) {}
 
   Formula parse() {
     try {
@@ -193,14 +194,14 @@ class Parser {
     if (const auto own = constants_.find(word); own != constants_.end() && !is_call) return own->second;
     if (word.size() == 1 && variables_.find(word) != std::string_view::npos)
       return Formula::variable(static_cast<int>(variables_.find(word)));
+    if (word == "t") return Formula::variable(time_axis);
     if (word == "pi") return std::numbers::pi;
     if (word == "e") return std::numbers::e;
 
     if (found == callables().end()) {
       if (peek() == '(')
         fail(start, concatenate("unknown function '", word, "'; there are", keys_of(callables())));
-      fail(start, concatenate("unknown name '", word, "'; there are ", variables_[0], ' ', variables_[1],
-                              " pi e", keys_of(constants_)));
+      fail(start, concatenate("unknown name '", word, "'; there are x y z t pi e", keys_of(constants_)));
     }
     if (!accept("(")) expected(concatenate("'(' after ", word));
     Arguments arguments{sum()};

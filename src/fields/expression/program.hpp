@@ -11,8 +11,7 @@ namespace gyropush::detail {
 inline constexpr int max_slots = 16;
 
 enum class Operation : std::uint8_t {
-  load_x,
-  load_y,
+  load_variable,  ///< with slot as its axis
   load_constant,  ///< offset
   load,           ///< slot
   store,          ///< slot
@@ -21,10 +20,9 @@ enum class Operation : std::uint8_t {
   multiply,       ///< slot
   angle,          ///< atan2(accumulator, slot)
   square,
-  affine,    ///< factor * accumulator + offset
-  function,  ///< with factor as the exponent of a power
-  yield_ex,
-  yield_ey,
+  affine,           ///< factor * accumulator + offset
+  function,         ///< with factor as the exponent of a power
+  yield_component,  ///< with slot as its number
   yield_potential
 };
 

@@ -34,6 +34,12 @@ class GridSource final : public FieldSource {
   [[nodiscard]] FieldData<double> data_for(double /*tag*/, Memory memory, Stream stream) const override {
     return splines<double>(memory, stream);
   }
+  void add_to(PointField<float>& field, Memory memory, Stream stream) const override {
+    field.splines = splines<float>(memory, stream);
+  }
+  void add_to(PointField<double>& field, Memory memory, Stream stream) const override {
+    field.splines = splines<double>(memory, stream);
+  }
 
   int degree_;
   FieldTraits traits_;

@@ -22,11 +22,15 @@
 #undef __shared__
 #define __launch_bounds__(...)
 #define __shared__ static
+#ifndef __noinline__
+#define __noinline__
+#endif
 
 inline thread_local dim3 threadIdx, blockIdx, blockDim, gridDim;
 
 void __syncthreads();
-void __syncwarp();
+/// Of the whole warp, or of eight threads that begin at a multiple of eight.
+void __syncwarp(unsigned mask = ~0U);
 
 template <class T>
 T atomicAdd(T* address, T value) {

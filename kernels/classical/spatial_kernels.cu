@@ -1,0 +1,54 @@
+// Boris's method in space: a thread takes its particle through many steps in registers.
+#include "kernels/classical/steps.hpp"
+#include "kernels/fields/thread_values.cuh"
+#include "kernels/runtime/chunk.cuh"
+
+namespace gyropush::detail {
+namespace {
+
+template <class S>
+__global__ void __launch_bounds__(block_threads)
+    spatial_kick_kernel(const Chunk<S> chunk, const SpatialKickPlan<S> plan,
+                        const __grid_constant__ PointField<S> field, int steps) {
+  const int i = thread_index();
+  if (i >= chunk.count) return;
+  const ParticleView<S>& particles = chunk.particles;
+  if (takes_step(chunk, i)) {
+    Phase<S> held = read_phase(particles, i);
+    S status = status_code<S>(particles.status[i]);
+    double time = plan.start;
+    int taken = 0;
+    for (; taken < steps; ++taken, time = next_time(time, plan.dt)) {
+      const Force<S> force =
+          force_at(field, plan.motion, plan.probe(held, particles.proper_velocity), plan.probe_time(time));
+      if (!plan.advance(held, status, force, particles.proper_velocity)) break;
+    }
+    if (taken < steps)
+      atomicAdd(&chunk.tally->steps_lost, static_cast<unsigned long long>(chunk.steps_left - taken));
+    write_phase(particles, i, held);
+    if (particles.time.data != nullptr && !plan.is_shift) particles.time[i] += taken * plan.dt;
+    particles.status[i] = to_status(status);
+  }
+  if (steps == chunk.steps_left) count_if_flagged(chunk, i);
+}
+
+}  // namespace
+
+template <class S>
+void ClassicalSteps::take_steps(const SpatialKickPlan<S>& plan, const ChunkRun<S>& run) {
+  Chunk<S> chunk = run.chunk;
+  SpatialKickPlan<S> part = plan;
+  std::int64_t step = 0;
+  do {
+    chunk.is_first_step = step == 0;
+    chunk.steps_left = run.steps - step;
+    const auto steps = static_cast<int>(std::min(steps_a_launch, chunk.steps_left));
+    launch(spatial_kick_kernel<S>, chunk.count, run.stream, chunk, part, *run.points, steps);
+    for (int n = 0; n < steps; ++n, ++step) part.start = next_time(part.start, plan.dt);
+  } while (step < run.steps);
+}
+
+template void ClassicalSteps::take_steps(const SpatialKickPlan<float>&, const ChunkRun<float>&);
+template void ClassicalSteps::take_steps(const SpatialKickPlan<double>&, const ChunkRun<double>&);
+
+}  // namespace gyropush::detail

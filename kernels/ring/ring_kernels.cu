@@ -1,0 +1,169 @@
+// A team of eight threads has up to eight particles. Each thread takes its own through Runge-Kutta's steps
+// and the ends of legs; then the team takes those that want ring steps, one after another.
+#include "base/device.hpp"
+#include "kernels/fields/launchers.hpp"
+#include "kernels/ring/steps.hpp"
+#include "kernels/ring/thread_team.cuh"
+#include "kernels/runtime/chunk.cuh"
+#include "ring/pilot.hpp"
+
+namespace gyropush::detail {
+namespace {
+
+/// Under a watchdog, the values of the field after which a particle waits for the next launch.
+constexpr double values_a_launch = 8192;
+
+template <class S>
+struct Itinerary {
+  Traveller<S> traveller;
+  std::int64_t leg;
+  double time;
+  Effort effort;
+  S values_left;  ///< In this launch.
+  bool is_done;
+};
+
+template <class S>
+__device__ bool wants_ring(const Itinerary<S>& way, const RingPlan<S>& plan) {
+  return plan.tables != nullptr && !way.is_done && way.values_left > 0 && way.traveller.journey.patience <= 0;
+}
+
+__device__ void add_to(DeviceEffort& sum, const Effort& effort) {
+  const auto wide = [](std::int64_t count) { return static_cast<unsigned long long>(count); };
+  atomicAdd(&sum.substeps, wide(effort.substeps));
+  atomicAdd(&sum.field_values, wide(effort.field_values));
+  atomicAdd(&sum.ticks, wide(effort.ticks));
+  atomicAdd(&sum.resolved_ticks, wide(effort.resolved_ticks));
+  atomicMax(&sum.most_substeps, wide(effort.most_substeps));
+  atomicMax(&sum.highest_order, wide(effort.highest_order));
+}
+
+template <class S>
+__device__ __noinline__ void take_short_steps(Itinerary<S>& way, const RingPlan<S>& plan,
+                                              const PointField<S>& field) {
+  const Goal<S>& goal = plan.resolved.goal;
+  const Leg<S> leg = goal.leg(way.leg, way.time);
+  Journey<S> journey = way.traveller.journey;
+  S values_left = way.values_left;
+  RungeKuttaStep<S> step;
+  do {
+    Probe<S> probe = step.first_probe(journey);
+    for (int stage = 0; stage < stage_count; ++stage) {
+      const Force<S> force = force_at(field, goal.motion, probe.x, leg.start + probe.time * goal.motion.unit);
+      probe = step.take_stage(stage, force, journey, plan.resolved);
+    }
+    step.conclude(journey, leg, plan.resolved);
+    values_left -= stage_count;
+  } while (journey.is_under_way(goal.motion.span) && values_left > 0 &&
+           (plan.tables == nullptr || journey.patience > 0));
+  way.traveller.journey = journey;
+  way.values_left = values_left;
+}
+
+/// Until the particle is done, wants the ring, or has had its share of the launch.
+template <class S>
+__device__ void go_on_alone(Itinerary<S>& way, const Chunk<S>& chunk, int i, const RingPlan<S>& plan,
+                            const PointField<S>& field) {
+  const Goal<S>& goal = plan.resolved.goal;
+  while (!way.is_done) {
+    if (way.leg < goal.legs && way.traveller.journey.is_under_way(goal.motion.span)) {
+      if (way.values_left <= 0 || wants_ring(way, plan)) return;
+      take_short_steps(way, plan, field);
+      continue;
+    }
+    way.traveller.end_leg(chunk.particles, i, goal, way.effort);
+    way.time = next_time(way.time, goal.dt);
+    if (++way.leg < goal.legs && is_moving(way.traveller.journey.status)) {
+      way.traveller.begin_leg(chunk.particles, i, goal);
+      continue;
+    }
+    way.is_done = true;
+    chunk.particles.status[i] = to_status(way.traveller.journey.status);
+    count_if_flagged(chunk, i);
+    add_to(chunk.tally->effort, way.effort);
+  }
+}
+
+template <class S>
+__device__ __noinline__ void take_long_steps(Itinerary<S>& way, bool is_owner, ThreadTeam<S>& team,
+                                             const RingPlan<S>& plan) {
+  Journey<S> journey = way.traveller.journey;
+  const S values_left = way.values_left;
+  const S values_before = journey.field_values;
+  Pilot<ThreadTeam<S>>(team, plan, plan.resolved.goal.leg(way.leg, way.time), journey).travel(values_left);
+  team.meet();
+  if (!is_owner) return;
+  way.traveller.journey = journey;
+  way.values_left = values_left - (journey.field_values - values_before);
+}
+
+template <class S>
+__global__ void __launch_bounds__(block_threads, 1)
+    ring_kernel(const __grid_constant__ Chunk<S> chunk, const __grid_constant__ RingPlan<S> plan,
+                const __grid_constant__ PointField<S> field, Itinerary<S>* ways, int particles_a_team,
+                S values_each) {
+  __shared__ Array<Board<S>, block_threads / team_size> boards;
+  const Goal<S>& goal = plan.resolved.goal;
+  ThreadTeam<S> team(field, goal.motion.walls, boards[static_cast<int>(threadIdx.x / team_size)]);
+  const int first = thread_index() / team_size * particles_a_team;
+  const int count = first + particles_a_team < chunk.count ? particles_a_team : chunk.count - first;
+  if (count <= 0) return;
+  const int i = first + team.lane();
+  const bool has_particle = team.lane() < count;
+
+  if (has_particle && chunk.is_first_step) {
+    ways[i] = {};
+    ways[i].time = goal.start;
+    ways[i].traveller.set_out(chunk.particles.status[i]);
+    if (goal.legs > 0) ways[i].traveller.begin_leg(chunk.particles, i, goal);
+  }
+  if (has_particle) ways[i].values_left = values_each;
+  for (bool any_wanted = true; any_wanted;) {
+    if (has_particle) go_on_alone(ways[i], chunk, i, plan, field);
+    team.meet();
+    any_wanted = false;
+    for (int member = 0; member < count; ++member) {
+      if (!wants_ring(ways[first + member], plan)) continue;
+      any_wanted = true;
+      take_long_steps(ways[first + member], member == team.lane(), team, plan);
+    }
+    team.meet();
+  }
+  if (has_particle && !ways[i].is_done) atomicAdd(&chunk.tally->unfinished, 1U);
+}
+
+}  // namespace
+
+template <class S>
+Needs RingSteps::prepare(const RingPlan<S>& /*plan*/, const Job<S>& job) {
+  return {.bytes_each = sizeof(Itinerary<S>),
+          .instructions_each = 2 * values_a_launch * (200 + instructions_of_values(job.points))};
+}
+
+template <class S>
+void RingSteps::take_steps(const RingPlan<S>& plan, const ChunkRun<S>& run) {
+  // A small ensemble is spread thin, so that it still fills the device.
+  const int teams_to_fill = run.limits.multiprocessors * 2 * block_threads / team_size;
+  const int each =
+      plan.tables == nullptr ? team_size : std::clamp(run.chunk.count / teams_to_fill, 1, team_size);
+  const int threads = (run.chunk.count + each - 1) / each * team_size;
+  const bool is_rationed = run.limits.has_watchdog();
+  if (is_rationed) require_uncaptured(run.stream);
+
+  Chunk<S> chunk = run.chunk;
+  for (unsigned unfinished = 1; unfinished > 0; chunk.is_first_step = false) {
+    launch(ring_kernel<S>, threads, run.stream, chunk, plan, *run.points,
+           reinterpret_cast<Itinerary<S>*>(run.workspace), each,
+           is_rationed ? static_cast<S>(values_a_launch) : largest<S>);
+    if (!is_rationed) return;
+    device().copy(&unfinished, &chunk.tally->unfinished, sizeof(unfinished), run.stream);
+    device().set_to_zero(&chunk.tally->unfinished, sizeof(unfinished), run.stream);
+  }
+}
+
+template Needs RingSteps::prepare(const RingPlan<float>&, const Job<float>&);
+template Needs RingSteps::prepare(const RingPlan<double>&, const Job<double>&);
+template void RingSteps::take_steps(const RingPlan<float>&, const ChunkRun<float>&);
+template void RingSteps::take_steps(const RingPlan<double>&, const ChunkRun<double>&);
+
+}  // namespace gyropush::detail

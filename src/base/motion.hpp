@@ -1,0 +1,157 @@
+// The equation of motion in space, with u = gamma v:
+//
+//     x' = u / gamma,    u' = u x turn / gamma + kick,    turn = q B / m,    kick = q E / m.
+//
+// The unit of time is a power of two near dt, with its sign. So velocities are lengths, `turn` is in radians,
+// every step goes forward, and no conversion rounds.
+#pragma once
+
+#include "base/vector_algebra.hpp"
+#include "gyropush/detail/commit.hpp"
+
+namespace gyropush::detail {
+
+template <class Real>
+struct Phase {
+  Vector3<Real> x;
+  Vector3<Real> u;
+};
+
+template <class Real>
+struct PointValues {
+  Vector3<Real> electric;
+  Vector3<Real> magnetic;
+};
+
+template <class Real>
+struct Force {
+  Vector3<Real> kick;
+  Vector3<Real> turn;
+};
+
+template <class S>
+struct Motion {
+  S unit;
+  S span;  ///< dt / unit: from 1 to 2, unless dt is zero.
+  S kick_per_e;
+  S turn_per_b;
+  S uniform_turn;  ///< About z, in a field that has no B of its own.
+  S per_light;     ///< One over the speed of light; zero if there is none.
+  Vector3<Wall<S>> walls;
+
+  [[nodiscard]] GYROPUSH_HOST_DEVICE bool is_relativistic() const { return per_light != 0; }
+
+  template <class Real>
+  [[nodiscard]] GYROPUSH_HOST_DEVICE Vector3<Real> turn_in(const Vector3<Real>& b) const {
+    return {b.x * Real(turn_per_b), b.y * Real(turn_per_b), b.z * Real(turn_per_b) + Real(uniform_turn)};
+  }
+
+  template <class Real>
+  [[nodiscard]] GYROPUSH_HOST_DEVICE Force<Real> force_in(const Vector3<Real>& e,
+                                                          const Vector3<Real>& b) const {
+    return {e * Real(kick_per_e), turn_in(b)};
+  }
+
+  template <class Real>
+  [[nodiscard]] GYROPUSH_HOST_DEVICE Real per_gamma(const Vector3<Real>& u) const {
+    const Real one = constant<Real>(1);
+    if (!is_relativistic()) return one;
+    const Vector3<Real> ratio = u * Real(per_light);
+    return one / sqrt(one + dot(ratio, ratio));
+  }
+
+  template <class Real>
+  [[nodiscard]] GYROPUSH_HOST_DEVICE Vector3<Real> velocity(const Vector3<Real>& u) const {
+    return is_relativistic() ? u * per_gamma(u) : u;
+  }
+
+  /// From what the caller holds. It is not finite from the speed of light on.
+  template <class Real>
+  [[nodiscard]] GYROPUSH_HOST_DEVICE Vector3<Real> momentum(const Vector3<Real>& held, bool is_proper) const {
+    const Vector3<Real> scaled = held * Real(unit);
+    if (is_proper || !is_relativistic()) return scaled;
+    const Vector3<Real> beta = scaled * Real(per_light);
+    return scaled * (constant<Real>(1) / sqrt(constant<Real>(1) - dot(beta, beta)));
+  }
+
+  template <class Real>
+  [[nodiscard]] GYROPUSH_HOST_DEVICE Vector3<Real> as_held(const Vector3<Real>& u, bool is_proper) const {
+    return (is_proper ? u : velocity(u)) * Real(1 / unit);
+  }
+
+  template <class Real>
+  [[nodiscard]] GYROPUSH_HOST_DEVICE Mask<Real> is_outside(const Vector3<Real>& x) const {
+    return is_beyond(x.x, walls.x) || is_beyond(x.y, walls.y) || is_beyond(x.z, walls.z);
+  }
+};
+
+template <class Real>
+GYROPUSH_INLINE Vector3<Real> wrapped(const Vector3<Real>& x, const Vector3<Wall<Scalar<Real>>>& walls) {
+  return {wrapped(x.x, walls.x), wrapped(x.y, walls.y), wrapped(x.z, walls.z)};
+}
+
+/// With the velocity as the caller holds it. Planar particles are at z = 0.
+template <class S>
+GYROPUSH_INLINE Phase<S> read_phase(const ParticleView<S>& particles, std::int64_t i) {
+  const bool has_z = particles.z.data != nullptr;
+  return {{particles.x[i], particles.y[i], has_z ? particles.z[i] : 0},
+          {particles.vx[i], particles.vy[i], has_z ? particles.vz[i] : 0}};
+}
+
+template <class S>
+GYROPUSH_INLINE void write_phase(const ParticleView<S>& particles, std::int64_t i, const Phase<S>& phase) {
+  write_state(particles, i, {phase.x.x, phase.x.y, phase.u.x, phase.u.y});
+  if (particles.z.data == nullptr) return;
+  particles.z[i] = phase.x.z;
+  particles.vz[i] = phase.u.z;
+}
+
+template <class S>
+GYROPUSH_INLINE bool is_finite_along_z(const ParticleView<S>& particles, std::int64_t i) {
+  return particles.z.data == nullptr || is_finite(abs(particles.z[i]) + abs(particles.vz[i]));
+}
+
+/// What a planar step leaves to do: the time passes, and z advances freely.
+template <class S>
+GYROPUSH_INLINE void coast(const ParticleView<S>& particles, std::int64_t i, double duration) {
+  if (particles.time.data != nullptr) particles.time[i] += duration;
+  if (particles.z.data != nullptr) particles.z[i] += particles.vz[i] * static_cast<S>(duration);
+}
+
+/// Whether a step that should have moved the particle by `change` is lost on it: it holds a sentinel, or
+/// rounding took `lost` out of a motion that is not much more. `swing` is how far its speed carries it.
+template <class Real>
+GYROPUSH_INLINE Mask<Real> is_stuck(const Phase<Real>& held, const Real& change, const Real& lost,
+                                    const Real& swing) {
+  const Real zero = constant<Real>(0);
+  const Mask<Real> astray =
+      is_astray<Real>({size_of(held.x), zero, size_of(held.u), zero}, {change, zero, zero, zero});
+  if constexpr (is_single<Real>) return astray || lost > (change + swing) * constant<Real>(stalling_share);
+  return astray;
+}
+
+/// The exact u after a time in a constant force, with gamma held fixed.
+template <class Real>
+GYROPUSH_INLINE Vector3<Real> along_helix(const Vector3<Real>& u, const Force<Real>& force,
+                                          const Real& per_gamma, const Real& time) {
+  const Real strength = larger(sqrt(dot(force.turn, force.turn)), constant<Real>(0x1p-60));
+  const Vector3<Real> b = force.turn * (constant<Real>(1) / strength);
+  const Real angle = larger(strength * per_gamma * time, constant<Real>(0x1p-60));
+  const Real half_sine = sin(angle * constant<Real>(0.5));
+  const Real sine = sin(angle);
+  const Real versine = (half_sine + half_sine) * half_sine;
+  const Vector3<Real> gain = force.kick * time;
+  const Vector3<Real> turned = cross(u, b);
+  const Vector3<Real> drift = cross(gain, b);
+  return u + gain + turned * sine + drift * (versine / angle) +
+         cross(turned * versine + drift * (constant<Real>(1) - sine / angle), b);
+}
+
+/// The time a step later. It depends on nothing but its arguments, so that a restart meets the same times,
+/// and it gathers no rounding in a run that began at a multiple of dt.
+GYROPUSH_INLINE double next_time(double time, double dt) {
+  const double count = floor(time / dt + 0.5);
+  return count * dt == time ? (count + 1) * dt : time + dt;
+}
+
+}  // namespace gyropush::detail

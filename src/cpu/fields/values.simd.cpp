@@ -1,0 +1,74 @@
+#include "cpu/runtime/batch.hpp"
+
+namespace gyropush::detail::GYROPUSH_SIMD_NAMESPACE {
+namespace {
+
+template <class S>
+struct RowRegisters {
+  using Real = Batch<S>;
+
+  Samples<S>* samples;
+  int count;
+
+  template <class Body>
+  void map(const TapeStep<S>& step, Body body) const {
+    S* const to = samples->row[step.to].items;
+    const S* const a = samples->row[step.a].items;
+    const S* const b = samples->row[step.b].items;
+    const S* const c = samples->row[step.c].items;
+    const int end = count;
+#pragma GCC unroll 4
+    for (int i = 0; i < end; i += lanes<S>)
+      body(Real::load_aligned(a + i), Real::load_aligned(b + i), Real::load_aligned(c + i))
+          .store_aligned(to + i);
+  }
+
+  [[gnu::flatten, gnu::noinline]] static Real function(Function which, Real exponent, Real x) {
+    return function_value(which, exponent, x);
+  }
+  [[gnu::flatten, gnu::noinline]] static Real angle(Real y, Real x) { return atan2(y, x); }
+};
+
+template <class S>
+void wrap_row(S* row, int count, const Wall<S>& wall) {
+  if (wall.boundary != Boundary::periodic) return;
+  for (int i = 0; i < count; i += lanes<S>)
+    wrapped(Batch<S>::load_aligned(row + i), wall).store_aligned(row + i);
+}
+
+template <class S>
+void add_splines(const PointField<S>& field, Samples<S>& samples, int count) {
+  const bool is_potential = field.quantity == Quantity::potential;
+  alignas(64) Array<Array<S, tile_size>, 2> found;
+  for (int first = 0; first < count; first += tile_size) {
+    const int here = count - first < tile_size ? count - first : tile_size;
+    spline_jets<S>(field.splines, {&samples.row[0][first], &samples.row[1][first], 0, here,
+                                   is_potential ? potential_only : 0, found[0].items, tile_size});
+    for (int component = 0; component < (is_potential ? 1 : 2); ++component) {
+      S* const sum = &samples.row[first_output + component][first];
+      for (int i = 0; i < here; i += lanes<S>)
+        (Batch<S>::load_aligned(sum + i) + load(found[component], i)).store_aligned(sum + i);
+    }
+  }
+}
+
+}  // namespace
+
+template <class S>
+[[gnu::flatten, gnu::noinline]] void values(const PointField<S>& field, const Vector3<Wall<S>>& walls,
+                                            Samples<S>& samples, int count) {
+  wrap_row(samples.row[0].items, count, walls.x);
+  wrap_row(samples.row[1].items, count, walls.y);
+  wrap_row(samples.row[2].items, count, walls.z);
+  RowRegisters<S> registers{&samples, count};
+  run_tape(field.tape, registers);
+  for (int output = first_output; field.tape.size == 0 && output < first_temporary; ++output) {
+    for (int i = 0; i < count; i += lanes<S>) Batch<S>(0).store_aligned(&samples.row[output][i]);
+  }
+  if (field.splines.degree != 0) add_splines(field, samples, count);
+}
+
+template void values(const PointField<float>&, const Vector3<Wall<float>>&, Samples<float>&, int);
+template void values(const PointField<double>&, const Vector3<Wall<double>>&, Samples<double>&, int);
+
+}  // namespace gyropush::detail::GYROPUSH_SIMD_NAMESPACE

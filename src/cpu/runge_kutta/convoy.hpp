@@ -1,0 +1,83 @@
+// Particles that take Runge-Kutta steps side by side, a lane to each. Lanes are filled as they fall free.
+#pragma once
+
+#include "cpu/runtime/batch.hpp"
+#include "runge_kutta/step.hpp"
+
+namespace gyropush::detail::GYROPUSH_SIMD_NAMESPACE {
+
+template <class S>
+class Convoy {
+  using Real = Batch<S>;
+
+ public:
+  /// Enough to hide the latency of a stage, and few enough for the slopes to stay in the first-level cache.
+  static constexpr int capacity = 256 / sizeof(S);
+
+  [[nodiscard]] int size() const { return size_; }
+
+  void add(int particle, const Journey<S>& journey) {
+    if (size_ % lanes<S> == 0) {
+      Journey<S> idle = journey;
+      idle.status = status_code<S>(Status::nonfinite);
+      for (int lane = 1; lane < lanes<S>; ++lane) put_in_lane(journeys_[size_ / lanes<S>], lane, idle);
+    }
+    particles_[size_] = particle;
+    put(size_++, journey);
+  }
+
+  /// Takes steps until one particle at least has arrived, stopped, or run out of patience.
+  [[gnu::flatten, gnu::noinline]] void drive(const RungeKuttaPlan<S>& plan, const PointField<S>& field,
+                                             const Leg<S>& leg, Samples<S>& samples) {
+    const Motion<S>& motion = plan.goal.motion;
+    const int batches = (size_ + lanes<S> - 1) / lanes<S>;
+    const auto aim = [&](int b, const Probe<Real>& probe) {
+      set_points(samples, b * lanes<S>, probe.x, Real(leg.start) + probe.time * Real(motion.unit));
+    };
+    for (bool all_go_on = true; all_go_on;) {
+      for (int b = 0; b < batches; ++b) aim(b, RungeKuttaStep<Real>::first_probe(journeys_[b]));
+      for (int stage = 0; stage < stage_count; ++stage) {
+        values(field, motion.walls, samples, size_);
+        for (int b = 0; b < batches; ++b)
+          aim(b, steps_[b].take_stage(stage, force_at(samples, b * lanes<S>, motion), journeys_[b], plan));
+      }
+      for (int b = 0; b < batches; ++b) {
+        Journey<Real>& journey = journeys_[b];
+        const auto was_under_way = journey.is_under_way(motion.span);
+        steps_[b].conclude(journey, leg, plan);
+        if (any(was_under_way && !(journey.is_under_way(motion.span) && journey.patience > Real(0))))
+          all_go_on = false;
+      }
+    }
+  }
+
+  /// Removes those, and calls leave(particle, journey) for each.
+  template <class Leave>
+  void release(S span, Leave leave) {
+    for (int place = size_ - 1; place >= 0; --place) {
+      const Journey<S> journey = take(place);
+      if (journey.is_under_way(span) && journey.patience > 0) continue;
+      leave(particles_[place], journey);
+      Journey<S> last = take(--size_);
+      particles_[place] = particles_[size_];
+      put(place, last);
+      last.status = status_code<S>(Status::nonfinite);
+      put(size_, last);
+    }
+  }
+
+ private:
+  void put(int place, const Journey<S>& journey) {
+    put_in_lane(journeys_[place / lanes<S>], place % lanes<S>, journey);
+  }
+  [[nodiscard]] Journey<S> take(int place) const {
+    return take_from_lane<S>(journeys_[place / lanes<S>], place % lanes<S>);
+  }
+
+  Array<Journey<Real>, capacity / lanes<S>> journeys_;
+  Array<RungeKuttaStep<Real>, capacity / lanes<S>> steps_;
+  Array<int, capacity> particles_;
+  int size_ = 0;
+};
+
+}  // namespace gyropush::detail::GYROPUSH_SIMD_NAMESPACE

@@ -1,0 +1,109 @@
+// A formula as three-address instructions, for methods that want plain values at many points. Where a Program
+// spares a thread's registers for Taylor numbers, a tape spares passes over rows of points.
+#pragma once
+
+#include <cstdint>
+
+#include "gyropush/detail/series.hpp"
+
+namespace gyropush::detail {
+
+/// A tape's registers: x, y, z and t; then E and B, or a potential; then what it needs on the way.
+inline constexpr int first_output = 4;
+inline constexpr int first_magnetic_output = 7;
+inline constexpr int first_temporary = 10;
+inline constexpr int max_registers = 32;
+
+enum class TapeOperation : std::uint8_t {
+  constant,      ///< offset
+  affine,        ///< factor * a + offset
+  add_scaled,    ///< factor * a + b
+  multiply,      ///< factor * a * b
+  multiply_add,  ///< factor * a * b + c
+  reciprocal,
+  root,
+  function,  ///< with factor as the exponent of a power
+  angle      ///< atan2(a, b)
+};
+
+template <class S>
+struct TapeStep {
+  TapeOperation operation;
+  Function function;
+  std::uint8_t to;
+  std::uint8_t a;
+  std::uint8_t b;
+  std::uint8_t c;
+  S factor;
+  S offset;
+};
+
+/// Steps in the memory of the back end that runs them.
+template <class S>
+struct Tape {
+  const TapeStep<S>* steps;
+  int size;
+};
+
+template <class Real>
+GYROPUSH_INLINE Real function_value(Function function, const Real& exponent, const Real& x) {
+  switch (function) {
+#define GYROPUSH_CALL(name) \
+  case Function::name:      \
+    return name(x);
+    GYROPUSH_FOR_EACH_FUNCTION(GYROPUSH_CALL)
+#undef GYROPUSH_CALL
+    case Function::sign:
+      return sign_value(x);
+    case Function::power:
+      break;
+  }
+  return pow(x, exponent);
+}
+
+/// Registers is how a back end reaches its points:
+///
+///     Real                     the number type
+///     map(step, body)          sets register `to` to body(a, b, c) at every point
+///     function(...), angle     function_value and atan2, which the CPU keeps out of line
+template <class Registers, class S>
+GYROPUSH_INLINE void run_tape(const Tape<S>& tape, Registers& registers) {
+  using Real = typename Registers::Real;
+  using In = const Real&;
+  for (int n = 0; n < tape.size; ++n) {
+    const TapeStep<S> step = tape.steps[n];
+    const Real factor(step.factor);
+    const Real offset(step.offset);
+    switch (step.operation) {
+      case TapeOperation::constant:
+        registers.map(step, [&](In, In, In) { return offset; });
+        break;
+      case TapeOperation::affine:
+        registers.map(step, [&](In a, In, In) { return factor * a + offset; });
+        break;
+      case TapeOperation::add_scaled:
+        registers.map(step, [&](In a, In b, In) { return factor * a + b; });
+        break;
+      case TapeOperation::multiply:
+        registers.map(step, [&](In a, In b, In) { return factor * a * b; });
+        break;
+      case TapeOperation::multiply_add:
+        registers.map(step, [&](In a, In b, In c) { return factor * a * b + c; });
+        break;
+      case TapeOperation::reciprocal:
+        registers.map(step, [&](In a, In, In) { return constant<Real>(1) / a; });
+        break;
+      case TapeOperation::root:
+        registers.map(step, [&](In a, In, In) { return sqrt(a); });
+        break;
+      case TapeOperation::function:
+        registers.map(step, [&](In a, In, In) { return Registers::function(step.function, factor, a); });
+        break;
+      case TapeOperation::angle:
+        registers.map(step, [&](In a, In b, In) { return Registers::angle(a, b); });
+        break;
+    }
+  }
+}
+
+}  // namespace gyropush::detail

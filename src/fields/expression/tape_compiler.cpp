@@ -1,0 +1,174 @@
+// From the accumulator machine's instructions, whose order already keeps few values alive.
+#include "fields/expression/tape_compiler.hpp"
+
+#include <algorithm>
+#include <array>
+#include <utility>
+
+#include "fields/expression/compiler.hpp"
+#include "gyropush/detail/message.hpp"
+
+namespace gyropush::detail {
+namespace {
+
+constexpr int unused = -1;
+
+/// A value is known by its place in the list of these, which begins with the variables.
+struct Assignment {
+  TapeOperation operation = TapeOperation::constant;
+  std::array<int, 3> operands{unused, unused, unused};
+  double factor = 1;
+  double offset = 0;
+  Function function = Function::power;
+  int output = unused;
+  int uses = 0;
+};
+
+class Assignments {
+ public:
+  explicit Assignments(const std::vector<Instruction>& instructions) : list(first_output) {
+    int accumulator = unused;
+    std::array<int, max_slots> slots{};
+    for (const Instruction& instruction : instructions) {
+      if (instruction.operation == Operation::store) {
+        slots.at(instruction.slot) = accumulator;
+      } else {
+        accumulator = value_after(instruction, accumulator, slots.at(instruction.slot));
+      }
+    }
+  }
+
+  /// Merges factors and products into the one step that uses them. Only the step just before is merged, so no
+  /// value lives much longer than it did.
+  void fuse() {
+    int before = unused;
+    for (int id = first_output; id < std::ssize(list); before = id++) {
+      if (before != unused && list[before].uses == 1 && list[before].output == unused &&
+          absorb(list[id], before)) {
+        list[before].uses = 0;
+      }
+    }
+  }
+
+  std::vector<Assignment> list;
+
+ private:
+  int append(const Assignment& assignment) {
+    for (const int operand : assignment.operands) {
+      if (operand != unused) ++list[operand].uses;
+    }
+    list.push_back(assignment);
+    return static_cast<int>(list.size()) - 1;
+  }
+
+  int product(int a, int b) { return append({TapeOperation::multiply, {a, b, unused}}); }
+
+  /// Small whole and half exponents are faster and more exact by multiplication.
+  int power(int base, double exponent) {
+    const double halves = 2 * std::abs(exponent);
+    if (halves > 32 || halves < 1 || halves != std::floor(halves))
+      return append({TapeOperation::function, {base, unused, unused}, exponent});
+    const auto count = static_cast<int>(halves);
+    int value = count % 2 != 0 ? append({TapeOperation::root, {base, unused, unused}}) : base;
+    for (int n = 0; n < (count - 1) / 2; ++n) value = product(value, base);
+    return exponent < 0 ? append({TapeOperation::reciprocal, {value, unused, unused}}) : value;
+  }
+
+  int value_after(const Instruction& instruction, int held, int slot) {
+    switch (instruction.operation) {
+      case Operation::load_variable:
+        return instruction.slot;
+      case Operation::load_constant:
+        return append({.offset = instruction.offset});
+      case Operation::load:
+        return slot;
+      case Operation::add:
+        return append({TapeOperation::add_scaled, {slot, held, unused}});
+      case Operation::subtract:
+        return append({TapeOperation::add_scaled, {slot, held, unused}, -1});
+      case Operation::multiply:
+        return product(held, slot);
+      case Operation::square:
+        return product(held, held);
+      case Operation::angle:
+        return append({TapeOperation::angle, {held, slot, unused}});
+      case Operation::affine:
+        return append(
+            {TapeOperation::affine, {held, unused, unused}, instruction.factor, instruction.offset});
+      case Operation::function:
+        if (instruction.function == Function::power) return power(held, instruction.factor);
+        return append({TapeOperation::function, {held, unused, unused}, 1, 0, instruction.function});
+      default:
+        if (held < first_output || list[held].output != unused)
+          held = append({TapeOperation::affine, {held, unused, unused}});
+        list[held].output = first_output + instruction.slot;
+        ++list[held].uses;
+        return held;
+    }
+  }
+
+  bool absorb(Assignment& step, int id) const {
+    const Assignment& part = list[id];
+    const bool is_scaling = part.operation == TapeOperation::affine && part.offset == 0;
+    const bool is_product = part.operation == TapeOperation::multiply;
+    auto& [a, b, c] = step.operands;
+    if (step.operation == TapeOperation::affine && step.offset == 0 && is_product && a == id) {
+      step.operation = TapeOperation::multiply;
+      step.operands = part.operands;
+    } else if (step.operation == TapeOperation::multiply && is_scaling && step.factor == 1 &&
+               (a == id || b == id)) {
+      if (b == id) std::swap(a, b);
+      a = part.operands[0];
+    } else if (step.operation == TapeOperation::add_scaled && (is_scaling || is_product) &&
+               (a == id || (b == id && step.factor == 1))) {
+      if (b == id) std::swap(a, b);
+      if (is_product) {
+        step.operation = TapeOperation::multiply_add;
+        c = std::exchange(b, part.operands[1]);
+      }
+      a = part.operands[0];
+    } else {
+      return false;
+    }
+    step.factor *= part.factor;
+    return true;
+  }
+};
+
+}  // namespace
+
+template <class S>
+std::vector<TapeStep<S>> compile_tape(const std::vector<Formula>& formulas) {
+  Assignments assignments(compile(formulas));
+  assignments.fuse();
+  std::vector<Assignment>& list = assignments.list;
+
+  std::vector<TapeStep<S>> steps;
+  std::vector<int> register_of{0, 1, 2, 3};
+  std::array<bool, max_registers> is_taken{};
+  for (int id = first_output; id < std::ssize(list); ++id) {
+    const Assignment& step = list[id];
+    register_of.push_back(step.output);
+    if (step.uses == 0) continue;
+    const auto read = [&](int operand) {
+      if (operand == unused) return std::uint8_t{0};
+      if (--list[operand].uses == 0) is_taken.at(register_of[operand]) = false;
+      return static_cast<std::uint8_t>(register_of[operand]);
+    };
+    const std::array from{read(step.operands[0]), read(step.operands[1]), read(step.operands[2])};
+    if (step.output == unused) {
+      register_of[id] = static_cast<int>(
+          std::find(is_taken.begin() + first_temporary, is_taken.end(), false) - is_taken.begin());
+      if (register_of[id] == max_registers) reject("the field needs too many intermediate values at once");
+      is_taken.at(register_of[id]) = true;
+    }
+    steps.push_back({step.operation, step.function, static_cast<std::uint8_t>(register_of[id]), from[0],
+                     from[1], from[2], static_cast<S>(step.factor), static_cast<S>(step.offset)});
+  }
+  return steps;
+}
+
+template std::vector<TapeStep<float>> compile_tape(const std::vector<Formula>&);
+template std::vector<TapeStep<double>> compile_tape(const std::vector<Formula>&);
+
+}  // namespace gyropush::detail

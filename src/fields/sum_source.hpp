@@ -1,0 +1,13 @@
+#pragma once
+
+#include <memory>
+
+#include "fields/field_source.hpp"
+
+namespace gyropush::detail {
+
+/// Formulas merge into one. A grid stays itself, so that the sum sees its later updates.
+std::shared_ptr<const FieldSource> add_fields(const std::shared_ptr<const FieldSource>& a,
+                                              const std::shared_ptr<const FieldSource>& b);
+
+}  // namespace gyropush::detail

@@ -1,0 +1,136 @@
+// How large the errors of a ring step are, against what the goal allows it.
+#pragma once
+
+#include "ring/ring.hpp"
+
+namespace gyropush::detail {
+
+/// A particle about to take a step, and the field at it.
+template <class S>
+struct Setting {
+  Force<S> force;
+  S per_gamma;
+  S frequency;
+  S momentum;  ///< Its size, with that of the drift.
+  S horizon;   ///< What is left of the push.
+};
+
+/// Without a tolerance: the error of a step against its length and the speed, for each radian and at most;
+/// and the error of its phase.
+inline constexpr double default_error_a_radian = 1e-10;
+inline constexpr double default_ring_error = 1e-7;
+inline constexpr double default_phase_error = 1e-4;
+
+template <class S>
+class Gauge {
+ public:
+  GYROPUSH_HOST_DEVICE Gauge(const Setting<S>& setting, const Goal<S>& goal, S h)
+      : h_(h), momentum_(setting.momentum), radian_(setting.per_gamma / setting.frequency) {
+    const S angle = setting.frequency * h;
+    if (goal.tolerance > 0) {
+      // What is measured is the coarser level's error, and the finer is kept. So a few steps may each have it
+      // all.
+      const S horizon = setting.horizon * setting.per_gamma;
+      leverage_ = {radian_ + (goal.speed_matters() ? horizon : 0), horizon};
+      allowance_ = goal.tolerance * smaller(S{1}, 8 * h / goal.whole_push());
+      limit_ = goal.tolerance;
+    } else {
+      const S length = momentum_ * h * setting.per_gamma;
+      leverage_ = {h * setting.per_gamma, h * setting.per_gamma};
+      const S relative =
+          smaller(static_cast<S>(default_ring_error), angle * static_cast<S>(default_error_a_radian));
+      allowance_ = length * larger(relative, 32 * rounding_unit<S>);
+      limit_ = length * static_cast<S>(default_limit);
+      phase_leverage_ = allowance_ / (momentum_ * static_cast<S>(default_phase_error));
+    }
+    phase_leverage_ = larger(phase_leverage_, radian_);
+    noise_leverage_ = goal.leaves_plane ? leverage_.across + leverage_.along : leverage_.across;
+    noise_ = {0, 0, rounding_unit<S> * angle};
+  }
+
+  [[nodiscard]] GYROPUSH_HOST_DEVICE const Leverage<S>& leverage() const { return leverage_; }
+
+  /// Learns the rounding of the field from a sweep on four phases. The mirror force is a difference across
+  /// the ring, so it has that rounding over the whole step.
+  template <class Team>
+  GYROPUSH_HOST_DEVICE void hear_noise(Team& team, const Ring<Team>& ring, const Goal<S>& goal) {
+    using Real = typename Team::Real;
+    const Real unit = constant<Real>(rounding_unit<S>);
+    const Real grain = size_of(team.point(0)) * unit;
+    const Real blur = grain / (ring.width() * constant<Real>(4) + grain + constant<Real>(smallest<S>));
+    const auto noise_of = [&](auto at, S scale) {
+      return (size_of(at(0)) * unit + (size_of(at(0) - at(3)) + size_of(at(1) - at(2))) * blur) *
+             Real(abs(scale));
+    };
+    const auto shared =
+        share(team, noise_of([&](int row) { return team.electric(row); }, goal.motion.kick_per_e),
+              noise_of([&](int row) { return team.magnetic(row); }, goal.motion.turn_per_b), grain,
+              size_of(team.magnetic(0) - team.magnetic(3)) + size_of(team.magnetic(1) - team.magnetic(2)));
+    const S in_turn = goal.magnetic_varies ? greatest(shared, 1) * h_ : 0;
+    noise_.x = greatest(shared, 2);
+    noise_.w = greatest(shared, 0) * h_ +
+               momentum_ * (goal.motion.is_relativistic() ? in_turn + noise_.angle : in_turn);
+    noise_.angle += in_turn;
+    // In the plane a change of speed acts only through the drift, which is slower by the field's change
+    // across the ring.
+    const S across_ring = greatest(shared, 3) * abs(goal.motion.turn_per_b) * radian_;
+    const bool is_damped = !goal.leaves_plane && !goal.motion.is_relativistic() && across_ring < 1;
+    rounding_leverage_ = is_damped ? radian_ + noise_leverage_ * across_ring : noise_leverage_;
+  }
+
+  /// In allowances, and without what rounding explains.
+  [[nodiscard]] GYROPUSH_HOST_DEVICE S distance(const Ending<S>& a, const Ending<S>& b) const {
+    const auto beyond = [](S difference, S noise) { return larger(difference - noise, S{0}); };
+    const Vector3<S> w = a.w - b.w;
+    const S w_noise = noise_.w / 2 + 32 * rounding_unit<S> * momentum_;
+    const S x_noise = 8 * rounding_unit<S> * size_of(a.x) + noise_.x +
+                      w_noise * h_ * (noise_leverage_ > radian_ ? 1 : 0) + w_noise * radian_;
+    const S angle = beyond(static_cast<S>(abs(a.angle - b.angle)), 4 * noise_.angle);
+    return (beyond(size_of(a.x - b.x), x_noise) + beyond(abs(w.x) + abs(w.y), w_noise) * leverage_.across +
+            beyond(abs(w.z), w_noise) * leverage_.along +
+            smaller(angle, S{2}) * gyration(a) * phase_leverage_) /
+           allowance_;
+  }
+
+  [[nodiscard]] GYROPUSH_HOST_DEVICE S of_harmonic(S size) const {
+    const S noise = (noise_.w / h_ * radian_ + rounding_unit<S> * momentum_) * 4 * noise_leverage_;
+    return larger(size - noise, S{0}) / allowance_;
+  }
+
+  /// Of fields that are off by this much all through the step.
+  [[nodiscard]] GYROPUSH_HOST_DEVICE S of_force(S kick, S turn) const {
+    return larger((kick + turn * momentum_) * h_ - 16 * noise_.w, S{0}) * noise_leverage_ / allowance_;
+  }
+
+  /// What rounding is likely to have cost, as a share of the limit.
+  [[nodiscard]] GYROPUSH_HOST_DEVICE S rounding(const Ending<S>& ending) const {
+    return ((noise_.w / 128 + rounding_unit<S> * momentum_) * rounding_leverage_ +
+            rounding_unit<S> * size_of(ending.x) +
+            smaller(noise_.angle / 4, S{2}) * gyration(ending) * radian_) /
+           limit_;
+  }
+
+ private:
+  GYROPUSH_HOST_DEVICE static S gyration(const Ending<S>& ending) {
+    return abs(ending.w.x) + abs(ending.w.y);
+  }
+
+  struct Noise {
+    S x;
+    S w;
+    S angle;
+  };
+
+  S h_;
+  S momentum_;
+  S radian_;  // the radius for a unit of momentum
+  Leverage<S> leverage_{};
+  S phase_leverage_ = 0;
+  S noise_leverage_;
+  S rounding_leverage_ = 0;
+  S allowance_;
+  S limit_;
+  Noise noise_{};
+};
+
+}  // namespace gyropush::detail

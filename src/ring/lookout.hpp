@@ -1,0 +1,117 @@
+// What the nodes of a converged ring cannot tell: a wall that it dips through, and a feature between its
+// points.
+#pragma once
+
+#include "ring/gauge.hpp"
+
+namespace gyropush::detail {
+
+/// In a field that may have features, the rows of points that are looked at along one leg.
+inline constexpr int rows_a_leg = 8;
+
+template <class Team, class S>
+GYROPUSH_INLINE bool touches_wall(Team& team, int rows, const Vector3<Wall<S>>& walls) {
+  using Real = typename Team::Real;
+  const auto absorbs = [](const Wall<S>& wall) { return wall.boundary == Boundary::absorbing; };
+  if (!absorbs(walls.x) && !absorbs(walls.y) && !absorbs(walls.z)) return false;
+  Real depth = constant<Real>(0);
+  const auto add = [&](const Real& x, const Wall<S>& wall) {
+    // Twice the positive part, in arithmetic that every team has.
+    const auto past = [](const Real& excess) { return excess + abs(excess); };
+    if (absorbs(wall) && is_finite(wall.lower)) depth = depth + past(Real(wall.lower) - x);
+    if (absorbs(wall) && is_finite(wall.upper)) depth = depth + past(x - Real(wall.upper));
+  };
+  for (int row = 0; row < rows; ++row) {
+    const Vector3<Real> x = team.point(row);
+    add(x.x, walls.x);
+    add(x.y, walls.y);
+    add(x.z, walls.z);
+  }
+  return greatest(share(team, depth), 0) > 0;
+}
+
+/// What the ring's phases do not show of the field at the particle itself, in allowances: it may be in a
+/// feature that is narrow against its gyro-radius.
+template <class Team, class S>
+GYROPUSH_INLINE S unseen_by_phases(Team& team, int rows, const Force<S>& at_particle, const Gauge<S>& gauge,
+                                   const Motion<S>& motion) {
+  using Real = typename Team::Real;
+  Real range_of_e = constant<Real>(0);
+  Real range_of_b = constant<Real>(0);
+  for (int row = 1; row < rows; ++row) {
+    range_of_e = range_of_e + size_of(team.electric(row) - team.electric(0));
+    range_of_b = range_of_b + size_of(team.magnetic(row) - team.magnetic(0));
+  }
+  const auto shared = share(team, team.electric(0), team.magnetic(0), range_of_e, range_of_b);
+  const Force<S> nearest = motion.force_in(vector_at(shared, 0, 0), vector_at(shared, 3, 0));
+  return gauge.of_force(
+      larger(size_of(at_particle.kick - nearest.kick) - shared(6, 0) * abs(motion.kick_per_e), S{0}),
+      larger(size_of(at_particle.turn - nearest.turn) - shared(7, 0) * abs(motion.turn_per_b), S{0}));
+}
+
+/// The polynomials through the shared values, at a place of each lane's own.
+template <class Real, class S, class Shared>
+GYROPUSH_INLINE Array<Real, most_shared> interpolate(const NodeSet<S>& nodes, int count, const Shared& shared,
+                                                     const Real& place) {
+  Array<Real, most_shared> sum;
+  GYROPUSH_UNROLL
+  for (int k = 0; k < most_shared; ++k) sum[k] = constant<Real>(0);
+  Real product = constant<Real>(1);
+  for (int j = 0; j < count; ++j) {
+    const Real gap = place - Real(nodes.places[j]);
+    const Real weight = product * Real(nodes.barycentric[j]);
+    GYROPUSH_UNROLL
+    for (int k = 0; k < most_shared; ++k) sum[k] = sum[k] * gap + weight * Real(shared(k, j));
+    product = product * gap;
+  }
+  return sum;
+}
+
+/// What the nodes do not show of the field along the ring's first row, in allowances. It is compared with
+/// their polynomial at this many rows of points. A miss as small as that polynomial's highest terms is no
+/// news, unless they are not small themselves: two levels that both fail to resolve the field can agree by
+/// chance.
+template <class Team, class S>
+GYROPUSH_INLINE S unseen_by_nodes(Team& team, const Ring<Team>& ring, const RingTables<S>& tables,
+                                  const Gauge<S>& gauge, const Goal<S>& goal, const Vector3<S>& origin,
+                                  int rows) {
+  using Real = typename Team::Real;
+  const int count = nodes_in(ring.set());
+  const Vector3<Real>& path = ring.first_row();
+  const auto shared = share(team, team.electric(0), team.magnetic(0), path.x, path.y, path.z);
+  const Array<Real, 6> terms = apply<6>(team, ring.nodes().highest_terms, count, shared);
+  const Real range_of_e = size_of(team.electric(0) - spread<Real>(vector_at(shared, 0, 0)));
+  const Real range_of_b = size_of(team.magnetic(0) - spread<Real>(vector_at(shared, 3, 0)));
+
+  Array<PointValues<Real>, rows_a_leg> expected;
+  for (int row = 0; row < rows; ++row) {
+    const Real place = (team.of_lane(tables.lane_numbers) + constant<Real>(row * team_size + 0.5)) *
+                       fraction<Real>(1, rows * team_size);
+    const Array<Real, most_shared> values = interpolate(ring.nodes(), count, shared, place);
+    expected[row] = {vector_in(values, 0), vector_in(values, 3)};
+    team.set_point(row, spread<Real>(origin) + vector_in(values, 6), ring.time_at(place));
+  }
+  if (rows > 0) team.evaluate(rows);
+  Real miss_in_e = constant<Real>(0);
+  Real miss_in_b = constant<Real>(0);
+  for (int row = 0; row < rows; ++row) {
+    miss_in_e = miss_in_e +
+                size_of(team.electric(row) - expected[row].electric) * fraction<Real>(1, rows * team_size);
+    miss_in_b = miss_in_b +
+                size_of(team.magnetic(row) - expected[row].magnetic) * fraction<Real>(1, rows * team_size);
+  }
+
+  const auto found = share(team, miss_in_e, miss_in_b, size_of(vector_in(terms, 0)),
+                           size_of(vector_in(terms, 3)), range_of_e, range_of_b);
+  const auto unexplained = [&](int k) {
+    constexpr S resolved_share = 0.1;
+    S miss = 0;
+    for (int lane = 0; lane < team_size; ++lane) miss += found(k, lane);
+    const S highest = found(k + 2, 0) + found(k + 2, 1);
+    return larger(miss, highest) - smaller(highest, resolved_share * greatest(found, k + 4));
+  };
+  return gauge.of_force(unexplained(0) * abs(goal.motion.kick_per_e),
+                        goal.magnetic_varies ? unexplained(1) * abs(goal.motion.turn_per_b) : 0);
+}
+
+}  // namespace gyropush::detail

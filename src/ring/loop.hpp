@@ -1,0 +1,94 @@
+// A vector as a short Fourier series in the gyro-phase.
+#pragma once
+
+#include "gyropush/detail/series.hpp"
+#include "ring/team.hpp"
+
+namespace gyropush::detail {
+
+/// Also the parts of a function that are even and odd in the phase.
+template <class Real>
+struct Harmonic {
+  Vector3<Real> cosine;
+  Vector3<Real> sine;
+};
+
+template <class S>
+using Waves = Array<Array<Wave<S>, most_harmonics>, most_pairs>;
+
+template <class Real>
+struct Loop {
+  Vector3<Real> mean;
+  Array<Harmonic<Real>, most_harmonics> harmonic;  ///< From the first.
+
+  /// The value at plus this phase is the sum of the two parts, and at minus it their difference.
+  template <class S>
+  [[nodiscard]] GYROPUSH_HOST_DEVICE Harmonic<Real> parts_at(const Array<Wave<S>, most_harmonics>& phase,
+                                                             int count) const {
+    Harmonic<Real> sum{mean + harmonic[0].cosine * Real(phase[0].cosine),
+                       harmonic[0].sine * Real(phase[0].sine)};
+    for (int m = 1; m < count; ++m) {
+      sum = {sum.cosine + harmonic[m].cosine * Real(phase[m].cosine),
+             sum.sine + harmonic[m].sine * Real(phase[m].sine)};
+    }
+    return sum;
+  }
+
+  [[nodiscard]] GYROPUSH_HOST_DEVICE Vector3<Real> swing_at_zero(int count) const {
+    Vector3<Real> sum = harmonic[0].cosine;
+    for (int m = 1; m < count; ++m) sum = sum + harmonic[m].cosine;
+    return sum;
+  }
+};
+
+/// Values at the phases of a ring, as the sum and the difference of each pair.
+template <class Real>
+struct Folded {
+  Array<Harmonic<Real>, most_pairs> pair;
+
+  GYROPUSH_HOST_DEVICE void set(int p, const Vector3<Real>& plus, const Vector3<Real>& minus) {
+    pair[p] = {plus + minus, plus - minus};
+  }
+
+  [[nodiscard]] GYROPUSH_HOST_DEVICE Vector3<Real> mean(int count) const {
+    Vector3<Real> sum = pair[0].cosine;
+    for (int p = 1; p <= count; ++p) sum = sum + pair[p].cosine;
+    return sum * fraction<Real>(1, 2 * count + 2);
+  }
+
+  /// Harmonic m + 1 of a series of `count`.
+  template <class S>
+  [[nodiscard]] GYROPUSH_HOST_DEVICE Harmonic<Real> harmonic(int m, const Waves<S>& waves, int count) const {
+    Harmonic<Real> sum{pair[0].cosine * Real(waves[0][m].cosine), pair[0].sine * Real(waves[0][m].sine)};
+    for (int p = 1; p <= count; ++p) {
+      sum = {sum.cosine + pair[p].cosine * Real(waves[p][m].cosine),
+             sum.sine + pair[p].sine * Real(waves[p][m].sine)};
+    }
+    const Real weight = fraction<Real>(1, count + 1);
+    return {sum.cosine * weight, sum.sine * weight};
+  }
+};
+
+/// Right-handed, with `along` the direction of the magnetic field.
+template <class Real>
+struct Frame {
+  Vector3<Real> first;
+  Vector3<Real> second;
+  Vector3<Real> along;
+
+  [[nodiscard]] GYROPUSH_HOST_DEVICE Vector3<Real> components(const Vector3<Real>& a) const {
+    return {dot(a, first), dot(a, second), dot(a, along)};
+  }
+
+  [[nodiscard]] GYROPUSH_HOST_DEVICE Vector3<Real> vector(const Vector3<Real>& a) const {
+    return first * a.x + second * a.y + along * a.z;
+  }
+
+  /// This frame, turned by the least rotation that takes it along b.
+  [[nodiscard]] GYROPUSH_HOST_DEVICE Frame turned_to(const Vector3<Real>& b) const {
+    const Vector3<Real> across = first - (b + along) * (dot(b, first) / (constant<Real>(1) + dot(b, along)));
+    return {across, cross(b, across), b};
+  }
+};
+
+}  // namespace gyropush::detail

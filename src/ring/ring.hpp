@@ -1,0 +1,331 @@
+// The ring of all of a particle's gyro-phases over one step, and the sweep that improves it (docs/ring.md).
+//
+// The particle is at X(t, theta(t)), with theta' = omega(t). Its momentum W is kept in a frame that follows
+// the mean field's direction b and spins at K. There
+//
+//     W_t + omega (W_theta - W x b) = G,    G = W x (turn / gamma + K - omega b) + kick,
+//     X_t + omega X_theta = W / gamma.
+//
+// G is of size one however strong the field. The bracket vanishes on the mean of W along b and on the
+// gyration itself, so those two are free, and are integrated. Every other harmonic is slaved: it is G - W_t
+// over the bracket.
+#pragma once
+
+#include "ring/loop.hpp"
+#include "runge_kutta/journey.hpp"
+
+namespace gyropush::detail {
+
+/// What an error in the momentum, across B and along it, adds to the error in position.
+template <class S>
+struct Leverage {
+  S across;
+  S along;
+};
+
+/// What a sweep made of the last node, and of the whole.
+template <class S>
+struct Ending {
+  Vector3<S> x;  ///< This and w are at the phase zero.
+  Vector3<S> w;
+  double angle;
+  S top_harmonic;  ///< As an error in position.
+  S harmonic_below;
+  bool is_sound;  ///< False if the field changes too much for one step, or is not finite.
+};
+
+template <class Team>
+class Ring {
+ public:
+  using Real = typename Team::Real;
+  using S = Scalar<Real>;
+  using Vector = Vector3<Real>;
+
+  GYROPUSH_HOST_DEVICE Ring(Team& team, const RingTables<S>& tables, const Goal<S>& goal)
+      : team_(&team), tables_(&tables), goal_(&goal) {}
+
+  /// A first guess, on the fewest nodes and phases: the particle itself.
+  GYROPUSH_HOST_DEVICE void begin(const Phase<S>& start, const Frame<S>& frame, S time, S h) {
+    start_ = start;
+    reference_ = frame;
+    time_ = time;
+    h_ = h;
+    set_ = 0;
+    count_ = 0;
+    position_.mean = zero_vector<Real>();
+    momentum_.mean = spread<Real>(frame.components(start.u));
+    add_harmonic();
+  }
+
+  GYROPUSH_HOST_DEVICE void add_harmonic() {
+    position_.harmonic[count_] = momentum_.harmonic[count_] = {zero_vector<Real>(), zero_vector<Real>()};
+    ++count_;
+  }
+
+  /// To the next set of nodes, up or down.
+  GYROPUSH_HOST_DEVICE void move_to(int set) {
+    const NodeMatrix<S>& onto = set > set_ ? nodes().to_finer : nodes().to_coarser;
+    const Harmonic<Real> means = mapped(onto, {position_.mean, momentum_.mean});
+    position_.mean = means.cosine;
+    momentum_.mean = means.sine;
+    for (int m = 0; m < 2 * count_; ++m) {
+      Harmonic<Real>& harmonic = (m % 2 == 0 ? position_ : momentum_).harmonic[m / 2];
+      harmonic = mapped(onto, harmonic);
+    }
+    set_ = set;
+  }
+
+  GYROPUSH_HOST_DEVICE Ending<S> sweep(const Leverage<S>& leverage) {
+    look();
+    const Vector spin = follow_field();
+    Folded<Real> values;
+    find_forces(spin, values);
+    update_momentum(values);
+    if (motion().is_relativistic()) find_velocities(values);
+    const Ending<S> of_path = update_position(values);
+    return summed_up(of_path, leverage);
+  }
+
+  /// The particle at the end of the step, with its position counted from the start.
+  GYROPUSH_HOST_DEVICE Phase<S> read_off(double angle) {
+    const Wave<double> first{cos(angle), sin(angle)};
+    Array<Wave<S>, most_harmonics> phase{};
+    Wave<double> wave = first;
+    for (int m = 0; m < count_; ++m) {
+      phase[m] = {static_cast<S>(wave.cosine), static_cast<S>(wave.sine)};
+      wave = {wave.cosine * first.cosine - wave.sine * first.sine,
+              wave.sine * first.cosine + wave.cosine * first.sine};
+    }
+    const Harmonic<Real> x = position_.parts_at(phase, count_);
+    const Harmonic<Real> w = momentum_.parts_at(phase, count_);
+    const auto shared = share(*team_, x.cosine + x.sine, frame_.vector(w.cosine + w.sine));
+    return {vector_at(shared, 0, last_lane), vector_at(shared, 3, last_lane)};
+  }
+
+  [[nodiscard]] GYROPUSH_HOST_DEVICE int set() const { return set_; }
+  [[nodiscard]] GYROPUSH_HOST_DEVICE int harmonics() const { return count_; }
+  [[nodiscard]] GYROPUSH_HOST_DEVICE int rows() const { return 2 * count_ + 2; }
+  [[nodiscard]] GYROPUSH_HOST_DEVICE const NodeSet<S>& nodes() const { return tables_->nodes[set_]; }
+  /// Where the first row of the last sweep looked, counted from the start.
+  [[nodiscard]] GYROPUSH_HOST_DEVICE const Vector& first_row() const { return first_row_; }
+  [[nodiscard]] GYROPUSH_HOST_DEVICE Real width() const {
+    return size_of(position_.harmonic[0].cosine) + size_of(position_.harmonic[0].sine);
+  }
+  [[nodiscard]] GYROPUSH_HOST_DEVICE Real time_at(const Real& place) const {
+    return Real(time_) + place * Real(h_ * motion().unit);
+  }
+
+ private:
+  [[nodiscard]] GYROPUSH_HOST_DEVICE const Motion<S>& motion() const { return goal_->motion; }
+  [[nodiscard]] GYROPUSH_HOST_DEVICE const Waves<S>& waves() const { return tables_->waves[count_ - 1]; }
+
+  GYROPUSH_HOST_DEVICE Harmonic<Real> mapped(const NodeMatrix<S>& matrix, const Harmonic<Real>& values) {
+    const Array<Real, 6> found =
+        apply<6>(*team_, matrix, nodes_in(set_), share(*team_, values.cosine, values.sine));
+    return {vector_in(found, 0), vector_in(found, 3)};
+  }
+
+  /// source - d values / dt
+  GYROPUSH_HOST_DEVICE Harmonic<Real> less_rate_of(const Harmonic<Real>& values,
+                                                   const Harmonic<Real>& source) {
+    const Harmonic<Real> slope = mapped(nodes().derivative, values);
+    const Real per_h(1 / h_);
+    return {source.cosine - slope.cosine * per_h, source.sine - slope.sine * per_h};
+  }
+
+  GYROPUSH_HOST_DEVICE void look() {
+    const Real times = time_at(team_->of_lane(nodes().places));
+    const Vector origin = spread<Real>(start_.x);
+    for (int p = 0; p <= count_; ++p) {
+      const Harmonic<Real> x = position_.parts_at(waves()[p], count_);
+      if (p == 0) first_row_ = x.cosine + x.sine;
+      team_->set_point(2 * p, origin + (x.cosine + x.sine), times);
+      team_->set_point(2 * p + 1, origin + (x.cosine - x.sine), times);
+    }
+    team_->evaluate(rows());
+  }
+
+  /// Finds the mean field and its frame. Returns K.
+  GYROPUSH_HOST_DEVICE Vector follow_field() {
+    mean_field_ = team_->magnetic(0);
+    if (goal_->magnetic_varies) {
+      Vector others = zero_vector<Real>();  // as differences, which round far less than their sum would
+      for (int row = 1; row < rows(); ++row) others = others + (team_->magnetic(row) - mean_field_);
+      mean_field_ = mean_field_ + others * fraction<Real>(1, rows());
+    }
+    const Vector turn = motion().turn_in(mean_field_);
+    strength_ = sqrt(dot(turn, turn));
+    frame_ = {spread<Real>(reference_.first), spread<Real>(reference_.second),
+              spread<Real>(reference_.along)};
+    if (!goal_->magnetic_varies) return zero_vector<Real>();
+
+    const Frame<Real> reference = frame_;
+    frame_ = reference.turned_to(turn * (constant<Real>(1) / strength_));
+    const Harmonic<Real> rate =
+        mapped(nodes().derivative, {frame_.along - reference.along, frame_.first - reference.first});
+    return Vector{dot(rate.cosine, frame_.second) * constant<Real>(-1), dot(rate.cosine, frame_.first),
+                  dot(rate.sine, frame_.second)} *
+           Real(1 / h_);
+  }
+
+  /// The field of a row less the mean, in the frame.
+  [[nodiscard]] GYROPUSH_HOST_DEVICE Vector turn_beyond_mean(int row) const {
+    return frame_.components((team_->magnetic(row) - mean_field_) * Real(motion().turn_per_b));
+  }
+
+  /// G at every phase. It also chooses omega, so that G turns nothing about b on average.
+  GYROPUSH_HOST_DEVICE void find_forces(const Vector& spin, Folded<Real>& forces) {
+    const bool is_relativistic = motion().is_relativistic();
+    Real slowed = strength_;
+    if (is_relativistic) {
+      slowed = constant<Real>(0);
+      for (int row = 0; row < rows(); ++row) {
+        const Harmonic<Real> w = momentum_.parts_at(waves()[row / 2], count_);
+        const Real per_gamma = motion().per_gamma(row % 2 == 0 ? w.cosine + w.sine : w.cosine - w.sine);
+        slowed = slowed + (strength_ + turn_beyond_mean(row).z) * per_gamma;
+      }
+      slowed = slowed * fraction<Real>(1, rows());
+    }
+    frequency_ = slowed + spin.z;
+
+    const auto force_at = [&](int row, const Vector& w) {
+      Vector force = zero_vector<Real>();
+      if (goal_->has_electric) force = frame_.components(team_->electric(row) * Real(motion().kick_per_e));
+      if (!goal_->speed_matters()) return force;
+      Vector turn = turn_beyond_mean(row);
+      if (is_relativistic) {
+        const Real per_gamma = motion().per_gamma(w);
+        turn = turn * per_gamma;
+        turn.z = turn.z + (strength_ * per_gamma - slowed);
+      }
+      return force + cross(w, Vector{turn.x + spin.x, turn.y + spin.y, turn.z});
+    };
+    for (int p = 0; p <= count_; ++p) {
+      Harmonic<Real> w{zero_vector<Real>(), zero_vector<Real>()};
+      if (goal_->speed_matters()) w = momentum_.parts_at(waves()[p], count_);
+      forces.set(p, force_at(2 * p, w.cosine + w.sine), force_at(2 * p + 1, w.cosine - w.sine));
+    }
+  }
+
+  GYROPUSH_HOST_DEVICE void update_momentum(const Folded<Real>& forces) {
+    const Real period = constant<Real>(1) / frequency_;
+    const Vector mean_force = forces.mean(count_);
+    const Array<Real, 2> slope = apply<2>(*team_, nodes().derivative, nodes_in(set_),
+                                          share(*team_, momentum_.mean.x, momentum_.mean.y));
+    momentum_.mean = {(mean_force.y - slope[1] * Real(1 / h_)) * period,
+                      (slope[0] * Real(1 / h_) - mean_force.x) * period, constant<Real>(0)};
+
+    // The free parts: the gyration's two components at the phase zero, and the momentum along b.
+    Vector free_rates = mean_force;
+    for (int m = 0; m < count_; ++m) {
+      const Harmonic<Real> force = forces.harmonic(m, waves(), count_);
+      if (m == 0) {
+        free_rates.x = (force.cosine.x - force.sine.y) * constant<Real>(0.5);
+        free_rates.y = (force.sine.x + force.cosine.y) * constant<Real>(0.5);
+      }
+      momentum_.harmonic[m] = slaved(less_rate_of(momentum_.harmonic[m], force), m + 1, period);
+    }
+
+    // They start at whatever makes the ring pass through the particle.
+    const Vector missing =
+        frame_.components(spread<Real>(start_.u)) - momentum_.mean - momentum_.swing_at_zero(count_);
+    const auto shared = share(*team_, free_rates, missing);
+    const Vector free = spread<Real>(vector_at(shared, 3, 0)) +
+                        vector_in(apply<3>(*team_, nodes().integral, nodes_in(set_), shared), 0) * Real(h_);
+    Harmonic<Real>& gyration = momentum_.harmonic[0];
+    gyration.cosine = {gyration.cosine.x + free.x, gyration.cosine.y + free.y, gyration.cosine.z};
+    gyration.sine = {gyration.sine.x + free.y, gyration.sine.y - free.x, gyration.sine.z};
+    momentum_.mean.z = free.z;
+  }
+
+  /// Solves omega (W_theta - W x b) = rest in harmonic m. Its circular parts turn at m - 1 and m + 1 against
+  /// the gyration; the one that does not turn is left out.
+  GYROPUSH_HOST_DEVICE static Harmonic<Real> slaved(const Harmonic<Real>& rest, int m, const Real& period) {
+    const Vector& c = rest.cosine;
+    const Vector& s = rest.sine;
+    const Real with = m > 1 ? period * fraction<Real>(1, 2 * m - 2) : constant<Real>(0);
+    const Real against = period * fraction<Real>(1, 2 * m + 2);
+    const Real with_1 = (c.x - s.y) * with;
+    const Real with_2 = (s.x + c.y) * with;
+    const Real against_1 = (c.x + s.y) * against;
+    const Real against_2 = (c.y - s.x) * against;
+    return {{against_2 - with_2, with_1 - against_1, s.z * period * fraction<Real>(-1, m)},
+            {with_1 + against_1, with_2 + against_2, c.z * period * fraction<Real>(1, m)}};
+  }
+
+  GYROPUSH_HOST_DEVICE void find_velocities(Folded<Real>& velocities) const {
+    for (int p = 0; p <= count_; ++p) {
+      const Harmonic<Real> w = momentum_.parts_at(waves()[p], count_);
+      velocities.set(p, motion().velocity(w.cosine + w.sine), motion().velocity(w.cosine - w.sine));
+    }
+  }
+
+  /// Without relativity the velocities are the momentum itself. Returns the angle and its soundness.
+  GYROPUSH_HOST_DEVICE Ending<S> update_position(const Folded<Real>& velocities) {
+    const bool is_relativistic = motion().is_relativistic();
+    const Real period = constant<Real>(1) / frequency_;
+    for (int m = 0; m < count_; ++m) {
+      const Harmonic<Real> v =
+          is_relativistic ? velocities.harmonic(m, waves(), count_) : momentum_.harmonic[m];
+      const Harmonic<Real> rest =
+          less_rate_of(position_.harmonic[m], {frame_.vector(v.cosine), frame_.vector(v.sine)});
+      position_.harmonic[m] = {rest.sine * (period * fraction<Real>(-1, m + 1)),
+                               rest.cosine * (period * fraction<Real>(1, m + 1))};
+    }
+    const auto shared =
+        share(*team_, frame_.vector(is_relativistic ? velocities.mean(count_) : momentum_.mean),
+              position_.swing_at_zero(count_), frequency_, period);
+    position_.mean = vector_in(apply<3>(*team_, nodes().integral, nodes_in(set_), shared), 0) * Real(h_) -
+                     spread<Real>(vector_at(shared, 3, 0));
+
+    // Against the first node's frequency, so that a uniform field's angle has no error of the weights.
+    S beyond_first = 0;
+    for (int j = 1; j < nodes_in(set_); ++j)
+      beyond_first += nodes().integral[j][last_lane] * (shared(6, j) - shared(6, 0));
+    Ending<S> ending{};
+    ending.angle = (static_cast<double>(shared(6, 0)) + beyond_first) * h_;
+    ending.is_sound = ending.angle > 0 && greatest(shared, 6) * greatest(shared, 7) < widest_ratio;
+    return ending;
+  }
+
+  GYROPUSH_HOST_DEVICE Ending<S> summed_up(Ending<S> ending, const Leverage<S>& leverage) {
+    const auto as_error = [&](const Harmonic<Real>& w) {
+      return (abs(w.cosine.x) + abs(w.cosine.y) + abs(w.sine.x) + abs(w.sine.y)) * Real(leverage.across / 2) +
+             (abs(w.cosine.z) + abs(w.sine.z)) * Real(leverage.along);
+    };
+    const auto shared =
+        share(*team_, position_.mean + position_.swing_at_zero(count_),
+              momentum_.mean + momentum_.swing_at_zero(count_), as_error(momentum_.harmonic[count_ - 1]),
+              as_error(momentum_.harmonic[count_ > 1 ? count_ - 2 : 0]),
+              dot(frame_.along, spread<Real>(reference_.along)) * constant<Real>(-1));
+    ending.x = vector_at(shared, 0, last_lane);
+    ending.w = vector_at(shared, 3, last_lane);
+    ending.top_harmonic = greatest(shared, 6);
+    ending.harmonic_below = greatest(shared, 7);
+    ending.is_sound =
+        ending.is_sound && greatest(shared, 8) < 0 && is_finite(size_of(ending.x) + size_of(ending.w));
+    return ending;
+  }
+
+  /// Of the frequencies in one step.
+  static constexpr S widest_ratio = 4;
+
+  Team* team_;
+  const RingTables<S>* tables_;
+  const Goal<S>* goal_;
+  Phase<S> start_;
+  Frame<S> reference_;
+  S time_;
+  S h_;
+  int set_;
+  int count_;
+  Loop<Real> position_;  // counted from the start
+  Loop<Real> momentum_;  // in the frame
+  Frame<Real> frame_;
+  Vector mean_field_;
+  Vector first_row_;
+  Real strength_;
+  Real frequency_;
+};
+
+}  // namespace gyropush::detail

@@ -1,0 +1,66 @@
+// A ring is worked on by a team of lanes, one to a node: a SIMD vector on the CPU, and eight threads on a
+// GPU. Scalars are the same in every lane, so a team never diverges. A back end's Team has
+//
+//     Real                                 a number at each node
+//     of_lane(row)                         each lane's entry of a NodeRow
+//     share(Array<Real, K>)                shows every lane all values, as shared(k, node), until the next
+//     set_point(row, x, t)                 a point for each lane
+//     evaluate(rows)                       finds the field at an even number of rows of points
+//     electric(row), magnetic(row), point(row)
+#pragma once
+
+#include "base/vector_algebra.hpp"
+#include "ring/tables.hpp"
+
+namespace gyropush::detail {
+
+inline constexpr int most_shared = 9;
+inline constexpr int last_lane = team_size - 1;
+
+template <class Team, class... Values>
+GYROPUSH_INLINE auto share(Team& team, const Values&... values) {
+  return team.share(Array<typename Team::Real, sizeof...(Values)>{{values...}});
+}
+
+template <class Team, class Real, class... Values>
+GYROPUSH_INLINE auto share(Team& team, const Vector3<Real>& a, const Vector3<Real>& b,
+                           const Values&... values) {
+  return share(team, a.x, a.y, a.z, b.x, b.y, b.z, values...);
+}
+
+template <class Shared>
+GYROPUSH_INLINE auto vector_at(const Shared& shared, int first, int node) {
+  return Vector3{shared(first, node), shared(first + 1, node), shared(first + 2, node)};
+}
+
+/// The matrix applied to the first K of the shared values.
+template <int K, class Team, class S, class Shared>
+GYROPUSH_INLINE Array<typename Team::Real, K> apply(const Team& team, const NodeMatrix<S>& matrix, int nodes,
+                                                    const Shared& shared) {
+  using Real = typename Team::Real;
+  Array<Real, K> sum;
+  GYROPUSH_UNROLL
+  for (int k = 0; k < K; ++k) sum[k] = team.of_lane(matrix[0]) * Real(shared(k, 0));
+  for (int j = 1; j < nodes; ++j) {
+    const Real column = team.of_lane(matrix[j]);
+    GYROPUSH_UNROLL
+    for (int k = 0; k < K; ++k) sum[k] = sum[k] + column * Real(shared(k, j));
+  }
+  return sum;
+}
+
+template <class Real, int K>
+GYROPUSH_INLINE Vector3<Real> vector_in(const Array<Real, K>& values, int first) {
+  return {values[first], values[first + 1], values[first + 2]};
+}
+
+/// NaN if the first lane's is.
+template <class Shared>
+GYROPUSH_INLINE auto greatest(const Shared& shared, int k) {
+  auto most = shared(k, 0);
+  GYROPUSH_UNROLL
+  for (int lane = 1; lane < team_size; ++lane) most = larger(most, shared(k, lane));
+  return most;
+}
+
+}  // namespace gyropush::detail

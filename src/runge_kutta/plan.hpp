@@ -1,0 +1,34 @@
+#pragma once
+
+#include <algorithm>
+
+#include "base/rules.hpp"
+#include "gyropush/interval.hpp"
+#include "runge_kutta/journey.hpp"
+#include "runge_kutta/tableau.hpp"
+
+namespace gyropush::detail {
+
+template <class S>
+struct RungeKuttaPlan {
+  Goal<S> goal;
+  Tableau<S> tableau;
+};
+
+template <class S>
+RungeKuttaPlan<S> plan_runge_kutta(const FieldTraits& field, const Options& options, const Dynamics& dynamics,
+                                   const Interval& interval) {
+  // Journeys count in their own precision.
+  const double most_substeps =
+      std::min<double>(static_cast<double>(options.max_substeps), 1 / rounding_unit<S>);
+  const double tolerance =
+      options.tolerance > 0 ? std::clamp<double>(options.tolerance, smallest<S>, largest<S>) : 0;
+  const auto after = static_cast<S>(interval.steps_after);
+  return {{motion_in<S>(field, options, dynamics, interval.dt), interval.time, interval.dt, interval.steps,
+           after, static_cast<S>(interval.steps_before) + static_cast<S>(interval.steps) + after,
+           static_cast<S>(tolerance), static_cast<S>(most_substeps), options.check_accuracy,
+           field.has_electric, field.magnetic_varies, field.leaves_plane, field.has_features},
+          make_tableau<S>()};
+}
+
+}  // namespace gyropush::detail
