@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cstddef>
 #include <cstring>
 
 #include "gyropush/detail/message.hpp"
@@ -19,6 +20,12 @@ T& required(T* pointer, const char* what) {
 /// When a struct grows, its size in the first release stays here as the least that is taken.
 template <class Struct>
 inline constexpr std::size_t first_size = sizeof(Struct);
+template <>
+inline constexpr std::size_t first_size<gyropush_options> = offsetof(gyropush_options, z_boundary);
+template <>
+inline constexpr std::size_t first_size<gyropush_particles> = offsetof(gyropush_particles, proper_velocity);
+template <>
+inline constexpr std::size_t first_size<gyropush_report> = offsetof(gyropush_report, method);
 
 template <class Struct>
 void check_size(const Struct* given, const char* what) {
@@ -48,10 +55,10 @@ Enum to_enum(std::int32_t value, Enum last, const char* what) {
   return static_cast<Enum>(value);
 }
 
-inline Options to_options(const gyropush_options* given) {
-  Options options;
-  if (given == nullptr) return options;
+inline Pusher make_pusher(const Dynamics& dynamics, const gyropush_options* given) {
+  if (given == nullptr) return Pusher(dynamics);
   const gyropush_options c = read_struct(given, "options");
+  Options options;
   const auto extent = [&](int axis) {
     return Extent{to_enum(c.boundary[axis], Boundary::absorbing, "options->boundary"), c.lower[axis],
                   c.upper[axis]};
@@ -61,12 +68,20 @@ inline Options to_options(const gyropush_options* given) {
   if (c.max_substeps != 0) options.max_substeps = c.max_substeps;
   if (c.workspace_bytes != 0) options.workspace_bytes = static_cast<std::size_t>(c.workspace_bytes);
   options.engine = to_enum(c.engine, Engine::split, "options->engine");
-  options.method = to_enum(c.method, Method::guiding_centre, "options->method");
+  if (c.method != GYROPUSH_LLEEI) options.method = to_enum(c.method, Method::runge_kutta, "options->method");
   options.threads = c.threads;
   options.check_accuracy = c.skip_accuracy_check == 0;
-  options.domain = {extent(0), extent(1)};
+  options.domain = {
+      extent(0),
+      extent(1),
+      {to_enum(c.z_boundary, Boundary::absorbing, "options->z_boundary"), c.z_lower, c.z_upper}};
   options.tolerance = c.tolerance;
-  return options;
+  return Pusher(c.light_speed != 0 ? dynamics.with_light_speed(c.light_speed) : dynamics, options);
+}
+
+inline Interval to_interval(const gyropush_interval* given) {
+  const gyropush_interval c = read_struct(given, "interval");
+  return {c.dt, c.steps, c.time, c.steps_before, c.steps_after};
 }
 
 inline Grid to_grid(const gyropush_grid* given) {
@@ -114,7 +129,8 @@ void with_particles(const gyropush_particles* given, Body body) {
   with_precision(c.precision, [&]<class Real>(Real /*tag*/) {
     body(ParticleView<Real>{c.count, to_column<Real>(c.x), to_column<Real>(c.y), to_column<Real>(c.vx),
                             to_column<Real>(c.vy), to_column<Status>(c.status),
-                            to_enum(c.memory, Memory::device, "particles->memory")});
+                            to_enum(c.memory, Memory::device, "particles->memory"), to_column<double>(c.time),
+                            to_column<Real>(c.z), to_column<Real>(c.vz), c.proper_velocity != 0});
   });
 }
 

@@ -23,6 +23,8 @@ namespace {
 static_assert(GYROPUSH_SPLIT == static_cast<int>(Engine::split) &&
               GYROPUSH_ABSORBING == static_cast<int>(Boundary::absorbing) &&
               GYROPUSH_GUIDING_CENTRE == static_cast<int>(Method::guiding_centre) &&
+              GYROPUSH_RING == static_cast<int>(Method::ring) && GYROPUSH_LIGHT_SPEED_SI == light_speed_si &&
+              GYROPUSH_RUNGE_KUTTA == static_cast<int>(Method::runge_kutta) &&
               GYROPUSH_INACCURATE == static_cast<int>(Status::inaccurate));
 
 // Not a string, so that reporting an error cannot itself fail.
@@ -64,7 +66,7 @@ gyropush_field holding(const GridField& grid) { return {grid.field(), grid}; }
 
 GridField& grid_of(gyropush_field* field) {
   std::optional<GridField>& grid = required(field, "field").grid;
-  if (!grid) detail::reject("the field is an expression, and has no values to update");
+  if (!grid) detail::reject("the field is an expression or a sum, and has no values to update");
   return *grid;
 }
 
@@ -78,6 +80,14 @@ int on_particles(const char* function, gyropush_pusher* pusher, const gyropush_p
   });
 }
 
+/// Valid until the next call on this thread.
+const char* as_lines(const std::vector<Warning>& warnings) {
+  thread_local std::string lines;
+  lines.clear();
+  for (const Warning& warning : warnings) lines += (lines.empty() ? "" : "\n") + warning.message;
+  return lines.c_str();
+}
+
 }  // namespace
 
 const char* gyropush_version() { return version().data(); }
@@ -85,14 +95,14 @@ const char* gyropush_last_error() { return last_error.data(); }
 
 int gyropush_pusher_from_epsilon(gyropush_pusher** pusher, double epsilon, const gyropush_options* options) {
   return create(__func__, pusher, [&] {
-    return gyropush_pusher{Pusher(Dynamics::from_epsilon(epsilon), detail::to_options(options))};
+    return gyropush_pusher{detail::make_pusher(Dynamics::from_epsilon(epsilon), options)};
   });
 }
 
 int gyropush_pusher_from_si(gyropush_pusher** pusher, double bz, double charge, double mass,
                             const gyropush_options* options) {
   return create(__func__, pusher, [&] {
-    return gyropush_pusher{Pusher(Dynamics::from_si(bz, charge, mass), detail::to_options(options))};
+    return gyropush_pusher{detail::make_pusher(Dynamics::from_si(bz, charge, mass), options)};
   });
 }
 
@@ -107,6 +117,23 @@ int gyropush_field_electric(gyropush_field** field, const char* ex, const char* 
   return create(__func__, field, [&] {
     return gyropush_field{Field::electric(&required(ex, "ex"), &required(ey, "ey")), {}};
   });
+}
+
+int gyropush_field_electric_3d(gyropush_field** field, const char* ex, const char* ey, const char* ez) {
+  return create(__func__, field, [&] {
+    return gyropush_field{Field::electric(&required(ex, "ex"), &required(ey, "ey"), &required(ez, "ez")), {}};
+  });
+}
+
+int gyropush_field_magnetic(gyropush_field** field, const char* bx, const char* by, const char* bz) {
+  return create(__func__, field, [&] {
+    return gyropush_field{Field::magnetic(&required(bx, "bx"), &required(by, "by"), &required(bz, "bz")), {}};
+  });
+}
+
+int gyropush_field_sum(gyropush_field** field, const gyropush_field* a, const gyropush_field* b) {
+  return create(__func__, field,
+                [&] { return gyropush_field{required(a, "a").field + required(b, "b").field, {}}; });
 }
 
 int gyropush_grid_potential(gyropush_field** field, const gyropush_grid* grid) {
@@ -176,16 +203,51 @@ int gyropush_to_leapfrog(gyropush_pusher* pusher, const gyropush_particles* part
 int gyropush_model_warnings(gyropush_pusher* pusher, const gyropush_particles* particles,
                             const gyropush_field* field, double dt, int64_t steps, void* stream,
                             const char** text) {
-  thread_local std::string lines;
   return on_particles(__func__, pusher, particles, [&](const Pusher& self, const auto& view) {
     required(text, "text") = "";
-    lines.clear();
-    for (const Warning& warning :
-         model_warnings(self, view, required(field, "field").field, dt, steps, static_cast<Stream>(stream))) {
-      lines += (lines.empty() ? "" : "\n") + warning.message;
-    }
-    *text = lines.c_str();
+    *text = as_lines(
+        model_warnings(self, view, required(field, "field").field, dt, steps, static_cast<Stream>(stream)));
   });
+}
+
+int gyropush_push_interval(gyropush_pusher* pusher, const gyropush_particles* particles,
+                           const gyropush_field* field, const gyropush_interval* interval, void* stream) {
+  return on_particles(__func__, pusher, particles, [&](Pusher& self, const auto& view) {
+    self.push(view, required(field, "field").field, detail::to_interval(interval),
+              static_cast<Stream>(stream));
+  });
+}
+
+int gyropush_from_leapfrog_interval(gyropush_pusher* pusher, const gyropush_particles* particles,
+                                    const gyropush_field* field, const gyropush_interval* interval,
+                                    void* stream) {
+  return on_particles(__func__, pusher, particles, [&](Pusher& self, const auto& view) {
+    self.from_leapfrog(view, required(field, "field").field, detail::to_interval(interval),
+                       static_cast<Stream>(stream));
+  });
+}
+
+int gyropush_to_leapfrog_interval(gyropush_pusher* pusher, const gyropush_particles* particles,
+                                  const gyropush_field* field, const gyropush_interval* interval,
+                                  void* stream) {
+  return on_particles(__func__, pusher, particles, [&](Pusher& self, const auto& view) {
+    self.to_leapfrog(view, required(field, "field").field, detail::to_interval(interval),
+                     static_cast<Stream>(stream));
+  });
+}
+
+int gyropush_model_warnings_interval(gyropush_pusher* pusher, const gyropush_particles* particles,
+                                     const gyropush_field* field, const gyropush_interval* interval,
+                                     void* stream, const char** text) {
+  return on_particles(__func__, pusher, particles, [&](const Pusher& self, const auto& view) {
+    required(text, "text") = "";
+    *text = as_lines(model_warnings(self, view, required(field, "field").field, detail::to_interval(interval),
+                                    static_cast<Stream>(stream)));
+  });
+}
+
+int gyropush_interval_end(const gyropush_interval* interval, double* end) {
+  return guarded(__func__, [&] { required(end, "end") = detail::to_interval(interval).end(); });
 }
 
 int gyropush_get_report(const gyropush_pusher* pusher, gyropush_report* report) {
@@ -202,7 +264,10 @@ int gyropush_get_report(const gyropush_pusher* pusher, gyropush_report* report) 
                                  r.suggested_dt,
                                  r.most_substeps,
                                  r.highest_order,
-                                 static_cast<std::int32_t>(r.engine)};
+                                 static_cast<std::int32_t>(r.engine),
+                                 static_cast<std::int32_t>(r.method),
+                                 r.resolved_share,
+                                 r.field_values};
     std::memcpy(report, &filled, std::min(filled.size, sizeof(filled)));
   });
 }

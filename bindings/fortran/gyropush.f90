@@ -1,11 +1,13 @@
 !> The Fortran interface. Its subroutines are the C interface's functions, with the sizes of structs filled in.
 !> With the argument `stat` they return an error code, as ALLOCATE does; without it an error stops the program.
+!> A field that depends on t needs the argument `time`, the particles' own, which gyropush_push advances.
 module gyropush
   use, intrinsic :: iso_c_binding
   use gyropush_c
   use gyropush_views
   implicit none
-  private :: from_c, finish, steps_or_one, stream_or_null, sized_options, sized_particles, sized_array, sized_grid
+  private :: from_c, finish, steps_or_one, stream_or_null, sized_options, sized_particles, sized_array, sized_grid, &
+             interval_of
 
   type :: gyropush_pusher
     type(c_ptr), private :: handle = c_null_ptr
@@ -80,6 +82,13 @@ contains
     sized%size = c_sizeof(sized)
   end function
 
+  type(gyropush_interval) function interval_of(dt, time, steps) result(sized)
+    real(c_double), intent(in) :: dt, time
+    integer, intent(in), optional :: steps
+    sized = gyropush_interval(dt=dt, steps=steps_or_one(steps), time=time)
+    sized%size = c_sizeof(sized)
+  end function
+
   subroutine gyropush_pusher_from_epsilon(pusher, epsilon, options, stat)
     type(gyropush_pusher), intent(out) :: pusher
     real(c_double), intent(in) :: epsilon
@@ -114,6 +123,27 @@ contains
     character(len=*), intent(in) :: ex, ey
     integer, intent(out), optional :: stat
     call finish(c_field_electric(field%handle, trim(ex)//c_null_char, trim(ey)//c_null_char), stat)
+  end subroutine
+
+  subroutine gyropush_field_electric_3d(field, ex, ey, ez, stat)
+    type(gyropush_field), intent(out) :: field
+    character(len=*), intent(in) :: ex, ey, ez
+    integer, intent(out), optional :: stat
+    call finish(c_field_electric_3d(field%handle, trim(ex)//c_null_char, trim(ey)//c_null_char, trim(ez)//c_null_char), stat)
+  end subroutine
+
+  subroutine gyropush_field_magnetic(field, bx, by, bz, stat)
+    type(gyropush_field), intent(out) :: field
+    character(len=*), intent(in) :: bx, by, bz
+    integer, intent(out), optional :: stat
+    call finish(c_field_magnetic(field%handle, trim(bx)//c_null_char, trim(by)//c_null_char, trim(bz)//c_null_char), stat)
+  end subroutine
+
+  subroutine gyropush_field_sum(field, a, b, stat)
+    type(gyropush_field), intent(out) :: field
+    type(gyropush_field), intent(in) :: a, b
+    integer, intent(out), optional :: stat
+    call finish(c_field_sum(field%handle, a%handle, b%handle), stat)
   end subroutine
 
   subroutine gyropush_grid_potential(field, grid, stat)
@@ -152,23 +182,36 @@ contains
     call finish(c_update_electric(field%handle, sized_array(ex), sized_array(ey), stream_or_null(stream)), stat)
   end subroutine
 
-  subroutine gyropush_push(pusher, particles, field, dt, steps, stream, stat)
+  subroutine gyropush_push(pusher, particles, field, dt, steps, stream, stat, time)
     include "gyropush_push_arguments.inc"
     type(gyropush_field), intent(in) :: field
     integer, intent(in), optional :: steps
-    call finish(c_push(pusher%handle, sized_particles(particles), field%handle, dt, steps_or_one(steps), &
-                       stream_or_null(stream)), stat)
+    real(c_double), intent(inout), optional :: time
+    type(gyropush_interval) :: interval
+    integer(c_int) :: code
+    if (present(time)) then
+      interval = interval_of(dt, time, steps)
+      code = c_push_interval(pusher%handle, sized_particles(particles), field%handle, interval, stream_or_null(stream))
+      if (code == GYROPUSH_SUCCESS) code = c_interval_end(interval, time)
+    else
+      code = c_push(pusher%handle, sized_particles(particles), field%handle, dt, steps_or_one(steps), stream_or_null(stream))
+    end if
+    call finish(code, stat)
   end subroutine
 
-  subroutine gyropush_model_warnings(pusher, particles, field, dt, text, steps, stream, stat)
+  subroutine gyropush_model_warnings(pusher, particles, field, dt, text, steps, stream, stat, time)
     include "gyropush_push_arguments.inc"
     type(gyropush_field), intent(in) :: field
     character(len=:), allocatable, intent(out) :: text
     integer, intent(in), optional :: steps
+    real(c_double), intent(in), optional :: time
+    real(c_double) :: start
     type(c_ptr) :: lines
+    start = 0
+    if (present(time)) start = time
     lines = c_null_ptr
-    call finish(c_model_warnings(pusher%handle, sized_particles(particles), field%handle, dt, steps_or_one(steps), &
-                                 stream_or_null(stream), lines), stat)
+    call finish(c_model_warnings_interval(pusher%handle, sized_particles(particles), field%handle, &
+                                          interval_of(dt, start, steps), stream_or_null(stream), lines), stat)
     text = from_c(lines)
   end subroutine
 
@@ -179,16 +222,28 @@ contains
     call finish(c_push_jets(pusher%handle, sized_particles(particles), jets, dt, stream_or_null(stream)), stat)
   end subroutine
 
-  subroutine gyropush_from_leapfrog(pusher, particles, field, dt, stream, stat)
+  subroutine gyropush_from_leapfrog(pusher, particles, field, dt, stream, stat, time)
     include "gyropush_push_arguments.inc"
     type(gyropush_field), intent(in) :: field
-    call finish(c_from_leapfrog(pusher%handle, sized_particles(particles), field%handle, dt, stream_or_null(stream)), stat)
+    real(c_double), intent(in), optional :: time
+    if (present(time)) then
+      call finish(c_from_leapfrog_interval(pusher%handle, sized_particles(particles), field%handle, interval_of(dt, time), &
+                                           stream_or_null(stream)), stat)
+    else
+      call finish(c_from_leapfrog(pusher%handle, sized_particles(particles), field%handle, dt, stream_or_null(stream)), stat)
+    end if
   end subroutine
 
-  subroutine gyropush_to_leapfrog(pusher, particles, field, dt, stream, stat)
+  subroutine gyropush_to_leapfrog(pusher, particles, field, dt, stream, stat, time)
     include "gyropush_push_arguments.inc"
     type(gyropush_field), intent(in) :: field
-    call finish(c_to_leapfrog(pusher%handle, sized_particles(particles), field%handle, dt, stream_or_null(stream)), stat)
+    real(c_double), intent(in), optional :: time
+    if (present(time)) then
+      call finish(c_to_leapfrog_interval(pusher%handle, sized_particles(particles), field%handle, interval_of(dt, time), &
+                                         stream_or_null(stream)), stat)
+    else
+      call finish(c_to_leapfrog(pusher%handle, sized_particles(particles), field%handle, dt, stream_or_null(stream)), stat)
+    end if
   end subroutine
 
   subroutine gyropush_get_report(pusher, report, stat)

@@ -10,15 +10,19 @@ module gyropush_c
   integer(c_int32_t), parameter :: GYROPUSH_DOUBLE = 0, GYROPUSH_SINGLE = 1
   integer(c_int32_t), parameter :: GYROPUSH_OPEN = 0, GYROPUSH_PERIODIC = 1, GYROPUSH_ABSORBING = 2
   integer(c_int32_t), parameter :: GYROPUSH_NODAL = 0, GYROPUSH_COEFFICIENTS = 1
-  integer(c_int32_t), parameter :: GYROPUSH_LLEEI = 0, GYROPUSH_BORIS = 1, GYROPUSH_GUIDING_CENTRE = 2
+  integer(c_int32_t), parameter :: GYROPUSH_LLEEI = 0, GYROPUSH_BORIS = 1, GYROPUSH_GUIDING_CENTRE = 2, &
+                                   GYROPUSH_RING = 4, GYROPUSH_RUNGE_KUTTA = 5
   integer(c_int32_t), parameter :: GYROPUSH_AUTOMATIC = 0, GYROPUSH_SQUARING = 1, GYROPUSH_CUBLAS = 2, &
                                    GYROPUSH_EIGEN = 3, GYROPUSH_ACTION = 4, GYROPUSH_SPLIT = 5
+  real(c_double), parameter :: GYROPUSH_LIGHT_SPEED_SI = 299792458.0_c_double
 
   type, bind(c) :: gyropush_options
     integer(c_size_t) :: size = 0
     integer(c_int32_t) :: order = 0, engine = 0, method = 0, threads = 0, skip_accuracy_check = 0, boundary(2) = 0
     real(c_double) :: lower(2) = 0, upper(2) = 0, tolerance = 0
     integer(c_int64_t) :: max_substeps = 0, workspace_bytes = 0
+    integer(c_int32_t) :: z_boundary = 0
+    real(c_double) :: z_lower = 0, z_upper = 0, light_speed = 0
   end type
 
   type, bind(c) :: gyropush_column
@@ -32,6 +36,16 @@ module gyropush_c
     integer(c_int32_t) :: precision = 0, memory = 0
     type(gyropush_column) :: x = gyropush_column(), y = gyropush_column(), vx = gyropush_column(), &
                              vy = gyropush_column(), status = gyropush_column()
+    integer(c_int32_t) :: proper_velocity = 0
+    type(gyropush_column) :: z = gyropush_column(), vz = gyropush_column(), time = gyropush_column()
+  end type
+
+  type, bind(c) :: gyropush_interval
+    integer(c_size_t) :: size = 0
+    real(c_double) :: dt = 0
+    integer(c_int64_t) :: steps = 0
+    real(c_double) :: time = 0
+    integer(c_int64_t) :: steps_before = 0, steps_after = 0
   end type
 
   type, bind(c) :: gyropush_jets
@@ -61,8 +75,29 @@ module gyropush_c
     integer(c_int64_t) :: ok = 0, nonfinite = 0, outside = 0, inaccurate = 0, particle_steps = 0, handed_over = 0
     real(c_double) :: suggested_dt = 0
     integer(c_int64_t) :: most_substeps = 0
-    integer(c_int32_t) :: highest_order = 0, engine = 0
+    integer(c_int32_t) :: highest_order = 0, engine = 0, method = 0
+    real(c_double) :: resolved_share = 0
+    integer(c_int64_t) :: field_values = 0
   end type
+
+  abstract interface
+    integer(c_int) function gyropush_c_vector_field(field, x, y, z) bind(c)
+      import
+      type(c_ptr), intent(out) :: field
+      character(kind=c_char), intent(in) :: x(*), y(*), z(*)
+    end function
+    integer(c_int) function gyropush_c_over_interval(pusher, particles, field, interval, stream) bind(c)
+      import
+      type(c_ptr), value :: pusher, field, stream
+      type(gyropush_particles), intent(in) :: particles
+      type(gyropush_interval), intent(in) :: interval
+    end function
+  end interface
+  procedure(gyropush_c_vector_field), bind(c, name="gyropush_field_electric_3d") :: c_field_electric_3d
+  procedure(gyropush_c_vector_field), bind(c, name="gyropush_field_magnetic") :: c_field_magnetic
+  procedure(gyropush_c_over_interval), bind(c, name="gyropush_push_interval") :: c_push_interval
+  procedure(gyropush_c_over_interval), bind(c, name="gyropush_from_leapfrog_interval") :: c_from_leapfrog_interval
+  procedure(gyropush_c_over_interval), bind(c, name="gyropush_to_leapfrog_interval") :: c_to_leapfrog_interval
 
   interface
     type(c_ptr) function c_last_error() bind(c, name="gyropush_last_error")
@@ -148,14 +183,23 @@ module gyropush_c
       type(gyropush_particles), intent(in) :: particles
       real(c_double), value :: dt
     end function
-    integer(c_int) function c_model_warnings(pusher, particles, field, dt, steps, stream, text) &
-        bind(c, name="gyropush_model_warnings")
+    integer(c_int) function c_model_warnings_interval(pusher, particles, field, interval, stream, text) &
+        bind(c, name="gyropush_model_warnings_interval")
       import
       type(c_ptr), value :: pusher, field, stream
       type(gyropush_particles), intent(in) :: particles
-      real(c_double), value :: dt
-      integer(c_int64_t), value :: steps
+      type(gyropush_interval), intent(in) :: interval
       type(c_ptr), intent(inout) :: text
+    end function
+    integer(c_int) function c_interval_end(interval, end) bind(c, name="gyropush_interval_end")
+      import
+      type(gyropush_interval), intent(in) :: interval
+      real(c_double), intent(out) :: end
+    end function
+    integer(c_int) function c_field_sum(field, a, b) bind(c, name="gyropush_field_sum")
+      import
+      type(c_ptr), intent(out) :: field
+      type(c_ptr), value :: a, b
     end function
     integer(c_int) function c_get_report(pusher, report) bind(c, name="gyropush_get_report")
       import

@@ -13,20 +13,33 @@ contains
     real_column = column(c_loc(a(lbound(a, 1))), c_loc(a(min(lbound(a, 1) + 1, ubound(a, 1)))))
   end function
 
-  type(gyropush_particles) function real_particles(x, y, vx, vy, status) result(view)
+  type(gyropush_particles) function real_particles(x, y, vx, vy, status, z, vz) result(view)
     real(real_kind), pointer, intent(in) :: x(:), y(:), vx(:), vy(:)
     integer(c_int8_t), pointer, intent(in), optional :: status(:)
+    real(real_kind), pointer, intent(in), optional :: z(:), vz(:)
     view = without_states([shape(x, c_int64_t), shape(y, c_int64_t), shape(vx, c_int64_t), shape(vy, c_int64_t)], &
                           real_precision, status)
     if (view%count <= 0) return
     view%x = real_column(x); view%y = real_column(y); view%vx = real_column(vx); view%vy = real_column(vy)
+    if (present(z)) call add_column(z, view%z)
+    if (present(vz)) call add_column(vz, view%vz)
+  contains
+    subroutine add_column(a, place)
+      real(real_kind), pointer, intent(in) :: a(:)
+      type(gyropush_column), intent(inout) :: place
+      if (size(a, kind=c_int64_t) /= view%count) view%count = -1
+      if (view%count > 0) place = real_column(a)
+    end subroutine
   end function
 
-  type(gyropush_particles) function real_members(count, bytes_each, x, y, vx, vy, status) result(view)
+  type(gyropush_particles) function real_members(count, bytes_each, x, y, vx, vy, status, z, vz) result(view)
     integer, intent(in) :: count, bytes_each
     real(real_kind), pointer, intent(in) :: x, y, vx, vy
     integer(c_int8_t), pointer, intent(in), optional :: status
+    real(real_kind), pointer, intent(in), optional :: z, vz
     view = members(count, bytes_each, real_precision, [c_loc(x), c_loc(y), c_loc(vx), c_loc(vy)], status)
+    if (present(z)) view%z = gyropush_column(c_loc(z), bytes_each)
+    if (present(vz)) view%vz = gyropush_column(c_loc(vz), bytes_each)
   end function
 
   type(gyropush_array) function real_array(a) result(view)

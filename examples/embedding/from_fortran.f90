@@ -61,4 +61,37 @@ program from_fortran
 
   call gyropush_field_destroy(field)
   call gyropush_pusher_destroy(pusher)
+  call in_space()
+
+contains
+
+  ! Along a strong B, an electric field that grows with time.
+  subroutine in_space()
+    real(c_double), target :: r(3, 2), v(3, 2)
+    real(c_double) :: time
+    type(gyropush_field) :: electric, magnetic
+    r = 0
+    v = 1
+    time = 1
+    call gyropush_pusher_from_si(pusher, 0d0, 1d0, 1d0, gyropush_options(tolerance=1d-9))
+    ! [space]
+    call gyropush_field_electric_3d(electric, "t", "0", "0")
+    call gyropush_field_magnetic(magnetic, "1e4", "0", "0")
+    call gyropush_field_sum(field, electric, magnetic)
+    view = gyropush_view(r(1, :), r(2, :), v(1, :), v(2, :), z=r(3, :), vz=v(3, :))
+    call gyropush_push(pusher, view, field, dt=1d0, steps=2, time=time)  ! which advances time
+    ! [space]
+    call gyropush_get_report(pusher, report)
+    if (abs(r(1, 2) - 16 / 3d0) > 1d-9 .or. abs(norm2(v(2:3, 2)) - sqrt(2d0)) > 1d-9) error stop "the push in space is wrong"
+    if (abs(time - 3) > 0 .or. report%method /= GYROPUSH_RING) error stop "its time or its report is wrong"
+    call gyropush_to_leapfrog(pusher, view, field, 1d0, time=time)
+    if (abs(v(1, 1) - 3.5d0) > 1d-9) error stop "the shift back is wrong"
+    call gyropush_from_leapfrog(pusher, view, field, 1d0, time=time)
+    if (abs(v(1, 1) - 5) > 1d-9) error stop "the shift forward is wrong"
+
+    call gyropush_field_destroy(electric)
+    call gyropush_field_destroy(magnetic)
+    call gyropush_field_destroy(field)
+    call gyropush_pusher_destroy(pusher)
+  end subroutine
 end program

@@ -29,7 +29,13 @@ enum { GYROPUSH_HOST = 0, GYROPUSH_DEVICE = 1 };
 enum { GYROPUSH_DOUBLE = 0, GYROPUSH_SINGLE = 1 };
 enum { GYROPUSH_OPEN = 0, GYROPUSH_PERIODIC = 1, GYROPUSH_ABSORBING = 2 };
 enum { GYROPUSH_NODAL = 0, GYROPUSH_COEFFICIENTS = 1 };
-enum { GYROPUSH_LLEEI = 0, GYROPUSH_BORIS = 1, GYROPUSH_GUIDING_CENTRE = 2 };
+enum {
+  GYROPUSH_LLEEI = 0, /* being the default, it gives way to the ring method wherever it cannot serve */
+  GYROPUSH_BORIS = 1,
+  GYROPUSH_GUIDING_CENTRE = 2,
+  GYROPUSH_RING = 4,
+  GYROPUSH_RUNGE_KUTTA = 5
+};
 enum {
   GYROPUSH_AUTOMATIC = 0,
   GYROPUSH_SQUARING = 1,
@@ -38,6 +44,8 @@ enum {
   GYROPUSH_ACTION = 4,
   GYROPUSH_SPLIT = 5
 };
+
+#define GYROPUSH_LIGHT_SPEED_SI 299792458.0
 
 typedef struct gyropush_pusher gyropush_pusher;
 typedef struct gyropush_field gyropush_field;
@@ -56,6 +64,10 @@ typedef struct gyropush_options {
   double tolerance;
   int64_t max_substeps;
   int64_t workspace_bytes;
+  int32_t z_boundary;
+  double z_lower;
+  double z_upper;
+  double light_speed; /* 0 is no relativity */
 } gyropush_options;
 
 /* One number for each particle. A stride of 0 means contiguous. */
@@ -70,8 +82,20 @@ typedef struct gyropush_particles {
   int32_t precision;
   int32_t memory;
   gyropush_column x, y, vx, vy;
-  gyropush_column status; /* of uint8_t; may be null */
+  gyropush_column status;  /* of uint8_t; may be null */
+  int32_t proper_velocity; /* whether vx, vy and vz hold u = gamma v */
+  gyropush_column z, vz;   /* both or neither */
+  gyropush_column time;    /* of double; may be null */
 } gyropush_particles;
+
+/* Steps from a time on, which a field that depends on t needs. */
+typedef struct gyropush_interval {
+  size_t size;
+  double dt;
+  int64_t steps; /* 0 is none */
+  double time;
+  int64_t steps_before, steps_after;
+} gyropush_interval;
 
 /* In the particles' precision and memory. Coefficient n of particle i is
  * data[i * particle_stride + n * coefficient_stride]. */
@@ -115,6 +139,9 @@ typedef struct gyropush_report {
   int64_t most_substeps;
   int32_t highest_order;
   int32_t engine;
+  int32_t method;
+  double resolved_share;
+  int64_t field_values;
 } gyropush_report;
 
 const char* gyropush_version(void);
@@ -130,6 +157,10 @@ void gyropush_pusher_destroy(gyropush_pusher* pusher);
 
 int gyropush_field_potential(gyropush_field** field, const char* expression);
 int gyropush_field_electric(gyropush_field** field, const char* ex, const char* ey);
+int gyropush_field_electric_3d(gyropush_field** field, const char* ex, const char* ey, const char* ez);
+int gyropush_field_magnetic(gyropush_field** field, const char* bx, const char* by, const char* bz);
+/* It sees later updates of a grid among its terms, and outlives them. */
+int gyropush_field_sum(gyropush_field** field, const gyropush_field* a, const gyropush_field* b);
 int gyropush_grid_potential(gyropush_field** field, const gyropush_grid* grid);
 int gyropush_grid_electric(gyropush_field** field, const gyropush_grid* grid);
 void gyropush_field_destroy(gyropush_field* field);
@@ -153,6 +184,20 @@ int gyropush_to_leapfrog(gyropush_pusher* pusher, const gyropush_particles* part
 int gyropush_model_warnings(gyropush_pusher* pusher, const gyropush_particles* particles,
                             const gyropush_field* field, double dt, int64_t steps, void* stream,
                             const char** text);
+
+/* The same four from a time on. Begin the next push at the interval's end. */
+int gyropush_push_interval(gyropush_pusher* pusher, const gyropush_particles* particles,
+                           const gyropush_field* field, const gyropush_interval* interval, void* stream);
+int gyropush_from_leapfrog_interval(gyropush_pusher* pusher, const gyropush_particles* particles,
+                                    const gyropush_field* field, const gyropush_interval* interval,
+                                    void* stream);
+int gyropush_to_leapfrog_interval(gyropush_pusher* pusher, const gyropush_particles* particles,
+                                  const gyropush_field* field, const gyropush_interval* interval,
+                                  void* stream);
+int gyropush_model_warnings_interval(gyropush_pusher* pusher, const gyropush_particles* particles,
+                                     const gyropush_field* field, const gyropush_interval* interval,
+                                     void* stream, const char** text);
+int gyropush_interval_end(const gyropush_interval* interval, double* end);
 
 /* Set report->size first. It waits for the stream of the last push. */
 int gyropush_get_report(const gyropush_pusher* pusher, gyropush_report* report);

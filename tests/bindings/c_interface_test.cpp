@@ -2,6 +2,7 @@
 #include <gtest/gtest.h>
 
 #include <array>
+#include <cmath>
 #include <thread>
 
 #include "gyropush/gyropush.h"
@@ -13,6 +14,16 @@ testing::AssertionResult is_rejected(int code, const std::string& words) {
     return testing::AssertionSuccess();
   }
   return testing::AssertionFailure() << "code " << code << ", message " << gyropush_last_error();
+}
+
+/// x, y, vx and vy.
+gyropush_particles one_particle(double* state) {
+  gyropush_particles particles{};
+  particles.size = sizeof particles;
+  particles.count = 1;
+  for (gyropush_column* column : {&particles.x, &particles.y, &particles.vx, &particles.vy})
+    column->data = state++;
+  return particles;
 }
 
 TEST(CInterface, WrongCallsGiveACodeAndAMessage) {
@@ -28,15 +39,8 @@ TEST(CInterface, WrongCallsGiveACodeAndAMessage) {
   ASSERT_EQ(gyropush_field_electric(&field, "1", "0"), GYROPUSH_SUCCESS);
 
   std::array<double, 4> state{1, 2, 3, 4};
-  gyropush_particles particles{sizeof particles,
-                               1,
-                               GYROPUSH_DOUBLE,
-                               GYROPUSH_HOST,
-                               {state.data(), 0},
-                               {&state[1], 0},
-                               {&state[2], 0},
-                               {},
-                               {}};
+  gyropush_particles particles = one_particle(state.data());
+  particles.vy = {};
   EXPECT_TRUE(is_rejected(gyropush_push(pusher, &particles, field, 1, 1, nullptr), "vy is a null pointer"));
   particles.vy.data = &state[3];
   EXPECT_TRUE(
@@ -66,9 +70,7 @@ TEST(CInterface, WarningsComeAsText) {
   ASSERT_EQ(gyropush_pusher_from_si(&pusher, 1, 1, 1, nullptr), GYROPUSH_SUCCESS);
   ASSERT_EQ(gyropush_field_potential(&field, "0"), GYROPUSH_SUCCESS);
   std::array<double, 4> state{1, 2, 2e8, 4};
-  const gyropush_particles particles{
-      sizeof particles, 1, GYROPUSH_DOUBLE, GYROPUSH_HOST, {state.data(), 0}, {&state[1], 0}, {&state[2], 0},
-      {&state[3], 0},   {}};
+  const gyropush_particles particles = one_particle(state.data());
   const char* text = nullptr;
   ASSERT_EQ(gyropush_model_warnings(pusher, &particles, field, 1, 1, nullptr, &text), GYROPUSH_SUCCESS);
   EXPECT_NE(std::string(text).find("relativistic"), std::string::npos);
@@ -93,11 +95,71 @@ TEST(CInterface, AStructOfALaterReleaseIsTakenIfItsNewMembersAreZero) {
   EXPECT_TRUE(is_rejected(gyropush_pusher_from_epsilon(&pusher, 1, &grown.options), "does not have"));
 }
 
-TEST(CInterface, StructsHaveTheSizesOfTheFirstRelease) {
-  // If one grows, the old size must stay acceptable: see first_size.
-  EXPECT_EQ((std::array{sizeof(gyropush_options), sizeof(gyropush_particles), sizeof(gyropush_jets),
-                        sizeof(gyropush_grid), sizeof(gyropush_array), sizeof(gyropush_report)}),
-            (std::array<std::size_t, 6>{96, 104, 40, 120, 56, 80}));
+TEST(CInterface, StructsOfTheFirstReleaseAreTakenAndNothingBeyondThemIsTouched) {
+  EXPECT_EQ((std::array{sizeof(gyropush_jets), sizeof(gyropush_grid), sizeof(gyropush_array)}),
+            (std::array<std::size_t, 3>{40, 120, 56}));
+  gyropush_options options{};
+  options.size = 96;
+  options.light_speed = -1;
+  std::array<double, 4> state{1, 2, 3, 4};
+  gyropush_particles particles = one_particle(state.data());
+  particles.size = 104;
+  particles.z.data = state.data();
+  gyropush_report report{};
+  report.size = 80;
+  report.method = -1;
+
+  gyropush_pusher* pusher = nullptr;
+  gyropush_field* field = nullptr;
+  ASSERT_EQ(gyropush_pusher_from_epsilon(&pusher, 1, &options), GYROPUSH_SUCCESS);
+  ASSERT_EQ(gyropush_field_potential(&field, "x"), GYROPUSH_SUCCESS);
+  EXPECT_EQ(gyropush_push(pusher, &particles, field, 1, 1, nullptr), GYROPUSH_SUCCESS);
+  EXPECT_EQ(gyropush_get_report(pusher, &report), GYROPUSH_SUCCESS);
+  EXPECT_EQ(report.ok, 1);
+  EXPECT_EQ(report.method, -1);
+  gyropush_field_destroy(field);
+  gyropush_pusher_destroy(pusher);
+}
+
+TEST(CInterface, APushInSpaceWithRelativityAndTime) {
+  gyropush_options options{};
+  options.size = sizeof options;
+  options.light_speed = 1;
+  gyropush_pusher* pusher = nullptr;
+  std::array<gyropush_field*, 3> fields{};
+  auto& [electric, magnetic, both] = fields;
+  ASSERT_EQ(gyropush_pusher_from_si(&pusher, 0, 1, 1, &options), GYROPUSH_SUCCESS);
+  ASSERT_EQ(gyropush_field_electric_3d(&electric, "0", "0", "t"), GYROPUSH_SUCCESS);
+  ASSERT_EQ(gyropush_field_magnetic(&magnetic, "0", "0", "1e4"), GYROPUSH_SUCCESS);
+  ASSERT_EQ(gyropush_field_sum(&both, electric, magnetic), GYROPUSH_SUCCESS);
+  std::array<double, 7> state{0, 0, 3, 0};
+  auto& [x, y, ux, uy, z, uz, time] = state;
+  gyropush_particles particles = one_particle(state.data());
+  particles.z.data = &z;
+  particles.vz.data = &uz;
+  particles.time.data = &time;
+  particles.proper_velocity = 1;
+
+  EXPECT_TRUE(is_rejected(gyropush_push(pusher, &particles, both, 1, 1, nullptr), "depends on t"));
+  const gyropush_interval interval{sizeof interval, 0.5, 2, 3, 0, 0};
+  const char* text = nullptr;
+  ASSERT_EQ(gyropush_model_warnings_interval(pusher, &particles, both, &interval, nullptr, &text),
+            GYROPUSH_SUCCESS);
+  EXPECT_STREQ(text, "");
+  ASSERT_EQ(gyropush_push_interval(pusher, &particles, both, &interval, nullptr), GYROPUSH_SUCCESS);
+  EXPECT_NEAR(uz, 3.5, 1e-9);
+  EXPECT_NEAR(std::hypot(ux, uy), 3, 1e-9);
+  EXPECT_EQ(time, 1);
+  gyropush_report report{};
+  report.size = sizeof report;
+  ASSERT_EQ(gyropush_get_report(pusher, &report), GYROPUSH_SUCCESS);
+  EXPECT_EQ(report.method, GYROPUSH_RING);
+  EXPECT_GT(report.field_values, 0);
+  EXPECT_EQ(gyropush_interval_end(&interval, &time), GYROPUSH_SUCCESS);
+  EXPECT_EQ(time, 4);
+
+  for (gyropush_field* field : fields) gyropush_field_destroy(field);
+  gyropush_pusher_destroy(pusher);
 }
 
 }  // namespace
