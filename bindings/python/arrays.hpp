@@ -6,6 +6,7 @@
 #include <nanobind/ndarray.h>
 
 #include <optional>
+#include <utility>
 
 #include "gyropush/detail/message.hpp"
 #include "gyropush/gyropush.hpp"
@@ -107,12 +108,16 @@ class OnDeviceOf {
 /// The arrays of a push, checked once.
 class Particles {
  public:
-  Particles(nb::handle x, nb::handle y, nb::handle vx, nb::handle vy, nb::handle status)
+  Particles(nb::handle x, nb::handle y, nb::handle vx, nb::handle vy, nb::handle status, nb::handle z,
+            nb::handle vz, bool is_proper)
       : x_(x, "x", 1, true),
         y_(y, "y", 1, true),
         vx_(vx, "vx", 1, true),
         vy_(vy, "vy", 1, true),
-        status_(status, "status", 1, true) {
+        status_(status, "status", 1, true),
+        is_proper_(is_proper) {
+    if (z.is_none() != vz.is_none()) reject("give both z and vz, or neither");
+    if (!z.is_none()) normal_.emplace(Array(z, "z", 1, true), Array(vz, "vz", 1, true));
     with_view([](const auto& /*view*/) {});
   }
 
@@ -120,12 +125,17 @@ class Particles {
   template <class Body>
   void with_view(Body body) const {
     x_.with_precision([&]<class Real>(Real /*tag*/) {
-      const ParticleView<Real> view{x_.length(),          x_.column<Real>(x_),
-                                    y_.column<Real>(x_),  vx_.column<Real>(x_),
-                                    vy_.column<Real>(x_), status_.column<Status, std::uint8_t>(x_),
-                                    x_.memory()};
+      ParticleView<Real> view{x_.length(),          x_.column<Real>(x_),
+                              y_.column<Real>(x_),  vx_.column<Real>(x_),
+                              vy_.column<Real>(x_), status_.column<Status, std::uint8_t>(x_),
+                              x_.memory()};
+      if (normal_) {
+        view.z = normal_->first.column<Real>(x_);
+        view.vz = normal_->second.column<Real>(x_);
+      }
+      view.proper_velocity = is_proper_;
       const OnDeviceOf device(x_);
-      body(view);
+      body(std::as_const(view));
     });
   }
 
@@ -135,6 +145,8 @@ class Particles {
   Array vx_;
   Array vy_;
   Array status_;
+  bool is_proper_;
+  std::optional<std::pair<Array, Array>> normal_;
 };
 
 }  // namespace gyropush::python

@@ -11,7 +11,8 @@ from . import _core
 from ._core import BackendUnavailable, DeviceError, InvalidInput
 from ._fields import Field, Grid, GridField
 from ._particles import Particles, Status, Trajectory, maxwellian
-from ._pusher import Absorbing, ModelWarning, ParticleWarning, Periodic, Pusher, Report, Thresholds
+from ._pusher import Absorbing, ModelWarning, Periodic, Pusher, Thresholds
+from ._report import ParticleWarning, Report
 from ._system import System, info
 
 __version__ = _core.version()

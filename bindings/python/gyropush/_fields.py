@@ -11,27 +11,65 @@ from ._particles import ready_on
 Pair = tuple[float, float]
 
 
+def broadcast(*arrays: ArrayLike) -> tuple[NDArray[np.float64], ...]:
+    return tuple(np.broadcast_arrays(*(np.asarray(array, dtype=np.float64) for array in arrays)))
+
+
 class Field:
-    """An electric field. Make one with `potential` or `electric`, or see GridField."""
+    """E, and optionally B. Make one with `potential`, `electric` or `magnetic`, or see GridField.
+
+    Expressions are in x, y, z and t. Fields add: `Field.magnetic(...) + Field.potential(...)`.
+    """
 
     def __init__(self, native: _core.Field) -> None:
         self._native = native
 
     @staticmethod
     def potential(expression: str, constants: Mapping[str, float] | None = None) -> "Field":
-        """E is minus the gradient of this expression in x and y."""
+        """E is minus the gradient of this expression."""
         return Field(_core.Field.potential(expression, dict(constants or {})))
 
     @staticmethod
-    def electric(ex: str = "0", ey: str = "0", constants: Mapping[str, float] | None = None) -> "Field":
-        """The components of E, as expressions in x and y."""
-        return Field(_core.Field.electric(ex, ey, dict(constants or {})))
+    def electric(
+        ex: str = "0",
+        ey: str = "0",
+        ez: str | Mapping[str, float] | None = None,
+        constants: Mapping[str, float] | None = None,
+    ) -> "Field":
+        """The components of E. For a field in the plane, the constants may stand in the place of ez."""
+        if isinstance(ez, str):
+            return Field(_core.Field.electric(ex, ey, ez, dict(constants or {})))
+        return Field(_core.Field.electric(ex, ey, "0", dict(ez or {}) | dict(constants or {})))
 
-    def potential_at(self, x: ArrayLike, y: ArrayLike) -> NDArray[np.float64]:
+    @staticmethod
+    def magnetic(
+        bx: str = "0", by: str = "0", bz: str = "0", constants: Mapping[str, float] | None = None
+    ) -> "Field":
+        """The components of B. A pusher that has an epsilon divides them by it."""
+        return Field(_core.Field.magnetic(bx, by, bz, dict(constants or {})))
+
+    def __add__(self, other: "Field") -> "Field":
+        """At most one term may be a GridField, and the sum sees its later updates."""
+        if not isinstance(other, Field):
+            return NotImplemented
+        return Field(self._native.plus(other._native))
+
+    def at(
+        self, x: ArrayLike, y: ArrayLike, z: ArrayLike = 0.0, t: ArrayLike = 0.0
+    ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """E and B at these points. The last axis of each holds the components."""
+        xs, ys, zs, ts = broadcast(x, y, z, t)
+        values = np.empty((*xs.shape, 6))
+        self._native.values_at(xs.flatten(), ys.flatten(), zs.flatten(), ts.flatten(), values.reshape(-1))
+        return values[..., :3], values[..., 3:]
+
+    def potential_at(
+        self, x: ArrayLike, y: ArrayLike, z: ArrayLike = 0.0, t: float = 0.0
+    ) -> NDArray[np.float64]:
         """The potential at these points, for a field that has one."""
-        xs, ys = np.broadcast_arrays(np.asarray(x, dtype=np.float64), np.asarray(y, dtype=np.float64))
+        xs, ys, zs = broadcast(x, y, z)
         values = np.empty(xs.size)
-        self._native.potential_at(xs.flatten(), ys.flatten(), values)
+        self._native.potential_at(xs.flatten(), ys.flatten(), zs.flatten(), t, values)
         return values.reshape(xs.shape)
 
 

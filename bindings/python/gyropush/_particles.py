@@ -63,20 +63,39 @@ class Particles:
 
     They are one-dimensional, all float64 or all float32, with any strides: NumPy arrays for the CPU, and
     CuPy or PyTorch ones for a GPU. `status` is uint8, and starts as all Status.OK if it is not given.
+
+    Without `z` and `vz` the particles stay in the plane. With `proper_velocity` the velocities are u = gamma v.
+    `clock` is their time, which each push advances.
     """
 
-    def __init__(self, x: Any, y: Any, vx: Any, vy: Any, status: Any = None) -> None:
-        refuse_unpushable(x=x, y=y, vx=vx, vy=vy, status=status)
-        self.x, self.y, self.vx, self.vy = x, y, vx, vy
+    def __init__(
+        self,
+        x: Any,
+        y: Any,
+        vx: Any,
+        vy: Any,
+        status: Any = None,
+        *,
+        z: Any = None,
+        vz: Any = None,
+        proper_velocity: bool = False,
+    ) -> None:
+        refuse_unpushable(x=x, y=y, vx=vx, vy=vy, status=status, z=z, vz=vz)
+        self.x, self.y, self.z, self.vx, self.vy, self.vz = x, y, z, vx, vy, vz
         self.status = zero_statuses(x) if status is None else status
+        self.proper_velocity = proper_velocity
+        self.clock = 0.0
         self._native()  # so that a wrong array fails here
 
     def __len__(self) -> int:
         return len(self.x)
 
+    def _arrays(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in ("x", "y", "vx", "vy", "status", "z", "vz")}
+
     def _native(self, stream: int | None = None) -> _core.Particles:
-        arrays = self.x, self.y, self.vx, self.vy, self.status
-        return _core.Particles(*(ready_on(stream, array) for array in arrays))
+        x, y, vx, vy, status, z, vz = (ready_on(stream, array) for array in self._arrays().values())
+        return _core.Particles(x, y, vx, vy, status, z, vz, self.proper_velocity)
 
 
 def on_host(array: Any) -> NDArray[Any]:
@@ -95,6 +114,9 @@ class Trajectory:
     vx: NDArray[Any]
     vy: NDArray[Any]
     status: NDArray[np.uint8]
+    z: NDArray[Any] | None = None
+    vz: NDArray[Any] | None = None
+    proper_velocity: bool = False
 
 
 def maxwellian(
@@ -103,11 +125,20 @@ def maxwellian(
     seed: int = 1,
     x_range: Pair = (0.0, 1.0),
     y_range: Pair = (0.0, 1.0),
+    z_range: Pair | None = None,
     thermal_speed: float = 1.0,
-    drift: Pair = (0.0, 0.0),
+    drift: Pair | tuple[float, float, float] = (0.0, 0.0),
     dtype: DTypeLike = np.float64,
 ) -> Particles:
-    """Positions uniform in a box, and normal velocities: the particles of `gyropush generate`."""
-    particles = Particles(*np.empty((4, count), dtype))
-    _core.fill_maxwellian(particles._native(), seed, x_range, y_range, thermal_speed, drift)
+    """Positions uniform in a box, and normal velocities: the particles of `gyropush generate`.
+
+    With a `z_range` they have z and vz, and the drift may have a third component.
+    """
+    if len(drift) != 2 and (z_range is None or len(drift) != 3):
+        raise _core.InvalidInput("drift has two components, or with a z_range three")
+    x, y, vx, vy, *normal = np.empty((4 if z_range is None else 6, count), dtype)
+    z, vz = normal or (None, None)
+    particles = Particles(x, y, vx, vy, z=z, vz=vz)
+    box = x_range, y_range, (0.0, 1.0) if z_range is None else z_range
+    _core.fill_maxwellian(particles._native(), seed, box, thermal_speed, (*drift, 0.0)[:3])
     return particles

@@ -1,11 +1,8 @@
 import math
-import signal
-import threading
-import time
 import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass
+from time import perf_counter
 from typing import Any, Literal
 
 import numpy as np
@@ -14,13 +11,11 @@ from numpy.typing import NDArray
 from . import _core
 from ._fields import Field
 from ._particles import Particles, Status, Trajectory, on_host
+from ._progress import counting, deferred_interrupt
+from ._report import Report, warn_of
 
 SECONDS_A_CALL = 0.1
 """Steps go to the library in calls of about this long. Between them the bar moves, and Ctrl-C is heard."""
-
-
-class ParticleWarning(UserWarning):
-    """Some particles are not OK after a push."""
 
 
 class ModelWarning(UserWarning):
@@ -41,25 +36,6 @@ class Absorbing:
 
     lower: float
     upper: float
-
-
-@dataclass(frozen=True)
-class Report:
-    counts: dict[Status, int]
-    engine: str
-    particle_steps: int
-    handed_over: int
-    """The steps that another engine took."""
-    suggested_dt: float | None
-    """If steps were too long to be trusted, a dt to try next."""
-
-    def _followed_by(self, later: "Report") -> "Report":
-        return replace(
-            later,
-            particle_steps=self.particle_steps + later.particle_steps,
-            handed_over=self.handed_over + later.handed_over,
-            suggested_dt=min(filter(None, (self.suggested_dt, later.suggested_dt)), key=abs, default=None),
-        )
 
 
 @dataclass(frozen=True)
@@ -86,56 +62,21 @@ def to_dynamics(
 ) -> _core.Dynamics:
     if epsilon is not None and bz is None and charge is None and mass is None:
         return _core.Dynamics.from_epsilon(epsilon)
-    if epsilon is None and bz is not None and charge is not None and mass is not None:
-        return _core.Dynamics.from_si(bz, charge, mass)
-    raise _core.InvalidInput("give either epsilon, or all of bz, charge and mass")
-
-
-@contextmanager
-def counting(steps: int, progress: bool) -> Iterator[Callable[[int], object]]:
-    if not progress:
-        yield lambda _: None
-        return
-    from tqdm.auto import tqdm
-
-    with tqdm(total=steps, unit="step") as bar:
-        yield bar.update
-
-
-@contextmanager
-def deferred_interrupt() -> Iterator[list[int]]:
-    """Notes Ctrl-C in a list instead of raising it, so that the count of steps is never in doubt."""
-    heard: list[int] = []
-    is_ours = (
-        threading.current_thread() is threading.main_thread()
-        and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    if epsilon is None and charge is not None and mass is not None:
+        return _core.Dynamics.from_si(bz or 0.0, charge, mass)
+    raise _core.InvalidInput(
+        "give either epsilon, or charge and mass, with bz unless the field has its own B"
     )
-    if is_ours:
-        signal.signal(signal.SIGINT, lambda number, _: heard.append(number))
-    try:
-        yield heard
-    finally:
-        if is_ours:
-            signal.signal(signal.SIGINT, signal.default_int_handler)
-
-
-def warn_of(report: Report) -> None:
-    """Leaving through a boundary is no trouble."""
-    nonfinite, inaccurate = report.counts[Status.NONFINITE], report.counts[Status.INACCURATE]
-    if nonfinite or inaccurate:
-        advice = f"; dt={report.suggested_dt:.2g} is the step to try next" if report.suggested_dt else ""
-        warnings.warn(
-            f"{nonfinite} particles are nonfinite and {inaccurate} inaccurate{advice}",
-            ParticleWarning,
-            stacklevel=3,
-        )
 
 
 class Pusher:
-    """Advances particles of one species, in the paper's units (`epsilon`) or in SI (`bz`, `charge`, `mass`).
+    """Advances particles of one species, in the paper's units (`epsilon`) or in SI (`charge`, `mass`).
 
-    With a `tolerance`, the error in position allowed over one call of `push` or `trajectory`, each particle
-    gets its own order and substeps.
+    B is the field's own, over epsilon if there is one. In a field that has none it is `bz` or 1 / epsilon,
+    along z. `relativistic` takes the speed of light in SI, and `light_speed` in any units.
+
+    The method "auto" is LLEEI for fixed steps of a planar problem, and the ring method for all else.
+    `tolerance` is the error in position allowed over one call of `push` or `trajectory`.
     """
 
     def __init__(
@@ -145,31 +86,41 @@ class Pusher:
         bz: float | None = None,
         charge: float | None = None,
         mass: float | None = None,
+        relativistic: bool = False,
+        light_speed: float | None = None,
         order: int = 4,
         engine: Literal["auto", "squaring", "cublas", "eigen", "action", "split"] = "auto",
-        method: Literal["lleei", "boris", "guiding-centre"] = "lleei",
+        method: Literal["auto", "lleei", "ring", "runge-kutta", "boris", "guiding-centre"] = "auto",
         tolerance: float | None = None,
-        max_substeps: int = 65536,
+        max_substeps: int = 2**22,
         x_boundary: Periodic | Absorbing | None = None,
         y_boundary: Periodic | Absorbing | None = None,
+        z_boundary: Periodic | Absorbing | None = None,
         check_accuracy: bool = True,
         threads: int = 0,
     ) -> None:
         if tolerance is not None and not tolerance > 0:
             raise _core.InvalidInput(f"tolerance must be positive, but is {tolerance}")
         self._dynamics = to_dynamics(epsilon, bz, charge, mass)
+        if light_speed is not None:
+            self._dynamics = self._dynamics.with_light_speed(light_speed)
+        elif relativistic:
+            self._dynamics = self._dynamics.relativistic()
         self._tolerance = tolerance or 0.0
-        walls = to_wall(x_boundary), to_wall(y_boundary)
-        dynamics = self._dynamics
-
-        def make(tolerance: float) -> _core.Pusher:
-            return _core.Pusher(
-                dynamics, order, engine, method, threads, tolerance, max_substeps, check_accuracy, walls
-            )
-
-        self._make = make
-        self._native = make(self._tolerance)
+        walls = to_wall(x_boundary), to_wall(y_boundary), to_wall(z_boundary)
+        self._native = _core.Pusher(
+            self._dynamics,
+            order,
+            engine,
+            method,
+            threads,
+            self._tolerance,
+            max_substeps,
+            check_accuracy,
+            walls,
+        )
         self._is_si = epsilon is None
+        self._has_b = epsilon is not None or bz is not None
         self._watched: object = None
         self._pushes = 0
         self._told: set[int] = set()
@@ -181,19 +132,22 @@ class Pusher:
         dt: float,
         steps: int = 1,
         *,
+        time: float | None = None,
         progress: bool = False,
         stream: int | None = None,
     ) -> Report:
         """Takes `steps` steps of `dt`, in place, without holding the GIL. They are done on return.
 
+        `time` is that of the start; without it the particles go on from their `clock`.
         Ctrl-C stops between steps, with all particles at the same one; the KeyboardInterrupt says which.
         `stream` is the handle of a CUDA stream, for arrays on a GPU.
         """
+        self._set_out(particles, field, time)
         is_due = self._is_look_due(particles, field, dt, steps)
         if is_due:
             self._warn_of_model(particles, field, dt, steps, stream)
         with counting(steps, progress) as count:
-            report = self._advance(self._native, particles._native(stream), field, dt, steps, stream, count)
+            report = self._advance(particles, field, dt, (0, steps, 0), stream, count)
         if is_due and steps > 1:
             self._warn_of_model(particles, field, dt, steps, stream)
         warn_of(report)
@@ -207,36 +161,50 @@ class Pusher:
         steps: int,
         *,
         every: int = 1,
+        time: float | None = None,
         progress: bool = False,
         stream: int | None = None,
     ) -> Trajectory:
         """Pushes like `push`, and keeps the state at the start, every so many steps, and at the end."""
         if steps < 0 or every < 1:
             raise _core.InvalidInput(f"steps is {steps} and every is {every}; they must be at least 0 and 1")
+        self._set_out(particles, field, time)
         marks = np.append(np.arange(0, steps, every), steps)
-        native = self._make(self._tolerance / max(1, len(marks) - 1)) if self._tolerance else self._native
-        arrays = particles.x, particles.y, particles.vx, particles.vy, particles.status
-        kept = [np.empty((len(marks), len(particles)), on_host(array[:0]).dtype) for array in arrays]
-        report = None
+        times = particles.clock + marks * float(dt)
+        arrays = {name: array for name, array in particles._arrays().items() if array is not None}
+        kept = {
+            name: np.empty((len(marks), len(particles)), on_host(a[:0]).dtype) for name, a in arrays.items()
+        }
+        report, done = None, 0
         self._warn_of_model(particles, field, dt, steps, stream)
         with counting(steps, progress) as count:
-            for row, stretch in enumerate(np.diff(marks, prepend=0)):
-                part = self._advance(
-                    native, particles._native(stream), field, dt, int(stretch), stream, count
-                )
-                report = report._followed_by(part) if report else part
-                for store, array in zip(kept, arrays, strict=True):
-                    store[row] = on_host(array)
+            for row, mark in enumerate(marks.tolist()):
+                part = self._advance(particles, field, dt, (done, mark - done, steps - mark), stream, count)
+                report = report._followed_by(part, 1 - done / mark) if report else part
+                done = mark
+                for name, array in arrays.items():
+                    kept[name][row] = on_host(array)
         self._warn_of_model(particles, field, dt, steps, stream)
         if report:
             warn_of(report)
-        return Trajectory(marks * float(dt), *kept)
+        return Trajectory(times, **kept, proper_velocity=particles.proper_velocity)
 
     def energy(self, states: Particles | Trajectory, field: Field) -> NDArray[np.float64]:
-        """m v^2 / 2 + q potential, for each particle or each point of a trajectory."""
-        x, y, vx, vy = (on_host(a).astype(np.float64) for a in (states.x, states.y, states.vx, states.vy))
-        total: NDArray[np.float64] = self._dynamics.mass * (vx**2 + vy**2) / 2
-        return total + self._dynamics.charge * field.potential_at(x, y)
+        """The kinetic energy plus q potential, for each particle or each point of a trajectory."""
+        x, y, z, vx, vy, vz = (
+            np.zeros(states.x.shape) if a is None else on_host(a).astype(np.float64)
+            for a in (states.x, states.y, states.z, states.vx, states.vy, states.vz)
+        )
+        if isinstance(states, Trajectory):
+            potential = np.array([field.potential_at(*row) for row in zip(x, y, z, states.time, strict=True)])
+        else:
+            potential = field.potential_at(x, y, z, states.clock)
+        squared = vx**2 + vy**2 + vz**2
+        if not states.proper_velocity and math.isfinite(self._dynamics.light_speed):
+            squared /= 1 - squared / self._dynamics.light_speed**2
+        gamma = np.sqrt(1 + squared / self._dynamics.light_speed**2)
+        total: NDArray[np.float64] = self._dynamics.mass * squared / (1 + gamma)
+        return total + self._dynamics.charge * potential
 
     def thresholds(self, particles: Particles, field: Field, duration: float) -> Thresholds:
         """The paper's c1 epsilon and c2, from up to 256 of the orbits. The particles do not change."""
@@ -249,6 +217,14 @@ class Pusher:
             *_core.thresholds(Particles(*sample)._native(), field._native, self._dynamics, duration)
         )
 
+    def _set_out(self, particles: Particles, field: Field, time: float | None) -> None:
+        if not self._has_b and not field._native.has_magnetic_part:
+            raise _core.InvalidInput(
+                "there is no magnetic field: add Field.magnetic, or give bz, which may be 0"
+            )
+        if time is not None:
+            particles.clock = float(time)
+
     def _is_look_due(self, particles: Particles, field: Field, dt: float, steps: int) -> bool:
         """In a loop of like pushes, the 1st, 2nd, 4th and so on: the look then costs next to nothing."""
         kind = id(particles), id(field), math.frexp(dt)[1], steps
@@ -260,7 +236,8 @@ class Pusher:
         self, particles: Particles, field: Field, dt: float, steps: int, stream: int | None
     ) -> None:
         """A pusher tells of each concern once."""
-        found = self._native.warnings(particles._native(stream), field._native, dt, steps, stream or 0)
+        interval = _core.Interval(dt, steps, particles.clock, 0, 0)
+        found = self._native.warnings(particles._native(stream), field._native, interval, stream or 0)
         for concern, message in found:
             if concern not in self._told:
                 self._told.add(concern)
@@ -268,15 +245,17 @@ class Pusher:
 
     def _advance(
         self,
-        native: _core.Pusher,
-        particles: _core.Particles,
+        particles: Particles,
         field: Field,
         dt: float,
-        steps: int,
+        stretch: tuple[int, int, int],
         stream: int | None,
         count: Callable[[int], object],
     ) -> Report:
-        # A tolerance is for a whole push, which then cannot be cut.
+        """`stretch` counts the steps of the run before these, these, and those after."""
+        before, steps, after = stretch
+        native = particles._native(stream)
+        # Whether a tolerance is met is judged call by call, which must not depend on the clock.
         size = steps if self._tolerance else min(steps, 1)
         done, report = 0, None
         with deferred_interrupt() as interrupted:
@@ -284,17 +263,22 @@ class Pusher:
                 if interrupted:
                     raise KeyboardInterrupt(f"the particles have taken {done} of {steps} steps")
                 size = min(size, steps - done)
-                start = time.perf_counter()
-                counts, engine, work, handed_over, suggested = native.push(
-                    particles, field._native, dt, size, stream or 0
+                interval = _core.Interval(
+                    dt, size, particles.clock, before + done, after + steps - done - size
                 )
+                start = perf_counter()
+                counts, engine, work, handed_over, suggested, method, resolved, values = self._native.push(
+                    native, field._native, interval, stream or 0
+                )
+                statuses = dict(zip(Status, counts, strict=True))
                 part = Report(
-                    dict(zip(Status, counts, strict=True)), engine, work, handed_over, suggested or None
+                    statuses, engine, work, handed_over, suggested or None, method, resolved, values
                 )
-                report = report._followed_by(part) if report else part
                 done += size
+                report = report._followed_by(part, size / done) if report else part
+                particles.clock = interval.end()
                 count(size)
-                size *= 2 if time.perf_counter() - start < SECONDS_A_CALL else 1
+                size *= 2 if perf_counter() - start < SECONDS_A_CALL else 1
         if interrupted:
             raise KeyboardInterrupt(f"the particles have taken all {steps} steps")
         return report

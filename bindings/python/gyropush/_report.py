@@ -1,0 +1,49 @@
+import warnings
+from dataclasses import dataclass, replace
+
+from ._particles import Status
+
+
+class ParticleWarning(UserWarning):
+    """Some particles are not OK after a push."""
+
+
+@dataclass(frozen=True)
+class Report:
+    counts: dict[Status, int]
+    engine: str
+    particle_steps: int
+    handed_over: int
+    """The steps that another engine took."""
+    suggested_dt: float | None
+    """If steps were too long to be trusted, a dt to try next."""
+    method: str = "lleei"
+    resolved_share: float = 0.0
+    """The share of the particles' time that Runge-Kutta took, in steps that resolve the gyration."""
+    field_values: int = 0
+    """The points at which ring or runge-kutta found the field: a measure of their work."""
+
+    def _followed_by(self, later: "Report", later_share: float) -> "Report":
+        """`later_share` is the later push's part of the two's time."""
+        return replace(
+            later,
+            particle_steps=self.particle_steps + later.particle_steps,
+            handed_over=self.handed_over + later.handed_over,
+            resolved_share=self.resolved_share + (later.resolved_share - self.resolved_share) * later_share,
+            field_values=self.field_values + later.field_values,
+            suggested_dt=min(filter(None, (self.suggested_dt, later.suggested_dt)), key=abs, default=None),
+        )
+
+
+def warn_of(report: Report) -> None:
+    """Leaving through a boundary is no trouble."""
+    nonfinite, inaccurate = report.counts[Status.NONFINITE], report.counts[Status.INACCURATE]
+    if nonfinite or inaccurate:
+        advice = f"; dt={report.suggested_dt:.2g} is the step to try next" if report.suggested_dt else ""
+        if inaccurate and report.field_values:
+            advice = "; the accuracy was out of reach within max_substeps, or in this precision"
+        warnings.warn(
+            f"{nonfinite} particles are nonfinite and {inaccurate} inaccurate{advice}",
+            ParticleWarning,
+            stacklevel=3,
+        )
