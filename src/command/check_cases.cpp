@@ -110,7 +110,7 @@ CheckCase tolerance_case() {
                        1,
                        {1.0 / 3, 0.25, 0.4, 0.6},
                        {0.35232754879316081, 0.22159346599724153, -0.23411030912284078, 0.67825601351392362}};
-  return {"tolerance 1e-10", {push}, 1e-6, std::nullopt, 3};
+  return {"ring, to 1e-10", {push}, 1e-6, std::nullopt, 3};
 }
 
 /// A step across a trough that the jet at its start does not show. Only its status is known.
@@ -136,6 +136,50 @@ CheckCase classical_case(Method method, double dt, const State<double>& end) {
           0};
 }
 
+/// From the equator of a dipole. The end is x, y, z, vx, vy and vz.
+KnownPush in_dipole(const Dynamics& dynamics, Method method, double dt, std::int64_t steps,
+                    const std::array<double, 6>& end) {
+  const Field dipole = Field::magnetic("-3*x*z / (x^2+y^2+z^2)^2.5", "-3*y*z / (x^2+y^2+z^2)^2.5",
+                                       "(x^2+y^2-2*z^2) / (x^2+y^2+z^2)^2.5");
+  const auto [x, y, z, vx, vy, vz] = end;
+  return {dynamics,         dipole,         {.method = method}, dt,       steps,
+          {1, 0, 0.3, 0.6}, {x, y, vx, vy}, Status::ok,         {0, 0.5}, {z, vz}};
+}
+
+/// The ends are by a Taylor method in extended precision.
+CheckCase ring_case() {
+  return {"ring, in 3D",
+          {in_dipole(Dynamics::from_epsilon(0x1p-10), Method::ring, 6, 1,
+                     {0.9998797014615199, -0.006060339587146482, 0.004682124335959975, 0.011990459349080645,
+                      0.6707156729425113, -0.49999671494308057})},
+          1e-5,
+          0.1,
+          3,
+          0};
+}
+
+CheckCase runge_kutta_case() {
+  return {"runge-kutta",
+          {in_dipole(Dynamics::from_epsilon(0x1p-4), Method::runge_kutta, 6, 1,
+                     {0.9099840023870928, -0.42715905892910944, 0.0347441576264705, -0.17654288146731423,
+                      0.6190315551584489, -0.5344460166577445})},
+          1e-7,
+          2e-3,
+          11,
+          0};
+}
+
+CheckCase relativistic_case() {
+  return {"boris, relativistic",
+          {in_dipole(Dynamics::from_epsilon(0x1p-8).with_light_speed(0.875), Method::boris, 0x1p-10, 8,
+                     {1.0035402249325656, 0.0037554392164244987, 0.003910568378948441, 0.5802721041254462,
+                      0.3343640766955945, 0.5014827508392785})},
+          1e-12,
+          2e-5,
+          150,
+          0};
+}
+
 }  // namespace
 
 std::vector<CheckCase> check_cases(Memory memory) {
@@ -146,8 +190,11 @@ std::vector<CheckCase> check_cases(Memory memory) {
       engine_case(memory == Memory::host ? Engine::eigen : Engine::cublas),
       handed_over_case(),
       grid_case(memory),
-      tolerance_case(),
       flagged_case(),
+      tolerance_case(),
+      ring_case(),
+      runge_kutta_case(),
+      relativistic_case(),
       classical_case(Method::boris, 0x1p-10,
                      {0.7465884066753137, 0.017295164281481635, 1.9328589176494158, 1.8734600709855616}),
       classical_case(Method::guiding_centre, 1,

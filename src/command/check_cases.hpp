@@ -1,6 +1,7 @@
 // Pushes whose results are known, for `gyropush check`.
 #pragma once
 
+#include <array>
 #include <functional>
 #include <optional>
 #include <string>
@@ -19,6 +20,8 @@ struct KnownPush {
   State<double> start;
   State<double> end;
   Status status = Status::ok;
+  std::array<double, 2> normal_start{};  ///< z and vz.
+  std::array<double, 2> normal_end{};
 };
 
 /// A line of the table: the worst of its pushes must be within the bounds, in position and in velocity.

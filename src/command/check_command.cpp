@@ -11,14 +11,17 @@ namespace gyropush::cli {
 namespace {
 
 template <class Real>
-Ensemble<Real> copies_of(const State<double>& state, int count, Memory memory) {
-  const Ensemble<Real> ensemble(count);
+Ensemble<Real> copies_of(const KnownPush& push, int count, Memory memory) {
+  const State<double>& state = push.start;
+  const auto ensemble = Ensemble<Real>::in_space(count);
   const ParticleView<Real>& view = ensemble.view();
   for (int i = 0; i < count; ++i) {
     view.x[i] = static_cast<Real>(state.x);
     view.y[i] = static_cast<Real>(state.y);
     view.vx[i] = static_cast<Real>(state.vx);
     view.vy[i] = static_cast<Real>(state.vy);
+    view.z[i] = static_cast<Real>(push.normal_start[0]);
+    view.vz[i] = static_cast<Real>(push.normal_start[1]);
   }
   return ensemble.copy_to(memory);
 }
@@ -26,7 +29,7 @@ Ensemble<Real> copies_of(const State<double>& state, int count, Memory memory) {
 /// NaN if a status, a count or a reduction is wrong.
 template <class Real>
 double error_of(const KnownPush& push, int copies, Memory memory) {
-  const Ensemble<Real> pushed = copies_of<Real>(push.start, copies, memory);
+  const Ensemble<Real> pushed = copies_of<Real>(push, copies, memory);
   Pusher pusher(push.dynamics, push.options);
   pusher.push(pushed.view(), push.field, push.dt, push.steps);
   const Ensemble<Real> on_host = pushed.copy_to(Memory::host);
@@ -39,8 +42,9 @@ double error_of(const KnownPush& push, int copies, Memory memory) {
       std::abs(energy(pushed.view(), push.field, push.dynamics).kinetic - kinetic) <= 1e-12 * kinetic;
   double worst = 0;
   for (int i = 0; i < copies; ++i) {
-    const double error = std::max(std::hypot(end.x[i] - push.end.x, end.y[i] - push.end.y),
-                                  std::hypot(end.vx[i] - push.end.vx, end.vy[i] - push.end.vy));
+    const double error = std::max(
+        std::hypot(end.x[i] - push.end.x, end.y[i] - push.end.y, end.z[i] - push.normal_end[0]),
+        std::hypot(end.vx[i] - push.end.vx, end.vy[i] - push.end.vy, end.vz[i] - push.normal_end[1]));
     if (!sums_agree || end.status[i] != push.status) return std::nan("");
     if (push.status == Status::ok && !(error <= worst)) worst = error;
   }
@@ -65,8 +69,10 @@ double throughput(const KnownPush& push, Memory memory, double seconds) {
   const Stopwatch all;
   for (std::int64_t count = 128; all.seconds() < seconds;) {
     const auto ensemble =
-        maxwellian<double>({.count = count, .x_min = -3, .x_max = 3, .y_min = -1, .y_max = 1})
-            .copy_to(memory);
+        push.field.leaves_plane()
+            ? copies_of<double>(push, static_cast<int>(count), memory)
+            : maxwellian<double>({.count = count, .x_min = -3, .x_max = 3, .y_min = -1, .y_max = 1})
+                  .copy_to(memory);
     pusher.push(ensemble.view(), push.field, push.dt, 0);  // allocates
     const Stopwatch clock;
     pusher.push(ensemble.view(), push.field, push.dt, 8);
@@ -124,7 +130,8 @@ void run_check(double seconds) {
         problem.empty() ? check_backend(fmt::format("cuda {}", index), Memory::device, seconds_each) : 1;
   }
   fmt::print(
-      "\nErrors are the worst in position or velocity, over orders 2 to 5 or 6. Throughput is at order 4.\n");
+      "\nErrors are the worst in position or velocity, for LLEEI over orders 2 to 5 or 6.\nIts throughput is "
+      "at order 4, and that of ring and runge-kutta counts their own steps.\n");
   (void)std::fflush(stdout);
   if (failures > 0)
     throw Error(fmt::format(

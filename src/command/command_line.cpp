@@ -12,9 +12,9 @@ constexpr std::int64_t most_particles = std::int64_t{1} << 40U;
 
 void add_input(CLI::App* command, PushRequest& request) {
   Flags flags(command);
-  flags.text(
-      "input", "FILE", request.input,
-      "openPMD (.h5, or a series such as data%T.h5), or CSV with columns x, y, vx, vy; - is standard input");
+  flags.text("input", "FILE", request.input,
+             "openPMD (.h5, or a series such as data%T.h5), or CSV with columns x, y, [z,] vx, vy[, vz]; - "
+             "is standard input");
   flags.text("--config", "FILE", request.config, "Options as lines of name = value; flags override them");
   flags.text("--species", "NAME", request.species, "Of an openPMD input that has several");
   flags.add("--iteration", "N", "Of an openPMD input [the last]", [&request](const std::string& text) {
@@ -25,7 +25,7 @@ void add_input(CLI::App* command, PushRequest& request) {
                "The decimal mark of CSV input [detected]");
   flags.choice("--plane", request.plane,
                {{"xy", io::Plane::xy}, {"xz", io::Plane::xz}, {"yz", io::Plane::yz}},
-               "The plane of the motion; B is along the third axis [that of 2D data, or xy]");
+               "The plane of 2D data; a uniform B is along the third axis [that of 2D data, or xy]");
   command->add_flag("--leapfrog", request.is_leapfrog,
                     "The input's velocities are half a step behind: its own step, or else --dt");
   flags.real("--leapfrog-dt", request.leapfrog_dt, "The same, for this step");
@@ -33,13 +33,23 @@ void add_input(CLI::App* command, PushRequest& request) {
 
 void add_physics(CLI::App* command, PushRequest& request) {
   Flags flags(command);
-  flags.real("--dt", request.dt, "The step h; negative goes back in time");
+  flags.real("--dt", request.dt,
+             "The step, inside which ring and runge-kutta take their own; negative goes back");
   flags.whole("--steps", request.steps, 0, most_steps, "How many steps [1]");
-  flags.real("--epsilon", request.epsilon, "The paper's units: charge = mass = 1 and Bz = 1/epsilon");
-  flags.real("--bz", request.bz, "Or SI units: the magnetic field in T, along the plane's normal");
-  flags.real("--charge", request.charge, "With --bz: the charge in C");
-  flags.real("--mass", request.mass, "With --bz: the mass in kg");
-  flags.text("--potential", "EXPR", request.potential, "The potential, in x and y; E is minus its gradient");
+  flags.real("--time", request.time, "The time at the start [that of an openPMD input, or 0]");
+  flags.real(
+      "--epsilon", request.epsilon,
+      "The paper's units: charge = mass = 1, and B is (bx, by, bz) / epsilon, or else Bz = 1 / epsilon");
+  flags.real("--charge", request.charge, "Or SI units: the charge in C");
+  flags.real("--mass", request.mass, "With --charge: the mass in kg");
+  command->add_flag("--relativistic", request.is_relativistic, "With relativity, in SI");
+  flags.real("--light-speed", request.light_speed, "With relativity, in any units");
+  for (int axis = 0; axis < 3; ++axis) {
+    flags.text("--b" + io::letter(axis), "EXPR", request.magnetic.at(axis),
+               "B, in x, y, z and t: its " + io::letter(axis) + " component [0]" +
+                   (axis == 2 ? ". A constant given alone is along the plane's normal" : ""));
+  }
+  flags.text("--potential", "EXPR", request.potential, "The potential; E is minus its gradient");
   for (int axis = 0; axis < 3; ++axis) {
     flags.text("--e" + io::letter(axis), "EXPR", request.electric.at(axis),
                "Or E itself: its " + io::letter(axis) + " component [0]");
@@ -90,17 +100,17 @@ CLI::App* add_push(CLI::App& app, PushRequest& request) {
   flags.text("--write-config", "FILE", request.config_to_write, "Keep this run's options in a config file");
   add_physics(command, request);
   Options& options = request.options;
-  flags.whole("--order", options.order, min_order, max_order, "The order of the scheme, 2 to 8 [4]");
-  flags.enumeration("--engine", options.engine, Engine::split, "How the exponential is evaluated [auto]");
-  flags.enumeration("--method", options.method, Method::guiding_centre, "The pusher [lleei]");
-  flags.add("--tolerance", "NUMBER",
-            "The error in position allowed over the whole push; picks orders and substeps",
+  flags.whole("--order", options.order, min_order, max_order, "LLEEI's order, 2 to 8 [4]");
+  flags.enumeration("--engine", options.engine, Engine::split, "How LLEEI's exponential is evaluated [auto]");
+  flags.enumeration("--method", options.method, Method::runge_kutta,
+                    "[auto: lleei for fixed steps of a planar problem, and ring for all else]");
+  flags.add("--tolerance", "NUMBER", "The error in position allowed over the whole push",
             [&options](const std::string& text) {
               options.tolerance = real_value("--tolerance", text);
               if (options.tolerance <= 0) detail::reject("--tolerance must be positive, but is ", text);
             });
   flags.whole("--max-substeps", options.max_substeps, 1, 1 << 30,
-              "With --tolerance: the most for one step [65536]");
+              "The most steps that ring or runge-kutta cut one dt into [2^22]");
   flags.choice(
       "--backend", request.backend,
       {{"auto", BackendChoice::automatic}, {"cpu", BackendChoice::cpu}, {"cuda", BackendChoice::cuda}},
@@ -134,8 +144,11 @@ CLI::App* add_generate(CLI::App& app, GenerateRequest& request) {
   flags.whole("--seed", d.seed, 0, std::numeric_limits<std::int64_t>::max(), "[1]");
   flags.pair("--x-range", d.x_min, d.x_max, "Positions are uniform in this range [0,1]");
   flags.pair("--y-range", d.y_min, d.y_max, "[0,1]");
-  flags.real("--thermal-speed", d.thermal_speed, "The standard deviation of vx and of vy [1]");
+  CLI::Option* const z_range = flags.pair("--z-range", d.z_min, d.z_max, "Gives the particles z and vz too");
+  z_range->each([&d](const std::string& /*text*/) { d.in_space = true; });
+  flags.real("--thermal-speed", d.thermal_speed, "The standard deviation of each component of v [1]");
   flags.pair("--drift", d.drift_x, d.drift_y, "The mean velocity [0,0]");
+  flags.real("--drift-z", d.drift_z, "With --z-range: the mean of vz [0]")->needs(z_range);
   return command;
 }
 

@@ -15,6 +15,9 @@ namespace gyropush::cli {
 
 enum class BackendChoice : std::uint8_t { automatic, cpu, cuda };
 
+/// Expressions along x, y and z.
+using Components = std::array<std::optional<std::string>, 3>;
+
 struct PushRequest {
   std::string input;
   std::string species;
@@ -24,12 +27,15 @@ struct PushRequest {
   std::string snapshot_folder;
   double dt = 0;
   std::int64_t steps = 1;
+  std::optional<double> time;
   std::optional<double> epsilon;
-  std::optional<double> bz;
   std::optional<double> charge;
   std::optional<double> mass;
+  bool is_relativistic = false;
+  std::optional<double> light_speed;
   std::optional<std::string> potential;
-  std::array<std::optional<std::string>, 3> electric;  ///< Along x, y and z, as are the boundaries.
+  Components electric;
+  Components magnetic;
   std::array<Extent, 3> boundaries{};
   std::optional<io::Plane> plane;
   bool is_leapfrog = false;

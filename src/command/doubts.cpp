@@ -33,7 +33,7 @@ bool is_constant(const Values& values) {
 
 }  // namespace
 
-void note_ignored_options(const PushRequest& request, const Input& input, Memory memory,
+void note_ignored_options(const PushRequest& request, const Input& input, Method method, Memory memory,
                           io::Remarks& remarks) {
   const auto ignore_if = [&](bool is_moot, std::initializer_list<const char*> names, std::string_view why) {
     for (const char* name : names) {
@@ -41,11 +41,12 @@ void note_ignored_options(const PushRequest& request, const Input& input, Memory
         remarks.warnings.push_back(fmt::format("--{} is ignored: {}", name, why));
     }
   };
-  const Options& options = request.options;
-  ignore_if(options.tolerance > 0, {"order"}, "with --tolerance each particle gets the order that it needs");
-  ignore_if(options.tolerance == 0, {"max-substeps"}, "there is no --tolerance");
-  ignore_if(options.method != Method::lleei, {"order"},
-            fmt::format("the {} method has its own", name(options.method)));
+  const std::string why = fmt::format("the method is {}", name(method));
+  ignore_if(method != Method::lleei, {"order"},
+            why + (request.options.tolerance > 0 ? ", which meets --tolerance in its own way" : ""));
+  ignore_if(method != Method::lleei && request.options.engine != Engine::automatic, {"engine"}, why);
+  ignore_if(method != Method::ring && method != Method::runge_kutta, {"max-substeps"},
+            why + ", whose steps are fixed");
   ignore_if(!input.iteration(), {"species", "iteration"}, "the input is CSV");
   ignore_if(input.iteration().has_value(), {"decimal"}, "the input is not CSV");
   ignore_if(!request.field_file, {"mesh", "mesh-periodic", "spline-degree"}, "there is no --field");
@@ -55,24 +56,28 @@ void note_ignored_options(const PushRequest& request, const Input& input, Memory
     if (setting.name != "constant" || setting.is_stored) continue;
     const std::string constant = setting.value.substr(0, setting.value.find('='));
     const auto uses = [&](const std::optional<std::string>& text) { return mentions(text, constant); };
-    if (!uses(request.potential) && std::ranges::none_of(request.electric, uses))
+    if (!uses(request.potential) && std::ranges::none_of(request.electric, uses) &&
+        std::ranges::none_of(request.magnetic, uses))
       remarks.warnings.push_back(fmt::format("the constant {} is ignored: no expression has it", constant));
   }
 }
 
 template <class Real>
-void ModelWatch::look_at(io::ParticleTable<Real>& table, io::Remarks& remarks) {
+void ModelWatch::look_at(io::ParticleTable<Real>& table, double time, io::Remarks& remarks) {
   std::vector<Warning> found =
-      model_warnings(*pusher_, table.view(), setup_->field, request_->dt, request_->steps);
-  if (table.layout.has_normal_velocity && setup_->dynamics.is_si() && request_->steps > 0) {
+      model_warnings(*pusher_, table.view(), setup_->field, Interval{request_->dt, request_->steps, time});
+  if (table.layout.has_normal_velocity && !table.layout.is_in_space && setup_->dynamics.is_si() &&
+      request_->steps > 0) {
     const double duration = request_->dt * static_cast<double>(request_->steps);
     if (const auto warning = relativity_warning(setup_->dynamics, greatest_speed(table), duration))
       found.insert(found.begin(), *warning);
   }
   std::string mine;  // a line for each, after a letter for its concern
-  for (const Warning& warning : found)
+  for (const Warning& warning : found) {
     mine +=
-        fmt::format("{}{}\n", static_cast<char>('a' + static_cast<int>(warning.concern)), warning.message);
+        fmt::format("{}{}{}\n", static_cast<char>('a' + static_cast<int>(warning.concern)), warning.message,
+                    warning.concern == Concern::relativity ? "; give --relativistic" : "");
+  }
   std::istringstream all(ranks_->join(mine));
   for (std::string line; std::getline(all, line);) {
     if (told_.insert(line[0]).second) remarks.warnings.push_back(line.substr(1));
@@ -82,7 +87,7 @@ void ModelWatch::look_at(io::ParticleTable<Real>& table, io::Remarks& remarks) {
 template <class Real>
 void doubt_plane(const PushRequest& request, const io::ParticleTable<Real>& table, io::Remarks& remarks) {
   const io::Layout& layout = table.layout;
-  if (request.plane || request.field_file || !layout.has_normal_velocity ||
+  if (request.plane || request.field_file || layout.is_in_space || !layout.has_normal_velocity ||
       is_constant(table.normal_position) || is_constant(table.x) == is_constant(table.y)) {
     return;
   }
@@ -94,8 +99,8 @@ void doubt_plane(const PushRequest& request, const io::ParticleTable<Real>& tabl
                   name(io::plane_across(flat))));
 }
 
-template void ModelWatch::look_at(io::ParticleTable<float>&, io::Remarks&);
-template void ModelWatch::look_at(io::ParticleTable<double>&, io::Remarks&);
+template void ModelWatch::look_at(io::ParticleTable<float>&, double, io::Remarks&);
+template void ModelWatch::look_at(io::ParticleTable<double>&, double, io::Remarks&);
 template void doubt_plane(const PushRequest&, const io::ParticleTable<float>&, io::Remarks&);
 template void doubt_plane(const PushRequest&, const io::ParticleTable<double>&, io::Remarks&);
 

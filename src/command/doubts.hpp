@@ -8,7 +8,7 @@
 namespace gyropush::cli {
 
 /// Warns of each option that was given and has no effect.
-void note_ignored_options(const PushRequest& request, const Input& input, Memory memory,
+void note_ignored_options(const PushRequest& request, const Input& input, Method method, Memory memory,
                           io::Remarks& remarks);
 
 /// The library's warnings about the particles of all ranks, each of them once in a run.
@@ -19,7 +19,7 @@ class ModelWatch {
 
   /// All ranks call it. The root gets the remarks.
   template <class Real>
-  void look_at(io::ParticleTable<Real>& table, io::Remarks& remarks);
+  void look_at(io::ParticleTable<Real>& table, double time, io::Remarks& remarks);
 
  private:
   const PushRequest* request_;

@@ -39,6 +39,34 @@ void broadcast(T& value, const Ranks& ranks) {
   ranks.broadcast(std::as_writable_bytes(std::span(&value, 1)));
 }
 
+/// PIC codes often keep u over c, which in m/s is next to nothing.
+template <class Real>
+bool may_be_in_units_of_c(const ParticleTable<Real>& table, double light_speed) {
+  double most = 0;
+  for (std::int64_t i = 0; i < table.size(); ++i) {
+    for (const double u : table.velocity(i)) most = std::max(most, std::abs(u));
+  }
+  return light_speed == light_speed_si && most > 0 && most < 100;
+}
+
+template <class Real>
+void conform_to(const io::Wanted& wanted, ParticleTable<Real>& table, const std::string& path,
+                io::Remarks& remarks) {
+  const io::Layout read = table.layout;
+  io::conform(table, wanted, path);
+  const std::string normal = io::letter(wanted.axes[2]);
+  if (wanted.in_space && !(read.has_normal_position && read.has_normal_velocity)) {
+    remarks.warnings.push_back(
+        fmt::format("the push is in 3D, and {} has no {}: the particles start with zero", path,
+                    read.has_normal_position   ? "v" + normal
+                    : read.has_normal_velocity ? normal
+                                               : normal + " or v" + normal));
+  }
+  if (read.is_proper && !io::is_openpmd(path) && may_be_in_units_of_c(table, wanted.light_speed))
+    remarks.warnings.push_back(
+        path + ": u is taken in m/s; if it is in units of c, head the columns as in 'ux [c]'");
+}
+
 }  // namespace
 
 Input::Input(const PushRequest& request, const Ranks& ranks) : request_(&request), ranks_(&ranks) {
@@ -58,11 +86,12 @@ Input::Input(const PushRequest& request, const Ranks& ranks) : request_(&request
 
 /// Text cannot be entered in the middle, so the root reads it all.
 template <class Real>
-ParticleTable<Real> Input::share_csv(const io::Axes& axes, io::FileHeader& header, io::Remarks& remarks) {
+ParticleTable<Real> Input::share_csv(const io::Wanted& wanted, io::FileHeader& header, io::Remarks& remarks) {
   const Ranks& ranks = *ranks_;
   io::CsvContent<Real> content;
   if (csv_) {
-    content = csv_->read<Real>(axes, request_->decimal_mark, remarks);
+    content = csv_->read<Real>(wanted, request_->decimal_mark, remarks);
+    conform_to(wanted, content.table, path(), remarks);
     for (const std::string& name : content.others->names()) {
       const std::string word = io::lower_case(name.substr(0, name.find_first_of(" [(")));
       if (word == "charge" || word == "mass" || word == "q" || word == "m") {
@@ -88,7 +117,7 @@ ParticleTable<Real> Input::share_csv(const io::Axes& axes, io::FileHeader& heade
 }
 
 template <class Real>
-ParticleTable<Real> Input::read(const io::Axes& axes, double mass, io::FileHeader& header,
+ParticleTable<Real> Input::read(const io::Wanted& wanted, double mass, io::FileHeader& header,
                                 io::Remarks& remarks) {
   ParticleTable<Real> table;
   if (species_ && iteration_) {
@@ -100,11 +129,13 @@ ParticleTable<Real> Input::read(const io::Axes& axes, double mass, io::FileHeade
     const Ranks::Share mine = ranks_->share(header.count);
     species_->require_room(mine.count, sizeof(Real));
     if (ranks_->is_root()) header.others = species_->other_records();
-    table = species_->read<Real>(axes, mine.first, mine.count, mass);
+    table = species_->read<Real>(wanted.axes, mine.first, mine.count, mass);
+    conform_to(wanted, table, path(), remarks);
   } else {
-    table = share_csv<Real>(axes, header, remarks);
+    table = share_csv<Real>(wanted, header, remarks);
   }
   header.layout = table.layout;
+  header.time = request_->time.value_or(header.time);
   return table;
 }
 
@@ -163,8 +194,8 @@ void write_shared(const std::string& path, const io::FileHeader& header, const P
       make_room);
 }
 
-template ParticleTable<float> Input::read(const io::Axes&, double, io::FileHeader&, io::Remarks&);
-template ParticleTable<double> Input::read(const io::Axes&, double, io::FileHeader&, io::Remarks&);
+template ParticleTable<float> Input::read(const io::Wanted&, double, io::FileHeader&, io::Remarks&);
+template ParticleTable<double> Input::read(const io::Wanted&, double, io::FileHeader&, io::Remarks&);
 template void write_shared(const std::string&, const io::FileHeader&, const ParticleTable<float>&,
                            const Ranks&, const std::function<void()>&);
 template void write_shared(const std::string&, const io::FileHeader&, const ParticleTable<double>&,

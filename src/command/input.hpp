@@ -21,7 +21,7 @@ class Input {
 
   /// This rank's share. It also fills in what the header says of the particles and of their time.
   template <class Real>
-  io::ParticleTable<Real> read(const io::Axes& axes, double mass, io::FileHeader& header,
+  io::ParticleTable<Real> read(const io::Wanted& wanted, double mass, io::FileHeader& header,
                                io::Remarks& remarks);
 
   /// How much later than the positions the velocities are, by the options or else by the file.
@@ -32,7 +32,7 @@ class Input {
 
  private:
   template <class Real>
-  io::ParticleTable<Real> share_csv(const io::Axes& axes, io::FileHeader& header, io::Remarks& remarks);
+  io::ParticleTable<Real> share_csv(const io::Wanted& wanted, io::FileHeader& header, io::Remarks& remarks);
 
   const PushRequest* request_;
   const mpi::Ranks* ranks_;

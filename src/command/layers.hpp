@@ -24,14 +24,19 @@ inline Settings given_settings(const CLI::App& command) {
 /// `known` is the command that has all options; `command` may take fewer.
 inline std::vector<std::string> apply_layer(const Settings& layer, CLI::App& command, const CLI::App& known,
                                             PushRequest& request) {
-  std::vector<std::string> applied;
+  const auto flag_of = [](const Setting& setting) {
+    return setting.name == "input" ? "input" : "--" + setting.name;
+  };
   for (const Setting& setting : layer) {
-    const std::string flag = setting.name == "input" ? "input" : "--" + setting.name;
+    const std::string flag = flag_of(setting);
     if (known.get_option_no_throw(flag) == nullptr || flag.ends_with("config") || flag == "--help") {
       detail::reject(setting.origin, ": there is no setting '", setting.name, "'");
     }
-    CLI::Option* const option = command.get_option_no_throw(flag);
-    if (option == nullptr || is_overridden(setting, request.settings)) continue;
+  }
+  std::vector<std::string> applied;
+  for (const Setting& setting : left_open(layer, request.settings)) {
+    CLI::Option* const option = command.get_option_no_throw(flag_of(setting));
+    if (option == nullptr) continue;
     try {
       option->clear();
       option->add_result(setting.value)->run_callback();

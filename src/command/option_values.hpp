@@ -5,7 +5,7 @@
 #include <string>
 #include <utility>
 
-#include "gyropush/domain.hpp"
+#include "gyropush/detail/message.hpp"
 
 namespace gyropush::cli {
 
@@ -21,5 +21,19 @@ std::pair<double, double> pair_value(const std::string& option, const std::strin
 
 /// "name=value"
 std::pair<std::string, double> named_value(const std::string& option, const std::string& text);
+
+/// The library's messages begin with the name of an argument, which is the option's without the dashes.
+template <class Make>
+auto naming_options(Make make) {
+  try {
+    return make();
+  } catch (const InvalidInput& error) {
+    const std::string_view message = error.what();
+    const std::string_view word = message.substr(0, message.find_first_of(" ,"));
+    const bool is_component = word.size() == 2 && (word[0] == 'e' || word[0] == 'b') && word[1] >= 'x';
+    const bool is_option = is_component || word == "epsilon" || word == "mass" || word == "potential";
+    detail::reject(is_option ? "--" : "", message);
+  }
+}
 
 }  // namespace gyropush::cli

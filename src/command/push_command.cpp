@@ -8,13 +8,8 @@
 namespace gyropush::cli {
 namespace {
 
-/// A tolerance is for the whole run, and each stretch between snapshots gets its share.
-Options options_for(const PushRequest& request, Options options, const mpi::Ranks& ranks) {
+Options with_threads(Options options, const mpi::Ranks& ranks) {
   if (options.threads == 0) options.threads = ranks.threads();
-  if (request.snapshot_every > 0) {
-    options.tolerance /= std::max(
-        1.0, std::ceil(static_cast<double>(request.steps) / static_cast<double>(request.snapshot_every)));
-  }
   return options;
 }
 
@@ -35,11 +30,11 @@ void run_in(const PushRequest& request, const mpi::Ranks& ranks) {
   io::Remarks remarks;
   Input input(request, ranks);
   const Setup setup = set_up(request, input, remarks);
-  Pusher pusher(setup.dynamics, options_for(request, setup.options, ranks));
+  Pusher pusher(setup.dynamics, with_threads(setup.options, ranks));
   const Placement placement = choose_backend(request.backend, pusher.options(), ranks, remarks);
   // A push of no particles finds whatever else is wrong with the options, before any long work.
-  pusher.push(ParticleView<Real>{.memory = placement.memory}, setup.field, request.dt);
-  note_ignored_options(request, input, placement.memory, remarks);
+  pusher.push(ParticleView<Real>{.memory = placement.memory}, setup.field, Interval{request.dt});
+  note_ignored_options(request, input, pusher.report().method, placement.memory, remarks);
 
   const std::optional<io::Iteration>& iteration = input.iteration();
   const std::string output =
@@ -49,12 +44,15 @@ void run_in(const PushRequest& request, const mpi::Ranks& ranks) {
   std::optional<Snapshots> snapshots;
   if (request.snapshot_every > 0) snapshots.emplace(request, input, setup, ranks);
 
+  const Settings stored = worth_storing(request.settings, setup.plane);
   io::FileHeader start{.plane = setup.plane,
                        .charge = setup.dynamics.charge(),
                        .mass = setup.dynamics.mass(),
                        .knows_species = true,
+                       .light_speed = setup.dynamics.light_speed(),
                        .dt = request.dt,
-                       .settings = to_text(worth_storing(request.settings, setup.plane)),
+                       .settings = to_text(stored),
+                       .has_old_settings = fits_version_1(stored) && setup.field.has_jets(),
                        .mesh = setup.mesh ? &*setup.mesh : nullptr};
   io::ParticleTable<Real> table = load_particles<Real>(input, setup, start, remarks);
   if (ranks.is_root()) {
@@ -64,14 +62,9 @@ void run_in(const PushRequest& request, const mpi::Ranks& ranks) {
     doubt_plane(request, table, remarks);
   }
   ModelWatch watch(request, setup, pusher, ranks);
-  watch.look_at(table, remarks);
+  watch.look_at(table, start.time, remarks);
 
-  const auto header_after = [&](std::int64_t steps) {
-    io::FileHeader header = start;
-    header.iteration += steps;
-    header.time += static_cast<double>(steps) * request.dt;
-    return header;
-  };
+  io::FileHeader now = start;
   if (snapshots) {
     snapshots->write(start, table, remarks);
     snapshots->set_strangers_aside(remarks);  // where the input is the first, and nothing was written
@@ -79,20 +72,23 @@ void run_in(const PushRequest& request, const mpi::Ranks& ranks) {
   flush(remarks, ranks.is_root(), request.quiet);
   Summary summary;
   {
-    Stepper<Real> stepper(request, setup, pusher, placement.memory, ranks.is_root() && !request.quiet);
+    Stepper<Real> stepper(request, setup, pusher, placement.memory, start.time,
+                          ranks.is_root() && !request.quiet);
     std::int64_t done = 0;
     do {
       const std::int64_t steps =
           snapshots ? std::min(request.snapshot_every, request.steps - done) : request.steps;
       stepper.advance(table, steps);
       done += steps;
-      if (snapshots && steps > 0) snapshots->write(header_after(done), table, remarks);
+      now.iteration += steps;
+      now.time = stepper.time();
+      if (snapshots && steps > 0) snapshots->write(now, table, remarks);
     } while (done < request.steps);
-    write_shared(request.output, header_after(request.steps), table, ranks);
+    write_shared(request.output, now, table, ranks);
     summary = stepper.finish();
   }
   summary.combine(ranks, request.dt);
-  watch.look_at(table, remarks);
+  watch.look_at(table, now.time, remarks);
   if (ranks.is_root()) print_summary(request, setup, placement.description, summary);
   flush(remarks, ranks.is_root(), request.quiet);
 }

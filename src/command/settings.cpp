@@ -8,6 +8,7 @@
 #include "command/files/text_reader.hpp"
 #include "command/files/words.hpp"
 #include "gyropush/detail/message.hpp"
+#include "gyropush/field.hpp"
 
 namespace gyropush::cli {
 namespace {
@@ -42,6 +43,25 @@ bool is_among(std::string_view name, std::string_view names) {
   return concatenate(' ', names, ' ').find(concatenate(' ', name, ' ')) != std::string::npos;
 }
 
+bool sets_any(const Settings& settings, std::string_view names) {
+  return std::ranges::any_of(settings, [&](const Setting& s) { return is_among(s.name, names); });
+}
+
+bool is_number(const std::string& text) {
+  try {
+    evaluate_number(text);
+    return true;
+  } catch (const InvalidInput&) {
+    return false;
+  }
+}
+
+/// A number for bz, with no other component and no epsilon, is B in SI.
+bool has_bz_in_si(const Settings& settings) {
+  const auto bz = std::ranges::find(settings, "bz", &Setting::name);
+  return bz != settings.end() && is_number(bz->value) && !sets_any(settings, "epsilon bx by");
+}
+
 }  // namespace
 
 Settings read_settings_file(const std::string& path) {
@@ -71,7 +91,7 @@ std::string to_text(const Settings& settings) {
 }
 
 bool is_overridden(const Setting& setting, const Settings& by) {
-  constexpr std::array<std::pair<const char*, const char*>, 6> rivals{{{"epsilon", "bz charge mass"},
+  constexpr std::array<std::pair<const char*, const char*>, 6> rivals{{{"epsilon", "charge mass"},
                                                                        {"potential", "ex ey ez field"},
                                                                        {"field", "ex ey ez"},
                                                                        {"periodic-x", "absorbing-x"},
@@ -90,13 +110,33 @@ bool is_overridden(const Setting& setting, const Settings& by) {
   });
 }
 
+Settings left_open(Settings layer, const Settings& above) {
+  const bool loses_epsilon = has_bz_in_si(above) && !sets_any(layer, "bx by bz");
+  const bool loses_bz = has_bz_in_si(layer) && sets_any(above, "epsilon");
+  const bool loses_relativity = sets_any(above, "relativistic light-speed");
+  std::erase_if(layer, [&](const Setting& s) {
+    return is_overridden(s, above) || (loses_epsilon && s.name == "epsilon") ||
+           (loses_bz && s.name == "bz") || (loses_relativity && is_among(s.name, "relativistic light-speed"));
+  });
+  return layer;
+}
+
+bool fits_version_1(const Settings& settings) {
+  const auto method = std::ranges::find(settings, "method", &Setting::name);
+  return !sets_any(settings, "bx by ez relativistic light-speed periodic-z absorbing-z plane") &&
+         (has_bz_in_si(settings) || (sets_any(settings, "epsilon") && !sets_any(settings, "bz"))) &&
+         sets_any(settings, "ex") == sets_any(settings, "ey") &&
+         (method == settings.end() || is_among(method->value, "lleei boris guiding-centre"));
+}
+
 bool is_given(std::string_view name, const Settings& settings) {
   return std::ranges::any_of(settings, [&](const Setting& s) { return s.name == name && !s.is_stored; });
 }
 
 Settings worth_storing(const Settings& settings, io::Plane plane) {
   constexpr std::string_view stored =
-      "dt epsilon bz charge mass potential ex ey ez constant field spline-degree periodic-x periodic-y "
+      "dt epsilon charge mass relativistic light-speed bx by bz potential ex ey ez constant field "
+      "spline-degree periodic-x periodic-y "
       "periodic-z absorbing-x absorbing-y absorbing-z order engine method tolerance max-substeps precision "
       "no-accuracy-check";
   Settings kept;

@@ -25,6 +25,12 @@ std::string to_text(const Settings& settings);
 /// Whether one of these sets the same thing, or rules it out as --potential does --ex.
 bool is_overridden(const Setting& setting, const Settings& by);
 
+/// What counts of a lower layer of settings, such as a config file under the flags.
+Settings left_open(Settings layer, const Settings& above);
+
+/// Whether the releases that read only version 1 of the format take these.
+bool fits_version_1(const Settings& settings);
+
 /// Whether the user gave this option, as a flag or in a config file.
 bool is_given(std::string_view name, const Settings& settings);
 

@@ -4,7 +4,9 @@
 
 #include <algorithm>
 
+#include "command/field_options.hpp"
 #include "command/files/file_names.hpp"
+#include "command/option_values.hpp"
 #include "command/protection.hpp"
 #include "gyropush/detail/message.hpp"
 
@@ -14,28 +16,11 @@ using detail::reject;
 
 namespace {
 
-/// The library's messages begin with the name of an argument, which is the option's without the dashes.
-template <class Make>
-auto naming_options(Make make) {
-  try {
-    return make();
-  } catch (const InvalidInput& error) {
-    const std::string_view message = error.what();
-    const std::string_view word = message.substr(0, message.find_first_of(" ,"));
-    const bool is_option = word == "epsilon" || word == "mass" || word == "potential" || word == "ex" ||
-                           word == "ey" || word == "ez";
-    reject(is_option ? "--" : "", message);
-  }
-}
-
-bool has_components(const PushRequest& request) {
-  return std::ranges::any_of(request.electric, [](const auto& text) { return text.has_value(); });
-}
-
 /// A mesh in the particles' own file is of their iteration.
 io::Iteration open_mesh_file(const std::string& path, const PushRequest& request, const Input& input,
                              io::Remarks& remarks) {
-  if (request.potential || has_components(request)) reject("--field excludes --potential, --ex and --ey");
+  if (request.potential || has_any(request.electric))
+    reject("--field excludes --potential, --ex, --ey and --ez");
   const std::optional<io::Iteration>& of_particles = input.iteration();
   if (of_particles && (path == request.input || is_same_file(path, input.path()))) return *of_particles;
   if (!io::is_openpmd(path)) io::reject_foreign_format(path);
@@ -57,7 +42,7 @@ io::Plane choose_plane(const PushRequest& request, const Input& input, const std
     reject(input.path(), " is 2D data in the plane ", name(*of_particles), ", but the mesh lies in ",
            name(plane), "; give --plane ", name(plane), " if that is meant");
   }
-  if (plane != io::Plane::xy) {
+  if (plane != io::Plane::xy && follows_plane(request)) {
     remarks.warnings.push_back(
         fmt::format("{0} 2D, with {1} constant, so the push is in the plane {2}, with B along +{1}; --plane "
                     "{2} confirms that",
@@ -66,11 +51,11 @@ io::Plane choose_plane(const PushRequest& request, const Input& input, const std
   return plane;
 }
 
-io::Axes choose_axes(io::Plane plane, const Input& input, io::Remarks& remarks) {
+io::Axes choose_axes(io::Plane plane, bool leaves_plane, const Input& input, io::Remarks& remarks) {
   const io::Coordinates& found = input.coordinates();
   const io::Axes axes = axes_of(plane);
   if (found.covers(plane)) return axes;
-  if (!found.covers(io::Plane::xy) || found.has_position[2] || found.has_velocity[2]) {
+  if (leaves_plane || !found.covers(io::Plane::xy) || found.has_position[2] || found.has_velocity[2]) {
     reject(input.path(), " lacks the position or the velocity along ",
            io::letter(axes.at(found.has(axes[0]) ? 1 : 0)), ", which a push in the plane ", name(plane),
            " needs");
@@ -100,12 +85,10 @@ std::optional<double> choose_property(const char* what, std::optional<double> gi
   return given.value_or(of_file->value);
 }
 
+/// `uniform` is the field along the library's z, if the options give one that is uniform.
 Dynamics make_dynamics(const PushRequest& request, const Input& input, io::Plane plane,
-                       io::Remarks& remarks) {
-  if (request.epsilon && (request.bz || request.charge || request.mass))
-    reject("--epsilon excludes --bz, --charge and --mass");
-  if (!request.epsilon && !request.bz)
-    reject("give the magnetic field: --epsilon, or --bz with --charge and --mass");
+                       std::optional<double> uniform, io::Remarks& remarks) {
+  if (request.epsilon && (request.charge || request.mass)) reject("--epsilon excludes --charge and --mass");
   std::optional<double> charge = request.epsilon ? 1 : request.charge;
   std::optional<double> mass = request.epsilon ? 1 : request.mass;
   if (const std::optional<io::Species>& species = input.species()) {
@@ -118,62 +101,36 @@ Dynamics make_dynamics(const PushRequest& request, const Input& input, io::Plane
       remarks.warnings.push_back(
           fmt::format("{}: all ions get one charge, though {}", input.path(), bound->disagreement));
   }
-  if (!charge || !mass)
-    reject("--bz needs ", charge ? "--mass" : "--charge",
-           input.species() ? ", which " + input.path() + " does not give" : "");
+  if (!charge && !mass && !has_any(request.magnetic))
+    reject("give the magnetic field: --epsilon, or --bz with --charge and --mass");
+  if (!charge || !mass) {
+    reject(request.magnetic[2] ? "--bz" : "a push in SI", " needs ", charge ? "--mass" : "--charge",
+           input.species() ? ", which " + input.path() + " does not give" : "",
+           charge || mass ? "" : ", or else --epsilon");
+  }
+  if (!request.epsilon && !has_any(request.magnetic))
+    remarks.warnings.emplace_back("there is no magnetic field; --bz 0 confirms that");
   return naming_options([&] {
-    return request.epsilon ? Dynamics::from_epsilon(handedness(plane) * *request.epsilon)
-                           : Dynamics::from_si(handedness(plane) * request.bz.value_or(0), *charge, *mass);
+    if (!request.epsilon) return Dynamics::from_si(uniform.value_or(0), *charge, *mass);
+    if (!has_any(request.magnetic)) return Dynamics::from_epsilon(handedness(plane) * *request.epsilon);
+    return Dynamics::from_epsilon(*request.epsilon).with_bz(uniform.value_or(0));
   });
 }
 
-Field fit_mesh(io::Mesh& mesh, const std::string& path, const PushRequest& request, io::Remarks& remarks) {
-  mesh.grid.degree = request.spline_degree;
-  if (const std::optional<std::string>& periodic = request.periodic_mesh_axes) {
-    const io::Axes axes = axes_of(mesh.plane);
-    if (periodic->find(io::letter(axes[2])) != std::string::npos)
-      reject("--mesh-periodic is ", *periodic, ", but the mesh lies in the plane ", name(mesh.plane));
-    for (const int n : {0, 1})
-      mesh.axis(n).periodic = periodic->find(io::letter(axes.at(n))) != std::string::npos;
-  }
-  io::drop_repeated_nodes(mesh, path, remarks);
-  const auto view = [](const io::Mesh::Array& array) {
-    return x_fastest(array.values.data(), array.nx, array.ny);
-  };
-  try {
-    GridField field = mesh.is_potential() ? GridField::potential(mesh.grid) : GridField::electric(mesh.grid);
-    if (mesh.is_potential()) {
-      field.update(view(mesh.arrays[0]));
-    } else {
-      field.update(view(mesh.arrays[0]), view(mesh.arrays[1]));
-    }
-    return field;
-  } catch (const InvalidInput& error) {
-    reject("--field ", path, ": ", error.what());
-  }
-}
-
-/// Expressions are in the plane's two coordinates, and one that is left out is zero.
-Field parse_field(const PushRequest& request, io::Plane plane) {
-  if (!has_components(request))
-    return naming_options(
-        [&] { return Field::potential(request.potential.value_or("0"), request.constants, name(plane)); });
-  if (request.potential) reject("--potential excludes --ex and --ey");
-  const io::Axes axes = axes_of(plane);
-  if (request.electric.at(axes[2]).value_or("0") != "0")
-    reject("--e", io::letter(axes[2]), " is along B, and a push in the plane ", name(plane),
-           " has no such field");
-  const auto along = [&](int axis) { return request.electric.at(axis).value_or("0"); };
-  return naming_options(
-      [&] { return Field::electric(along(axes[0]), along(axes[1]), request.constants, name(plane)); });
+Dynamics with_relativity(const Dynamics& dynamics, const PushRequest& request) {
+  if (request.light_speed && *request.light_speed <= 0)
+    reject("--light-speed must be positive, but is ", *request.light_speed);
+  if (request.light_speed) return dynamics.with_light_speed(*request.light_speed);
+  if (request.is_relativistic && request.epsilon)
+    reject("--relativistic takes the speed of light in SI; with --epsilon give --light-speed");
+  return request.is_relativistic ? dynamics.relativistic() : dynamics;
 }
 
 Options options_in(io::Plane plane, const PushRequest& request) {
   const auto [first, second, normal] = axes_of(plane);
-  if (request.boundaries.at(normal).boundary != Boundary::open)
-    reject("a push in the plane ", name(plane), " has no boundary along ", io::letter(normal));
   Options options = request.options;
-  options.domain = {request.boundaries.at(first), request.boundaries.at(second)};
+  options.domain = {request.boundaries.at(first), request.boundaries.at(second),
+                    request.boundaries.at(normal)};
   return options;
 }
 
@@ -188,10 +145,25 @@ Setup set_up(const PushRequest& request, const Input& input, io::Remarks& remark
     mesh_path = iteration.path();
   }
   const io::Plane plane = choose_plane(request, input, mesh, remarks);
-  const io::Axes axes = choose_axes(plane, input, remarks);
-  const Dynamics dynamics = make_dynamics(request, input, plane, remarks);
-  Field field = mesh ? fit_mesh(*mesh, mesh_path, request, remarks) : parse_field(request, plane);
-  return {plane, axes, dynamics, std::move(field), options_in(plane, request), std::move(mesh), mesh_path};
+  const std::optional<Field> magnetic = parse_magnetic(request, plane);
+  Field field = mesh ? fit_mesh(*mesh, mesh_path, request, remarks) : parse_electric(request, plane);
+  std::optional<double> uniform;
+  if (magnetic && magnetic->has_jets()) {
+    uniform = magnetic->at(0, 0).magnetic.z;
+  } else if (magnetic) {
+    field = field + *magnetic;
+  }
+  const Options options = options_in(plane, request);
+  const bool leaves_plane = field.leaves_plane() || options.domain.z.boundary != Boundary::open;
+  const io::Axes axes = choose_axes(plane, leaves_plane, input, remarks);
+  const Dynamics dynamics = with_relativity(make_dynamics(request, input, plane, uniform, remarks), request);
+  // With relativity the motion along B slows the gyration.
+  const bool in_space =
+      leaves_plane || (dynamics.is_relativistic() && input.coordinates().has_velocity.at(axes[2]));
+  return {plane,    {axes, in_space, dynamics.light_speed()},
+          dynamics, std::move(field),
+          options,  std::move(mesh),
+          mesh_path};
 }
 
 Placement choose_backend(BackendChoice choice, const Options& options, const mpi::Ranks& ranks,

@@ -8,8 +8,8 @@ namespace gyropush::cli {
 
 struct Setup {
   io::Plane plane;
-  /// Of the input's coordinates. They are the plane's, unless its x and y stand for the two of another.
-  io::Axes axes;
+  /// Its axes are the plane's, unless the input's x and y stand for the two of another.
+  io::Wanted wanted;
   Dynamics dynamics;
   Field field;
   Options options;
@@ -23,9 +23,9 @@ Setup set_up(const PushRequest& request, const Input& input, io::Remarks& remark
 template <class Real>
 io::ParticleTable<Real> load_particles(Input& input, const Setup& setup, io::FileHeader& header,
                                        io::Remarks& remarks) {
-  io::ParticleTable<Real> table = input.read<Real>(setup.axes, setup.dynamics.mass(), header, remarks);
+  io::ParticleTable<Real> table = input.read<Real>(setup.wanted, setup.dynamics.mass(), header, remarks);
   if (const double delay = input.velocity_delay(remarks); delay != 0)
-    Pusher(setup.dynamics).from_leapfrog(table.view(), setup.field, -2 * delay);
+    Pusher(setup.dynamics).from_leapfrog(table.view(), setup.field, Interval{-2 * delay, 1, header.time});
   return table;
 }
 

@@ -36,8 +36,8 @@ bool is_twin(const std::string& snapshot, const Input& input, const Setup& setup
         others.size() != species->size())
       return false;
     const std::int64_t count = std::min<std::int64_t>(species->size(), 4096);
-    const std::vector<double> a = species->read<double>(setup.axes, 0, count, 1).x;
-    const std::vector<double> b = others.read<double>(setup.axes, 0, count, 1).x;
+    const std::vector<double> a = species->read<double>(setup.wanted.axes, 0, count, 1).x;
+    const std::vector<double> b = others.read<double>(setup.wanted.axes, 0, count, 1).x;
     return std::ranges::equal(std::as_bytes(std::span(a)), std::as_bytes(std::span(b)));
   } catch (const InvalidInput&) {
     return false;

@@ -16,21 +16,25 @@ namespace gyropush::cli {
 template <class Real>
 class Stepper {
  public:
-  Stepper(const PushRequest& request, const Setup& setup, Pusher& pusher, Memory memory, bool show_progress)
+  Stepper(const PushRequest& request, const Setup& setup, Pusher& pusher, Memory memory, double time,
+          bool show_progress)
       : request_(&request),
         pusher_(&pusher),
         field_(&setup.field),
         memory_(memory),
         progress_(show_progress),
-        trials_(request, setup) {
-    summary_.report.engine = pusher.report().engine;  // of the trial push, should there be no other
+        trials_(request, setup),
+        start_(time),
+        now_(time) {
+    summary_.report = pusher.report();  // of the trial push, should there be no other
   }
 
   /// The next steps of the run.
   void advance(io::ParticleTable<Real>& table, std::int64_t steps) {
     const ParticleView<Real> particles = table.view();
-    const bool moves_along_normal = table.layout.has_normal_position && table.layout.has_normal_velocity;
-    if (steps_done_ == 0) trials_.sample(particles);
+    const bool moves_along_normal =
+        table.layout.has_normal_position && table.layout.has_normal_velocity && !table.layout.is_in_space;
+    if (steps_done_ == 0 && summary_.report.method == Method::lleei) trials_.sample(particles);
     const std::int64_t slice_size = std::int64_t{1} << (memory_ == Memory::host ? 18U : 23U);
     total_work_ = static_cast<double>(particles.count) * static_cast<double>(request_->steps);
     for (std::int64_t first = 0; first < particles.count; first += slice_size) {
@@ -54,8 +58,13 @@ class Stepper {
       first_energies_.erase(first);
     }
     steps_done_ += steps;
+    now_ = field_->depends_on_time() ? Interval{request_->dt, steps, now_}.end()
+                                     : start_ + static_cast<double>(steps_done_) * request_->dt;
     summary_.report.statuses = count_statuses(particles);
   }
+
+  /// Of the particles.
+  [[nodiscard]] double time() const { return now_; }
 
   /// At the end of the run. If steps were too long, it tries shorter ones.
   [[nodiscard]] Summary finish() {
@@ -86,7 +95,7 @@ class Stepper {
           place[n] += static_cast<double>(step) <= taken[n] + slack ? move[n] : 0;
       }
       for (std::int64_t n = 0; n < count; ++n) {
-        const double substeps = taken[n] - std::floor(taken[n] + slack);  // of a push with a tolerance
+        const double substeps = taken[n] - std::floor(taken[n] + slack);  // of an adaptive method
         table.normal_position[first + start + n] = place[n] + (substeps > slack ? substeps * move[n] : 0);
       }
     }
@@ -94,12 +103,17 @@ class Stepper {
 
   void take_steps(const ParticleView<Real>& slice, std::int64_t left) {
     constexpr double seconds_a_call = 0.1;
+    std::int64_t before = steps_done_;
+    double time = now_;
     while (left > 0) {
-      // A tolerance is for a whole push, which then cannot be cut.
+      // Whether a tolerance is met is judged call by call, which must not depend on the clock.
       const std::int64_t steps = request_->options.tolerance > 0 ? left : std::min(left, steps_a_call_);
+      const Interval interval{request_->dt, steps, time, before, request_->steps - before - steps};
       const Stopwatch clock;
-      pusher_->push(slice, *field_, request_->dt, steps);
-      summary_.add_work(pusher_->report());
+      pusher_->push(slice, *field_, interval);
+      summary_.add_work(pusher_->report(), steps);
+      before += steps;
+      if (field_->depends_on_time()) time = interval.end();
       summary_.seconds += clock.seconds();
       if (clock.seconds() < seconds_a_call && steps == steps_a_call_) steps_a_call_ *= 2;
       left -= steps;
@@ -115,6 +129,8 @@ class Stepper {
   Progress progress_;
   Summary summary_;
   StepTrials trials_;
+  double start_;
+  double now_;
   std::map<std::int64_t, std::vector<double>> first_energies_;  // of the slices that have steps to go
   std::int64_t steps_done_ = 0;
   std::int64_t steps_a_call_ = 1;

@@ -9,22 +9,31 @@
 
 namespace gyropush::cli {
 
+namespace {
+
+template <class Real>
+double kinetic_energy(const ParticleView<Real>& particles, std::int64_t i, const Dynamics& dynamics) {
+  const double u = std::hypot(double{particles.vx[i]}, double{particles.vy[i]},
+                              particles.vz.data != nullptr ? double{particles.vz[i]} : 0.0);
+  return dynamics.mass() * u * u / (1 + std::hypot(1.0, u / dynamics.light_speed()));
+}
+
+}  // namespace
+
 template <class Real>
 std::vector<double> particle_energies(const ParticleView<Real>& particles, const Field& field,
                                       const Dynamics& dynamics) {
-  if (!field.has_potential()) return {};
-  std::vector<double> x(particles.count);
-  std::vector<double> y(particles.count);
+  if (!field.has_potential() || field.depends_on_time()) return {};
+  const auto in_double = [&](const Column<Real>& column) {
+    std::vector<double> values(particles.count);
+    for (std::int64_t i = 0; column.data != nullptr && i < particles.count; ++i) values[i] = column[i];
+    return values;
+  };
+  std::vector<double> energies =
+      field.potential_at(in_double(particles.x), in_double(particles.y), in_double(particles.z));
   for (std::int64_t i = 0; i < particles.count; ++i) {
-    x[i] = particles.x[i];
-    y[i] = particles.y[i];
-  }
-  std::vector<double> energies = field.potential_at(x, y);
-  for (std::int64_t i = 0; i < particles.count; ++i) {
-    const double vx = particles.vx[i];
-    const double vy = particles.vy[i];
     energies[i] = io::is_moving(particles.status[i])
-                      ? dynamics.mass() * (vx * vx + vy * vy) / 2 + dynamics.charge() * energies[i]
+                      ? kinetic_energy(particles, i, dynamics) + dynamics.charge() * energies[i]
                       : std::nan("");
   }
   return energies;
@@ -42,7 +51,7 @@ void add_energy_error(const std::vector<double>& before, const ParticleView<Real
     if (std::isnan(change)) continue;
     error.sum_of_squares += change * change;
     error.largest = std::max(error.largest, change);
-    error.kinetic_sum += dynamics.mass() * (std::pow(particles.vx[i], 2) + std::pow(particles.vy[i], 2)) / 2;
+    error.kinetic_sum += kinetic_energy(particles, i, dynamics);
     ++error.count;
   }
 }
@@ -52,7 +61,12 @@ template void add_energy_error(const std::vector<double>&, const ParticleView<fl
 template void add_energy_error(const std::vector<double>&, const ParticleView<double>&, const Field&,
                                const Dynamics&, EnergyError&);
 
-void Summary::add_work(const Report& push) {
+void Summary::add_work(const Report& push, std::int64_t steps) {
+  const auto moving =
+      static_cast<double>(std::max<std::int64_t>(1, push.statuses.ok + push.statuses.inaccurate));
+  const double time = push.field_values > 0 ? moving * static_cast<double>(steps) : 0;
+  moving_time += time;
+  resolved_time += time * push.resolved_share;
   report.engine = push.engine;
   report.particle_steps += push.particle_steps;
   report.handed_over += push.handed_over;
@@ -78,7 +92,7 @@ void Summary::combine(const mpi::Ranks& ranks, double dt) {
   if (advice.dt == 0) advice.left_out = counts.ok + counts.inaccurate;
   reduce(&mpi::Ranks::sum, counts.ok, counts.nonfinite, counts.outside, counts.inaccurate,
          report.particle_steps, report.handed_over, energy.sum_of_squares, energy.kinetic_sum, energy.count,
-         advice.left_out);
+         advice.left_out, moving_time, resolved_time);
   reduce(&mpi::Ranks::maximum, seconds, energy.largest, lack, has_failed, report.highest_order,
          report.most_substeps);
   advice = {std::isfinite(lack) ? std::copysign(lack, dt) : 0, has_failed == 0, advice.left_out};
@@ -90,12 +104,16 @@ std::int64_t total(const StatusCounts& counts) {
   return counts.ok + counts.nonfinite + counts.outside + counts.inaccurate;
 }
 
+bool is_adaptive(Method method) { return method == Method::ring || method == Method::runge_kutta; }
+
 std::string describe_method(const Options& options, const Report& report) {
-  if (options.method != Method::lleei) return fmt::format("method        {}", name(options.method));
-  if (options.tolerance == 0)
+  if (report.method == Method::lleei)
     return fmt::format("engine        {}, order {}", name(report.engine), options.order);
-  return fmt::format("engine        {}, tolerance {:g} (up to order {} and {} substeps)", name(report.engine),
-                     options.tolerance, report.highest_order, report.most_substeps);
+  if (!is_adaptive(report.method)) return fmt::format("method        {}", name(report.method));
+  return fmt::format(
+      "method        {}, {} (up to order {} and {} substeps)", name(report.method),
+      options.tolerance > 0 ? fmt::format("tolerance {:g}", options.tolerance) : "default accuracy",
+      report.highest_order, report.most_substeps);
 }
 
 std::string describe(const StepAdvice& advice, const PushRequest& request, std::int64_t particles) {
@@ -117,6 +135,13 @@ void print_warnings(const PushRequest& request, const Summary& summary, double a
     fmt::print(stderr,
                "gyropush: warning: {} of {} particles are not ok: {} nonfinite, {} outside, {} inaccurate\n",
                total(counts) - counts.ok, total(counts), counts.nonfinite, counts.outside, counts.inaccurate);
+  }
+  if (counts.inaccurate > 0 && is_adaptive(report.method)) {
+    fmt::print(stderr,
+               "gyropush: warning: the accuracy was out of reach for some particles; give {}{}a higher "
+               "--max-substeps\n",
+               request.options.tolerance > 0 ? "a looser --tolerance, " : "a shorter --dt, ",
+               request.single_precision ? "double precision, or " : "or ");
   }
   if (summary.advice.dt != 0) {
     fmt::print(stderr, "gyropush: warning: the step is too long for some particles; {}\n",
@@ -141,12 +166,19 @@ void print_summary(const PushRequest& request, const Setup& setup, const std::st
   const double angle = std::abs(setup.dynamics.gyrofrequency() * request.dt);
   if (!request.quiet) {
     std::FILE* const out = request.output == "-" || request.output == "/dev/stdout" ? stderr : stdout;
-    fmt::print(out, "pushed        {} particles, {} step{} of dt = {} ({:.4g} gyro-periods each)\n",
-               total(report.statuses), request.steps, request.steps == 1 ? "" : "s", request.dt,
-               angle / (2 * std::numbers::pi));
+    fmt::print(out, "pushed        {} particles, {} step{} of dt = {}{}\n", total(report.statuses),
+               request.steps, request.steps == 1 ? "" : "s", request.dt,
+               setup.field.has_magnetic_part() || setup.dynamics.is_relativistic()
+                   ? ""
+                   : fmt::format(" ({:.4g} gyro-periods each)", angle / (2 * std::numbers::pi)));
     fmt::print(out, "{}, {} precision\n", describe_method(request.options, report),
                request.single_precision ? "single" : "double");
-    if (report.handed_over > 0 || request.options.engine == Engine::split) {
+    if (report.method == Method::ring && summary.moving_time > 0) {
+      fmt::print(out, "resolved      {:.3g}% of the time, by Runge-Kutta\n",
+                 100 * summary.resolved_time / summary.moving_time);
+    }
+    if (report.handed_over > 0 ||
+        (report.method == Method::lleei && request.options.engine == Engine::split)) {
       const Engine first =
           request.options.engine == Engine::automatic ? report.engine : request.options.engine;
       fmt::print(out, "handed over   {} particle-steps fell back from {} to another engine\n",

@@ -14,7 +14,7 @@ struct EnergyError {
   std::int64_t count = 0;
 };
 
-/// m v^2 / 2 + q potential of each particle, and NaN for those that have stopped.
+/// Of each particle, and NaN for those that have stopped. Empty where the field does not conserve it.
 template <class Real>
 std::vector<double> particle_energies(const ParticleView<Real>& particles, const Field& field,
                                       const Dynamics& dynamics);
@@ -28,9 +28,11 @@ struct Summary {
   EnergyError energy;
   StepAdvice advice;
   double seconds = 0;
+  double moving_time = 0;  ///< In steps, over all particles.
+  double resolved_time = 0;
 
   /// Takes in the report of one more push, but not its statuses, which a later push may change.
-  void add_work(const Report& push);
+  void add_work(const Report& push, std::int64_t steps);
 
   /// Makes it the summary of all ranks, which must all call this.
   void combine(const mpi::Ranks& ranks, double dt);

@@ -49,6 +49,7 @@ std::optional<int> column_of_stem(std::string_view stem) {
     const auto is = [&](const char* kind) { return word == kind + letter || word == letter + kind; };
     if (trimmed(stem).size() == 1 ? word == letter : is("pos") || is("position")) return x_column + axis;
     if (word == "v" + letter || is("vel") || is("velocity")) return vx_column + axis;
+    if (word == "u" + letter) return ux_column + axis;
   }
   return std::nullopt;
 }

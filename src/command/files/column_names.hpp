@@ -10,9 +10,16 @@
 namespace gyropush::io {
 
 /// The columns that have a meaning. Positions and velocities are in the order of the axes.
-enum CsvColumn : std::uint8_t { x_column = 0, vx_column = 3, id_column = 6, weight_column, status_column };
-inline constexpr std::array<std::string_view, 9> column_names{"x",  "y",  "z",      "vx",    "vy",
-                                                              "vz", "id", "weight", "status"};
+enum CsvColumn : std::uint8_t {
+  x_column = 0,
+  vx_column = 3,
+  ux_column = 6,
+  id_column = 9,
+  weight_column,
+  status_column
+};
+inline constexpr std::array<std::string_view, 12> column_names{"x",  "y",  "z",  "vx", "vy",     "vz",
+                                                               "ux", "uy", "uz", "id", "weight", "status"};
 
 struct ColumnName {
   int column;

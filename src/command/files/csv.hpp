@@ -27,7 +27,7 @@ class CsvFile {
 
   /// Reads the rest, once.
   template <class Real>
-  CsvContent<Real> read(const Axes& axes, DecimalMark mark, Remarks& remarks);
+  CsvContent<Real> read(const Wanted& wanted, DecimalMark mark, Remarks& remarks);
 
  private:
   TextReader reader_;

@@ -70,9 +70,19 @@ std::vector<std::size_t> claims_to(int column, const std::vector<std::string>& n
   return places;
 }
 
+bool names_no_velocity(const std::vector<std::string>& names) {
+  return std::ranges::none_of(names, [](const std::string& name) {
+    return read_column_name(name).value_or(ColumnName{}).column / 3 == vx_column / 3;
+  });
+}
+
 std::vector<std::optional<ColumnName>> meanings_of(const std::vector<std::string>& names) {
   std::vector<std::optional<ColumnName>> meanings(names.size());
   std::ranges::transform(names, meanings.begin(), read_column_name);
+  const bool takes_u = names_no_velocity(names);
+  for (std::optional<ColumnName>& meaning : meanings) {
+    if (takes_u && meaning && meaning->column / 3 == ux_column / 3) meaning->column += vx_column - ux_column;
+  }
   return meanings;
 }
 
@@ -157,6 +167,8 @@ Coordinates CsvHeader::coordinates() const {
   }
   return found;
 }
+
+bool CsvHeader::is_proper() const { return names_no_velocity(names); }
 
 bool CsvHeader::is_complete() const { return required_found(*this) == required_columns; }
 

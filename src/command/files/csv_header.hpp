@@ -24,6 +24,8 @@ struct CsvHeader {
 
   [[nodiscard]] bool has(int column) const { return place.at(column) != absent; }
   [[nodiscard]] Coordinates coordinates() const;
+  /// Whether ux, uy and uz stand in the places of the velocity's columns.
+  [[nodiscard]] bool is_proper() const;
   /// Whether it names the positions and velocities of some plane.
   [[nodiscard]] bool is_complete() const;
 };

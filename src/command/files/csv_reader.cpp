@@ -35,13 +35,16 @@ bool says_nothing(const TextColumn& cells) {
 template <class Real>
 class RowReader {
  public:
-  RowReader(TextReader& reader, const CsvHeader& header, const Axes& axes, DecimalMark mark)
+  RowReader(TextReader& reader, const CsvHeader& header, const Wanted& wanted, DecimalMark mark)
       : reader_(&reader),
         first_header_(header),
-        state_{x_column + axes[0], x_column + axes[1], vx_column + axes[0], vx_column + axes[1]},
+        wanted_(wanted),
+        state_{x_column + wanted.axes[0], x_column + wanted.axes[1], vx_column + wanted.axes[0],
+               vx_column + wanted.axes[1]},
         mark_(mark),
         lines_passed_(header.lines_passed) {
-    table_.layout = {.axes = axes, .has_weight = header.has(weight_column)};
+    table_.layout = {
+        .axes = wanted.axes, .has_weight = header.has(weight_column), .is_proper = header.is_proper()};
     for (const std::size_t place : other_places(header)) others_.push_back({header.names[place], {}});
     follow(header);
   }
@@ -84,6 +87,12 @@ class RowReader {
     const int normal = table_.layout.axes[2];
     table_.layout.has_normal_position = take_from_others(x_column + normal, table_.normal_position, remarks);
     table_.layout.has_normal_velocity = take_from_others(vx_column + normal, table_.normal_velocity, remarks);
+    const bool is_relativistic = std::isfinite(wanted_.light_speed);
+    if ((wanted_.in_space || is_relativistic) && first_header_.has(ux_column + normal) &&
+        !first_header_.has(vx_column + normal))
+      reject(reader_->name(), ": the velocity is given partly as v, and along ", letter(normal),
+             " as u; give all of one");
+    if (is_relativistic) prefer_proper_velocity(remarks);
     std::erase_if(others_,
                   [](const NamedColumn& other) { return other.name.empty() && says_nothing(other.cells); });
     for (NamedColumn& other : others_) {
@@ -97,9 +106,9 @@ class RowReader {
   [[nodiscard]] bool has(int column) const { return header_.has(column); }
   [[nodiscard]] std::string_view cell(int column) const { return cells_[header_.place.at(column)]; }
 
-  /// Every name of a velocity has a v, and no number does.
+  /// Every name of a velocity has a v or a u, and no number does.
   static bool may_be_a_name(std::string_view text) {
-    return text.find_first_of("vV") != std::string_view::npos;
+    return text.find_first_of("vVuU") != std::string_view::npos;
   }
 
   /// The columns along the normal are among these, until they have proved to be numbers.
@@ -148,6 +157,9 @@ class RowReader {
         fail(concatenate(": this header and the one on line ", header_.line_number, " differ in '",
                          column_names.at(column), "'"));
     }
+    if (next.is_proper() != header_.is_proper())
+      fail(concatenate(": of this header and the one on line ", header_.line_number,
+                       ", one has v and the other u"));
     if (is_comment(line)) next.delimiter = header_.delimiter;
     follow(next);
     return true;
@@ -158,7 +170,32 @@ class RowReader {
     return static_cast<Real>(number<double>(state_.at(n)) * factor_.at(n));
   }
 
-  /// Makes numbers of a column along the normal. One that is something else stays as it is.
+  /// Near the speed of light only u has digits. So where a file has both, and they agree, u is taken.
+  void prefer_proper_velocity(Remarks& remarks) {
+    const Axes& axes = wanted_.axes;
+    const int count = table_.layout.has_normal_velocity ? 3 : 2;
+    if (!std::all_of(axes.begin(), axes.begin() + count,
+                     [&](int axis) { return first_header_.has(ux_column + axis); }))
+      return;
+    std::array<std::vector<double>, 3> u;
+    for (int n = 0; n < count; ++n) take_from_others(ux_column + axes.at(n), u.at(n), remarks);
+    for (std::int64_t i = 0; i < table_.size(); ++i) {
+      const auto [vx, vy, vz] =
+          coordinate_velocity({u[0][i], u[1][i], count == 3 ? u[2][i] : 0}, wanted_.light_speed);
+      const double gap =
+          std::hypot(vx - table_.vx[i], vy - table_.vy[i], count == 3 ? vz - table_.normal_velocity[i] : 0);
+      if (gap > 1e-5 * std::hypot(vx, vy, vz) || std::isnan(gap) != !std::isfinite(vx + vy + vz)) {
+        reject(reader_->name(), ": in row ", i + 1,
+               ", u is not gamma v; remove or rename the columns of one of them");
+      }
+    }
+    table_.vx.assign(u[0].begin(), u[0].end());
+    table_.vy.assign(u[1].begin(), u[1].end());
+    table_.normal_velocity = std::move(u[2]);
+    table_.layout.is_proper = true;
+  }
+
+  /// Makes numbers of a column. One that is something else stays as it is, if the push can do without it.
   bool take_from_others(int column, std::vector<double>& values, Remarks& remarks) {
     if (!first_header_.has(column)) return false;
     const std::string& name = first_header_.names[first_header_.place.at(column)];
@@ -181,6 +218,8 @@ class RowReader {
       others_.erase(other);
       return true;
     }
+    if (wanted_.in_space || column >= ux_column)
+      reject(reader_->name(), ": the push needs column '", name, "', but ", trouble);
     values = {};
     remarks.warnings.push_back(
         concatenate(reader_->name(), ": column '", name, "' is copied, but not used: ", trouble));
@@ -297,6 +336,7 @@ class RowReader {
   TextReader* reader_;
   CsvHeader first_header_;
   CsvHeader header_;
+  Wanted wanted_;
   std::array<int, 4> state_;  // the columns of the table's x, y, vx and vy
   std::array<long double, 4> factor_{};
   DecimalMark mark_;
@@ -317,13 +357,13 @@ class RowReader {
 CsvFile::CsvFile(const std::string& path) : reader_(path), header_(read_header(reader_, first_row_)) {}
 
 template <class Real>
-CsvContent<Real> CsvFile::read(const Axes& axes, DecimalMark mark, Remarks& remarks) {
-  RowReader<Real> rows(reader_, header_, axes, mark);
+CsvContent<Real> CsvFile::read(const Wanted& wanted, DecimalMark mark, Remarks& remarks) {
+  RowReader<Real> rows(reader_, header_, wanted, mark);
   for (auto line = first_row_; line; line = reader_.next_line()) rows.read(*line);
   return rows.finish(remarks);
 }
 
-template CsvContent<float> CsvFile::read(const Axes&, DecimalMark, Remarks&);
-template CsvContent<double> CsvFile::read(const Axes&, DecimalMark, Remarks&);
+template CsvContent<float> CsvFile::read(const Wanted&, DecimalMark, Remarks&);
+template CsvContent<double> CsvFile::read(const Wanted&, DecimalMark, Remarks&);
 
 }  // namespace gyropush::io

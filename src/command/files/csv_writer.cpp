@@ -10,7 +10,7 @@
 namespace gyropush::io {
 namespace {
 
-/// The id, a plane's positions and velocities, the status, the weight, and then the third axis. The plane is
+/// The id, a plane's positions and velocities, the status, the weight, the third axis, and u. The plane is
 /// xy wherever the table has that, so that these columns keep their places.
 std::vector<int> columns_of(const Layout& layout) {
   const bool is_full = layout.has_normal_position && layout.has_normal_velocity;
@@ -20,6 +20,8 @@ std::vector<int> columns_of(const Layout& layout) {
   if (layout.has_weight) columns.push_back(weight_column);
   if (layout.has_normal_position) columns.push_back(x_column + third);
   if (layout.has_normal_velocity) columns.push_back(vx_column + third);
+  if (layout.is_proper) columns.insert(columns.end(), {ux_column + first, ux_column + second});
+  if (layout.is_proper && layout.has_normal_velocity) columns.push_back(ux_column + third);
   return columns;
 }
 
@@ -36,16 +38,22 @@ void append_text(std::string_view text, fmt::memory_buffer& block) {
 
 /// Numbers have the fewest digits that read back exactly.
 template <class Real>
-void append_cell(const ParticleTable<Real>& table, int column, std::int64_t i, fmt::memory_buffer& block) {
+void append_cell(const ParticleTable<Real>& table, int column, std::int64_t i, double light_speed,
+                 fmt::memory_buffer& block) {
   const auto append = [&](auto value) { fmt::format_to(fmt::appender(block), FMT_COMPILE("{}"), value); };
   if (column == id_column)
     return table.layout.has_signed_ids ? append(static_cast<std::int64_t>(table.id[i])) : append(table.id[i]);
   if (column == status_column) return append(name(table.status[i]));
   if (column == weight_column) return append(table.weight[i]);
   const bool is_position = column < vx_column;
-  if (column % 3 == table.layout.axes[0]) return append((is_position ? table.x : table.vx)[i]);
-  if (column % 3 == table.layout.axes[1]) return append((is_position ? table.y : table.vy)[i]);
-  append((is_position ? table.normal_position : table.normal_velocity)[i]);
+  const auto n = std::ranges::find(table.layout.axes, column % 3) - table.layout.axes.begin();
+  if (table.layout.is_proper && !is_position && column < ux_column)
+    return append(static_cast<Real>(coordinate_velocity(table.velocity(i), light_speed).at(n)));
+  if (n == 0) return append((is_position ? table.x : table.vx)[i]);
+  if (n == 1) return append((is_position ? table.y : table.vy)[i]);
+  ParticleTable<Real>::with_normal(table, [&](const auto& position, const auto& velocity) {
+    append((is_position ? position : velocity)[i]);
+  });
 }
 
 void append_header(const std::vector<int>& columns, const std::vector<std::string>& others,
@@ -82,7 +90,7 @@ void write_csv(OutputFile& file, const FileHeader& header, const ParticleSource<
       block.clear();
       for (std::int64_t i = 0; i < rows; ++i) {
         for (const int column : columns) {
-          append_cell(table, column, first + i, block);
+          append_cell(table, column, first + i, header.light_speed, block);
           block.push_back(',');
         }
         for (const TextColumn& other : cells) {

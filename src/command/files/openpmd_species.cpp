@@ -198,6 +198,7 @@ ParticleTable<Real> Species::read(const Axes& axes, std::int64_t first, std::int
   if (!(own_mass.value > 0)) group_.fail(fmt::format("its mass is {}", own_mass.value));
   ParticleTable<Real> table;
   table.layout = {axes, coordinates_.has_position.at(axes[2]), coordinates_.has_velocity.at(axes[2])};
+  table.layout.is_proper = motion_ == "momentum";
   table.resize(count);
   const Node motion = group_[motion_];
   for (std::int64_t done = 0; done < count; done += piece_size) {

@@ -15,7 +15,7 @@ using namespace std::string_literals;
 std::uint32_t version_needed(const FileHeader& header) {
   const bool has_more = header.layout.has_normal_position || header.layout.has_normal_velocity ||
                         (header.others && !header.others->is_empty());
-  return header.plane != Plane::xy || has_more ? 2 : 1;
+  return header.plane != Plane::xy || has_more || !header.has_old_settings ? 2 : 1;
 }
 
 Node add_constant(const Node& parent, const std::string& name, double value, std::int64_t count) {
@@ -81,7 +81,7 @@ void add_species(const Node& species, const FileHeader& header, const ParticleSo
   const std::int64_t count = header.count;
   const Node position = as_particle_record(species.add_group("position"), dimension::length, 0);
   const Node offset = as_particle_record(species.add_group("positionOffset"), dimension::length, 0);
-  // The momentum is stored as the velocity, in a unit that is the mass, so that it reads back exactly.
+  // The momentum is stored as u, in a unit that is the mass, so that it reads back exactly.
   const Node motion = header.knows_species
                           ? as_particle_record(species.add_group("momentum"), dimension::momentum, 1)
                           : as_particle_record(species.add_group("velocity"), dimension::velocity, 0);
@@ -89,8 +89,8 @@ void add_species(const Node& species, const FileHeader& header, const ParticleSo
   const std::array axis{letter(layout.axes[0]), letter(layout.axes[1]), letter(layout.axes[2])};
   for (std::size_t n = 0; n < axis.size(); ++n) {
     const auto add_to = [&](const Node& record) {
-      return n < 2 ? record.add_dataset<Real>(axis.at(n), {count})
-                   : record.add_dataset<double>(axis.at(n), {count});
+      return n < 2 || layout.is_in_space ? record.add_dataset<Real>(axis.at(n), {count})
+                                         : record.add_dataset<double>(axis.at(n), {count});
     };
     if (n < 2 || layout.has_normal_velocity)
       with_unit(add_to(motion), header.knows_species ? header.mass : 1);
@@ -118,8 +118,11 @@ void add_species(const Node& species, const FileHeader& header, const ParticleSo
     position[axis[1]].write<Real>(first, table.y);
     motion[axis[0]].write<Real>(first, table.vx);
     motion[axis[1]].write<Real>(first, table.vy);
-    if (layout.has_normal_position) position[axis[2]].write<double>(first, table.normal_position);
-    if (layout.has_normal_velocity) motion[axis[2]].write<double>(first, table.normal_velocity);
+    ParticleTable<Real>::with_normal(
+        table, [&]<class T>(const std::vector<T>& places, const std::vector<T>& velocities) {
+          if (layout.has_normal_position) position[axis[2]].write<T>(first, places);
+          if (layout.has_normal_velocity) motion[axis[2]].write<T>(first, velocities);
+        });
     if (layout.has_weight) weighting.write<double>(first, table.weight);
     if (layout.has_signed_ids) {
       ids.write<std::int64_t>(first,

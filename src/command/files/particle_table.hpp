@@ -17,6 +17,15 @@ struct Layout {
   bool has_normal_velocity = false;
   bool has_weight = false;
   bool has_signed_ids = false;  ///< If so, ids are the bits of signed numbers.
+  bool is_in_space = false;     ///< If so, the normal's columns are z and vz, which the library pushes.
+  bool is_proper = false;       ///< If so, velocities are u = gamma v.
+};
+
+/// What a push needs of a file's particles.
+struct Wanted {
+  Axes axes;
+  bool in_space;
+  double light_speed;  ///< If it is finite, velocities are wanted as u.
 };
 
 /// What a push needs or changes of the particles of a file. The rest is in OtherColumns.
@@ -28,6 +37,8 @@ struct ParticleTable {
   std::vector<Real> y;
   std::vector<Real> vx;
   std::vector<Real> vy;
+  std::vector<Real> z;
+  std::vector<Real> vz;
   std::vector<Status> status;
   std::vector<double> weight;
   std::vector<double> normal_position;
@@ -42,15 +53,47 @@ struct ParticleTable {
     for (auto* column : {&table.x, &table.y, &table.vx, &table.vy}) body(*column);
     body(table.status);
     if (table.layout.has_weight) body(table.weight);
-    if (table.layout.has_normal_position) body(table.normal_position);
-    if (table.layout.has_normal_velocity) body(table.normal_velocity);
+    with_normal(table, [&](auto& position, auto& velocity) {
+      if (table.layout.has_normal_position) body(position);
+      if (table.layout.has_normal_velocity) body(velocity);
+    });
+  }
+
+  /// Calls body(position, velocity) with the two columns along the normal.
+  template <class Table, class Body>
+  static auto with_normal(Table& table, Body body) {
+    return table.layout.is_in_space ? body(table.z, table.vz)
+                                    : body(table.normal_position, table.normal_velocity);
   }
 
   void resize(std::int64_t count) {
     for_each_column(*this, [count](auto& column) { column.resize(count); });
   }
 
-  ParticleView<Real> view() { return {size(), x.data(), y.data(), vx.data(), vy.data(), status.data()}; }
+  ParticleView<Real> view() {
+    return {.count = size(),
+            .x = x.data(),
+            .y = y.data(),
+            .vx = vx.data(),
+            .vy = vy.data(),
+            .status = status.data(),
+            .z = z.data(),
+            .vz = vz.data(),
+            .proper_velocity = layout.is_proper};
+  }
+
+  /// In the table's axes. Without z and vz the last is zero.
+  [[nodiscard]] std::array<double, 3> velocity(std::int64_t i) const {
+    return {vx[i], vy[i], layout.is_in_space ? vz[i] : 0};
+  }
 };
+
+/// Gives a table that was just read the columns and the kind of velocity that are wanted. What it lacks along
+/// the normal is zero. Errors name the file.
+template <class Real>
+void conform(ParticleTable<Real>& table, const Wanted& wanted, const std::string& file);
+
+/// dx/dt from u. What is not finite stays as it is.
+std::array<double, 3> coordinate_velocity(const std::array<double, 3>& u, double light_speed);
 
 }  // namespace gyropush::io

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <functional>
 #include <string>
 
@@ -22,10 +23,12 @@ struct FileHeader {
   double charge = 1;
   double mass = 1;
   bool knows_species = false;  ///< If not, the file has velocities, and no charge or mass.
+  double light_speed = HUGE_VAL;
   std::int64_t iteration = 0;
   double time = 0;
   double dt = 0;
   std::string settings{};
+  bool has_old_settings = true;  ///< Version 1 of the format has them all.
   const Mesh* mesh = nullptr;
   std::string series_pattern{};  ///< If the file is one of a series of snapshots.
 };
