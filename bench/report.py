@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+import heyoka_race
 import interfaces
 import kernel_model
 import matplotlib.pyplot as plt
@@ -183,6 +184,7 @@ REPORTS: dict[str, tuple[Callable[[Results], None], int]] = {
 TABLES: dict[str, tuple[Callable[[Path, Path], list[list[str]]], str]] = {
     "race": (race_report.race_table, "The rivals' times over LLEEI's."),
     "tolerance": (race_report.tolerance_table, "The wire and point orbits, with TOL from 1e-4 to 1e-10."),
+    "heyoka": (heyoka_race.table, "The time of one particle, to a median error in position."),
     "python": (interfaces.python_table, "One step on all cores."),
     "files": (interfaces.files_table, "The command: a step of one particle, and no steps of many."),
     "kernels": (

@@ -1,0 +1,143 @@
+"""The ring method against heyoka's batch mode: the time to a median error, on one core.
+
+heyoka (Biscani and Izzo, MNRAS 504, 2021) compiles a Taylor integrator for each problem. Compiling is not timed.
+"""
+
+import csv
+import sys
+import timeit
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+ORBITS = Path(__file__).resolve().parents[1] / "tests/data/orbits.csv"
+COURSES = (
+    ("point", 4, 1e-8),
+    ("point", 6, 1e-8),
+    ("point", 8, 1e-8),
+    ("dipole", 4, 1e-8),
+    ("dipole", 8, 1e-8),
+    ("dipole", 10, 1e-5),
+    ("dipole", 12, 1e-8),
+    ("banana", 4, 1e-8),
+    ("banana", 10, 1e-8),
+    ("banana", 12, 1e-5),
+)
+PARTICLES = 16
+States = NDArray[np.float64]  # x, y, z, vx, vy and vz, by particle
+Runner = Callable[[States], States]
+
+
+@dataclass
+class Course:
+    electric: list[str]
+    magnetic: list[str]
+    epsilon: float
+    duration: float
+    start: States
+
+    @property
+    def is_planar(self) -> bool:
+        return not self.start[5].any()
+
+
+def read_course(name: str, epsilon: float) -> Course:
+    """The reference orbit's particle, at all phases and, in 3D, with up to a fifth more or less along B."""
+    import gyropush
+
+    with ORBITS.open() as file:
+        row = next(row for row in csv.DictReader(file) if row["name"] == name)
+    x, v = (np.array([float(row[prefix + axis]) for axis in "xyz"]) for prefix in ("", "v"))
+    magnetic = [row["b" + axis] for axis in "xyz"]
+    b = gyropush.Field.magnetic(magnetic[0], magnetic[1], magnetic[2]).at(x[0], x[1], x[2])[1]
+    b /= np.linalg.norm(b)
+    across = v - (v @ b) * b
+    random = np.random.default_rng(1)
+    phase, along = random.uniform(0, 2 * np.pi, PARTICLES), (v @ b) * random.uniform(0.8, 1.2, PARTICLES)
+    velocities = (
+        np.outer(across, np.cos(phase)) + np.outer(np.cross(b, across), np.sin(phase)) + np.outer(b, along)
+    )
+    start = np.vstack([np.tile(x[:, None], PARTICLES), velocities])
+    return Course([row["e" + axis] for axis in "xyz"], magnetic, epsilon, float(row["duration"]), start)
+
+
+def ring_runner(course: Course, tolerance: float) -> Runner:
+    import gyropush
+
+    e, b = course.electric, course.magnetic
+    field = gyropush.Field.electric(e[0], e[1], e[2]) + gyropush.Field.magnetic(b[0], b[1], b[2])
+    pusher = gyropush.Pusher(epsilon=course.epsilon, tolerance=tolerance, threads=1)
+
+    def run(start: States) -> States:
+        states = start.copy()
+        x, y, z, vx, vy, vz = states
+        pusher.push(gyropush.Particles(x, y, vx, vy, z=z, vz=vz), field, course.duration)
+        return states
+
+    return run
+
+
+def heyoka_runner(course: Course, tolerance: float, batch: int = 8) -> Runner:
+    import heyoka
+
+    x, y, z, vx, vy, vz = variables = heyoka.make_vars("x", "y", "z", "vx", "vy", "vz")
+
+    def parse(text: str) -> Any:
+        return eval(
+            text.replace("^", "**"), {"x": x, "y": y, "z": z, "sqrt": heyoka.sqrt}
+        ) * heyoka.expression(1.0)
+
+    ex, ey, ez = map(parse, course.electric)
+    bx, by, bz = (parse(text) * (1 / course.epsilon) for text in course.magnetic)
+    rates = [vx, vy, vz, ex + vy * bz - vz * by, ey + vz * bx - vx * bz, ez + vx * by - vy * bx]
+    kept = [0, 1, 3, 4] if course.is_planar else list(range(6))
+    integrator = heyoka.taylor_adaptive_batch(
+        [(variables[n], rates[n]) for n in kept],
+        course.start[kept, :batch],
+        tol=tolerance,
+        force_avx512=True,
+        fast_math=True,
+    )
+
+    def run(start: States) -> States:
+        states = start.copy()
+        for first in range(0, states.shape[1], batch):
+            integrator.state[:] = states[kept, first : first + batch]
+            integrator.set_time(0.0)
+            integrator.propagate_until(course.duration)
+            states[kept, first : first + batch] = integrator.state
+        return states
+
+    return run
+
+
+def seconds_each(run: Runner, start: States) -> float:
+    once = timeit.timeit(lambda: run(start), number=1)
+    many = np.tile(start, int(np.clip(0.03 / once, 1, 256)))
+    return min(timeit.repeat(lambda: run(many), number=1, repeat=5 if once < 0.2 else 2)) / int(many.shape[1])
+
+
+def race(course: Course, error: float) -> tuple[float, float]:
+    truth = heyoka_runner(course, 1e-16)(course.start)
+
+    def is_met(run: Runner) -> bool:
+        return bool(np.median(np.linalg.norm((run(course.start) - truth)[:3], axis=0)) <= error)
+
+    rings = (ring_runner(course, error * 10 ** (n / 2)) for n in range(8, -3, -1))
+    ours = min(seconds_each(run, course.start) for run in rings if is_met(run))
+    tolerance = next(t for t in error * 10.0 ** np.arange(1, -9, -0.5) if is_met(heyoka_runner(course, t)))
+    return ours, min(seconds_each(heyoka_runner(course, tolerance, n), course.start) for n in (4, 8, 16))
+
+
+def table(build: Path, _: Path) -> list[list[str]]:
+    sys.path.insert(0, str(build / "python"))
+    rows = [["orbit", "ε", "error", "ring", "heyoka", "lead"]]
+    for name, exponent, error in COURSES:
+        ours, theirs = race(read_course(name, 2.0**-exponent), error)
+        times = (f"{seconds * 1e6:,.1f} µs" for seconds in (ours, theirs))
+        rows.append([name, f"2^-{exponent}", f"{error:.0e}", *times, f"{theirs / ours:.3g}×"])
+    return rows
