@@ -24,10 +24,11 @@ void require_gyration(const Dynamics& dynamics) {
 
 const char* why_not_planar(const FieldTraits& field, const Dynamics& dynamics) {
   if (dynamics.is_relativistic()) return "the push is relativistic";
-  if (field.leaves_plane) return "the field depends on z, or has Ez, Bx or By";
+  if (field.leaves_plane) return "the field is not in the plane";
   if (field.depends_on_time) return "the field depends on t";
   if (field.magnetic_varies) return "B is not uniform";
-  return field.has_jets ? "there are boundaries along z" : "E is a sum of a grid and a formula";
+  return field.has_jets ? "there are boundaries along the plane's normal"
+                        : "E is a sum of a grid and a formula";
 }
 
 }  // namespace

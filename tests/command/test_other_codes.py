@@ -91,9 +91,9 @@ def test_a_table_of_x_and_z(gyropush):
     assert list(gyropush.rows()[0]) == ["id", "x", "z", "vx", "vz", "status"]
     assert gyropush.columns("x z vx vz")[:, 0] == pytest.approx([1, 1, 0, 1], abs=1e-14)
     for options, words in [
-        ({"potential": "y"}, "unknown name 'y'; there are x z"),
-        ({"potential": None, "ey": "1"}, "--ey is along B"),
-        ({"potential": None, "periodic_y": "0,1"}, "no boundary along y"),
+        ({"potential": "y", "method": "lleei"}, "not in the plane"),
+        ({"potential": None, "ey": "1", "method": "lleei"}, "not in the plane"),
+        ({"potential": None, "periodic_y": "0,1", "method": "lleei"}, "boundaries along the plane's normal"),
         ({"plane": "xy"}, "lacks the position or the velocity along y"),
     ]:
         assert words in gyropush.push(code=2, **options).stderr

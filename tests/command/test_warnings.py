@@ -16,10 +16,10 @@ WAVE = {"potential": "cos(x+y)", "dt": 1, "steps": 10}
 @pytest.mark.parametrize(
     ("particles", "options", "words"),
     [
-        ("x,y,vx,vy\n0,0,1e8,0", ELECTRONS, "relativistic"),
-        ("x,y,vx,vy,vz\n0,0,1e3,0,2.9e8", ELECTRONS, "relativistic"),
-        ("x,y,vx,vy\n0,0,0,0", ELECTRONS | {"bz": 0.01, "ex": 1e7, "dt": 1e-8}, "relativistic"),
-        ("x,y,vx,vy\n0.1,0,0,0", ELECTRONS | {"bz": 0, "ex": "-x", "dt": 5e-5}, "relativistic"),
+        ("x,y,vx,vy\n0,0,1e8,0", ELECTRONS, "is relativistic"),
+        ("x,y,vx,vy,vz\n0,0,1e3,0,2.9e8", ELECTRONS, "is relativistic"),
+        ("x,y,vx,vy\n0,0,0,0", ELECTRONS | {"bz": 0.01, "ex": 1e7, "dt": 1e-8}, "is relativistic"),
+        ("x,y,vx,vy\n0.1,0,0,0", ELECTRONS | {"bz": 0, "ex": "-x", "dt": 5e-5}, "is relativistic"),
         (SLOW, WAVE | {"method": "boris"}, "do not resolve the gyration"),
         (SLOW, WAVE | {"method": "guiding-centre", "epsilon": 2}, "too weak for the guiding-centre"),
         ("x,y,vx,vy\n100,0,0,0", {"precision": "single", "potential": "-1e-3*y"}, "vanish in the rounding"),
@@ -56,7 +56,7 @@ def test_a_momentum_along_b_is_relativistic_on_any_rank(gyropush):
     velocity[2, 190] = 100 * LIGHT
     layouts.fbpic(gyropush.folder / "in.h5", np.ones((3, 200)), velocity)
     gyropush.program = [*mpirun(2), *gyropush.program]
-    assert gyropush.push(source="in.h5", **ELECTRONS).stderr.count("relativistic") == 1
+    assert gyropush.push(source="in.h5", **ELECTRONS).stderr.count("is relativistic") == 1
 
 
 def random_field(random):

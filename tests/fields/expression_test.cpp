@@ -38,7 +38,7 @@ TEST(Expression, KnowsTheNamesOfOtherTools) {
   EXPECT_EQ(Field::potential("e * abs + abs(x)", {{"e", 2}, {"abs", 5}}).potential_at(-1, 0), 11)
       << "constants hide the names that they could have before";
   EXPECT_EQ(value_of("x\xC2\xA0+\xE2\x80\x89y\xE2\x80\xAF"), 5);
-  EXPECT_TRUE(is_rejected("x\xC2\xA0+ q", "column 5: unknown name 'q'; there are x y pi e k_1"));
+  EXPECT_TRUE(is_rejected("x\xC2\xA0+ q", "column 5: unknown name 'q'; there are x y z t pi e k_1"));
   EXPECT_TRUE(is_rejected("floor(x)", "there are abs acos"));
 }
 
