@@ -46,7 +46,7 @@ TEST(Expression, ErrorsNameTheColumnAndTheCause) {
   EXPECT_TRUE(is_rejected("", "column 1: expected a number, a name or '(', but the expression ends"));
   EXPECT_TRUE(is_rejected("2x", "column 2: expected an operator, but found 'x'"));
   EXPECT_TRUE(is_rejected("x + (y", "column 7: expected ')'"));
-  EXPECT_TRUE(is_rejected("x + z", "column 5: unknown name 'z'"));
+  EXPECT_TRUE(is_rejected("x + w", "column 5: unknown name 'w'"));
   EXPECT_TRUE(is_rejected("floor(x)", "column 1: unknown function 'floor'"));
   EXPECT_TRUE(is_rejected("sin x", "column 5: expected '(' after sin"));
   EXPECT_TRUE(is_rejected("1 + atan2(x)", "column 5: atan2 takes 2"));

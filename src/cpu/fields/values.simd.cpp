@@ -4,6 +4,17 @@ namespace gyropush::detail::GYROPUSH_SIMD_NAMESPACE {
 namespace {
 
 template <class S>
+[[gnu::flatten, gnu::noinline]] Batch<S> function_of_batch(Function which, Batch<S> exponent, Batch<S> x) {
+  return function_value(which, exponent, x);
+}
+
+template <class S>
+[[gnu::flatten, gnu::noinline]] Batch<S> angle_of_batch(Batch<S> y, Batch<S> x) {
+  return atan2(y, x);
+}
+
+/// Rows are short, so a loop that had to deal with a remainder would cost more than its arithmetic.
+template <class S, int BatchesATurn>
 struct RowRegisters {
   using Real = Batch<S>;
 
@@ -17,17 +28,26 @@ struct RowRegisters {
     const S* const b = samples->row[step.b].items;
     const S* const c = samples->row[step.c].items;
     const int end = count;
-#pragma GCC unroll 4
-    for (int i = 0; i < end; i += lanes<S>)
-      body(Real::load_aligned(a + i), Real::load_aligned(b + i), Real::load_aligned(c + i))
-          .store_aligned(to + i);
+    std::ptrdiff_t i = 0;
+    do {
+      GYROPUSH_UNROLL
+      for (int n = 0; n < BatchesATurn; ++n, i += lanes<S>)
+        body(Real::load_aligned(a + i), Real::load_aligned(b + i), Real::load_aligned(c + i))
+            .store_aligned(to + i);
+    } while (i < end);
   }
 
-  [[gnu::flatten, gnu::noinline]] static Real function(Function which, Real exponent, Real x) {
-    return function_value(which, exponent, x);
+  static Real function(Function which, Real exponent, Real x) {
+    return function_of_batch<S>(which, exponent, x);
   }
-  [[gnu::flatten, gnu::noinline]] static Real angle(Real y, Real x) { return atan2(y, x); }
+  static Real angle(Real y, Real x) { return angle_of_batch<S>(y, x); }
 };
+
+template <int BatchesATurn, class S>
+void run_on_rows(const Tape<S> tape, Samples<S>& samples, int count) {
+  RowRegisters<S, BatchesATurn> registers{&samples, count};
+  run_tape(tape, registers);
+}
 
 template <class S>
 void wrap_row(S* row, int count, const Wall<S>& wall) {
@@ -60,8 +80,14 @@ template <class S>
   wrap_row(samples.row[0].items, count, walls.x);
   wrap_row(samples.row[1].items, count, walls.y);
   wrap_row(samples.row[2].items, count, walls.z);
-  RowRegisters<S> registers{&samples, count};
-  run_tape(field.tape, registers);
+  const int batches = (count + lanes<S> - 1) / lanes<S>;
+  if (batches % 2 != 0) {
+    run_on_rows<1>(field.tape, samples, count);
+  } else if (batches % 4 != 0) {
+    run_on_rows<2>(field.tape, samples, count);
+  } else if (batches > 0) {
+    run_on_rows<4>(field.tape, samples, count);
+  }
   for (int output = first_output; field.tape.size == 0 && output < first_temporary; ++output) {
     for (int i = 0; i < count; i += lanes<S>) Batch<S>(0).store_aligned(&samples.row[output][i]);
   }

@@ -71,7 +71,7 @@ GYROPUSH_INLINE void run_tape(const Tape<S>& tape, Registers& registers) {
   using Real = typename Registers::Real;
   using In = const Real&;
   for (int n = 0; n < tape.size; ++n) {
-    const TapeStep<S> step = tape.steps[n];
+    const TapeStep<S>& step = tape.steps[n];
     const Real factor(step.factor);
     const Real offset(step.offset);
     switch (step.operation) {
