@@ -13,6 +13,20 @@ Options with_threads(Options options, const mpi::Ranks& ranks) {
   return options;
 }
 
+/// A tolerance is for a whole run. So one that goes on from a snapshot, within that run, shares it as before.
+Interval interval_of(const PushRequest& request, const Input& input, double time) {
+  const Interval alone{request.dt, request.steps, time};
+  const std::optional<io::Iteration>& iteration = input.iteration();
+  if (!iteration || !iteration->group().has_attribute(io::place_attribute) || iteration->dt() != request.dt)
+    return alone;
+  const std::vector<double> place = iteration->group().numbers(io::place_attribute);
+  const auto is_count = [](double steps) { return steps >= 0 && steps < 0x1p53; };
+  if (place.size() != 2 || !std::ranges::all_of(place, is_count))
+    iteration->group().fail("its place in the run is not two counts of steps");
+  const std::int64_t after = std::llround(place[1]) - request.steps;
+  return after >= 0 ? Interval{request.dt, request.steps, time, std::llround(place[0]), after} : alone;
+}
+
 void write_config(const PushRequest& request) {
   io::OutputFile file(request.config_to_write);
   file.write(to_text(request.settings));
@@ -64,6 +78,9 @@ void run_in(const PushRequest& request, const mpi::Ranks& ranks) {
   ModelWatch watch(request, setup, pusher, ranks);
   watch.look_at(table, start.time, remarks);
 
+  const Interval run = interval_of(request, input, start.time);
+  start.steps_before = run.steps_before;
+  start.steps_after = run.steps + run.steps_after;
   io::FileHeader now = start;
   if (snapshots) {
     snapshots->write(start, table, remarks);
@@ -72,8 +89,7 @@ void run_in(const PushRequest& request, const mpi::Ranks& ranks) {
   flush(remarks, ranks.is_root(), request.quiet);
   Summary summary;
   {
-    Stepper<Real> stepper(request, setup, pusher, placement.memory, start.time,
-                          ranks.is_root() && !request.quiet);
+    Stepper<Real> stepper(request, setup, pusher, placement.memory, run, ranks.is_root() && !request.quiet);
     std::int64_t done = 0;
     do {
       const std::int64_t steps =
@@ -81,6 +97,8 @@ void run_in(const PushRequest& request, const mpi::Ranks& ranks) {
       stepper.advance(table, steps);
       done += steps;
       now.iteration += steps;
+      now.steps_before += steps;
+      now.steps_after -= steps;
       now.time = stepper.time();
       if (snapshots && steps > 0) snapshots->write(now, table, remarks);
     } while (done < request.steps);

@@ -16,7 +16,7 @@ namespace gyropush::cli {
 template <class Real>
 class Stepper {
  public:
-  Stepper(const PushRequest& request, const Setup& setup, Pusher& pusher, Memory memory, double time,
+  Stepper(const PushRequest& request, const Setup& setup, Pusher& pusher, Memory memory, const Interval& run,
           bool show_progress)
       : request_(&request),
         pusher_(&pusher),
@@ -24,8 +24,8 @@ class Stepper {
         memory_(memory),
         progress_(show_progress),
         trials_(request, setup),
-        start_(time),
-        now_(time) {
+        run_(run),
+        now_(run.time) {
     summary_.report = pusher.report();  // of the trial push, should there be no other
   }
 
@@ -59,7 +59,7 @@ class Stepper {
     }
     steps_done_ += steps;
     now_ = field_->depends_on_time() ? Interval{request_->dt, steps, now_}.end()
-                                     : start_ + static_cast<double>(steps_done_) * request_->dt;
+                                     : run_.time + static_cast<double>(steps_done_) * request_->dt;
     summary_.report.statuses = count_statuses(particles);
   }
 
@@ -108,7 +108,8 @@ class Stepper {
     while (left > 0) {
       // Whether a tolerance is met is judged call by call, which must not depend on the clock.
       const std::int64_t steps = request_->options.tolerance > 0 ? left : std::min(left, steps_a_call_);
-      const Interval interval{request_->dt, steps, time, before, request_->steps - before - steps};
+      const Interval interval{request_->dt, steps, time, run_.steps_before + before,
+                              run_.steps_after + run_.steps - before - steps};
       const Stopwatch clock;
       pusher_->push(slice, *field_, interval);
       summary_.add_work(pusher_->report(), steps);
@@ -129,7 +130,7 @@ class Stepper {
   Progress progress_;
   Summary summary_;
   StepTrials trials_;
-  double start_;
+  Interval run_;
   double now_;
   std::map<std::int64_t, std::vector<double>> first_energies_;  // of the slices that have steps to go
   std::int64_t steps_done_ = 0;

@@ -44,7 +44,10 @@ BUMPS = (
     "-1.9553759369187633*exp(-((x+1.1723237419318822)^2+(y+1.719572131019779)^2)/1.1943594646259612^2)"
     "+0.31664097851306067*x-0.530101607203163*y"
 )
-SHEATH = "0.4694987047829181*tanh((x+0.7968442174709822)/0.2613974864241481)+0.27266896926126244*x+0.6560453575830081*y"
+SHEATH = (
+    "0.4694987047829181*tanh((x+0.7968442174709822)/0.2613974864241481)"
+    "+0.27266896926126244*x+0.6560453575830081*y"
+)
 
 
 @pytest.mark.parametrize(
@@ -115,6 +118,8 @@ def test_snapshots_threads_and_ranks_change_no_bit_of_a_push_to_a_tolerance(gyro
     alone = push(gyropush, *flags, "--threads", 1, output="whole.csv")
     push(gyropush, *flags, "--snapshot-every", 3, "--threads", 3)
     assert gyropush.text() == gyropush.text("whole.csv")
+    push(gyropush, "--steps", 1, source="out_snapshots/step_00000003.h5")
+    assert gyropush.text() == gyropush.text("whole.csv"), "nor does going on from one"
     gyropush.program = [*mpirun(2), *gyropush.program]
     shared = push(gyropush, *flags, output="ranks.csv")
     assert gyropush.text("ranks.csv") == gyropush.text("whole.csv")

@@ -12,6 +12,7 @@ namespace gyropush::io {
 inline constexpr std::uint32_t format_version = 2;
 inline constexpr const char* version_attribute = "gyropushFormatVersion";
 inline constexpr const char* settings_attribute = "gyropushSettings";
+inline constexpr const char* place_attribute = "gyropushPlaceInRun";
 inline constexpr const char* column_attribute = "gyropushColumn";
 inline constexpr const char* status_record = "gyropushStatus";
 inline constexpr const char* text_group = "gyropushText";

@@ -44,6 +44,10 @@ Node add_iteration(const Node& file, const FileHeader& header) {
   iteration.set("time", header.time);
   iteration.set("dt", header.dt);
   iteration.set("timeUnitSI", 1.0);
+  if (header.steps_after > 0) {
+    iteration.set(place_attribute, std::vector{static_cast<std::uint64_t>(header.steps_before),
+                                               static_cast<std::uint64_t>(header.steps_after)});
+  }
   return iteration;
 }
 

@@ -28,7 +28,9 @@ struct FileHeader {
   double time = 0;
   double dt = 0;
   std::string settings{};
-  bool has_old_settings = true;  ///< Version 1 of the format has them all.
+  bool has_old_settings = true;   ///< Version 1 of the format has them all.
+  std::int64_t steps_before = 0;  ///< These two place a snapshot in its run.
+  std::int64_t steps_after = 0;
   const Mesh* mesh = nullptr;
   std::string series_pattern{};  ///< If the file is one of a series of snapshots.
 };
