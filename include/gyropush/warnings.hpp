@@ -14,7 +14,7 @@ enum class Concern : std::uint8_t {
   relativity,  ///< SI speeds that are not small against that of light.
   long_step,   ///< Steps too long for Boris's method or the guiding-centre pusher, which have no step check.
   weak_field,  ///< The guiding-centre pusher where particles are not strongly magnetised.
-  rounding     ///< Steps that vanish in single precision, or a gyro-phase that is lost in it.
+  rounding     ///< Steps, the gyro-phase or the time are lost in the rounding.
 };
 
 struct Warning {

@@ -8,6 +8,7 @@
 
 #include "base/vector_algebra.hpp"
 #include "gyropush/detail/commit.hpp"
+#include "gyropush/detail/series.hpp"
 
 namespace gyropush::detail {
 

@@ -175,6 +175,35 @@ std::optional<Warning> phase_warning(double angle, bool frequency_varies) {
                              " radians; take double precision if it matters")};
 }
 
+/// Whether the field changes by much from one value of t to the next that this precision has.
+template <class S>
+std::optional<Warning> time_warning(const Field& field, const ParticleView<S>& sample,
+                                    const Interval& interval) {
+  constexpr std::int64_t most_points = 16;
+  constexpr double small = 1e-3;
+  const double end = interval.time + interval.dt * static_cast<double>(interval.steps);
+  const double grain = 2 * detail::rounding_unit<S> * std::max(std::abs(interval.time), std::abs(end));
+  std::array<double, 2> size{};  // of E and of B
+  std::array<double, 2> change{};
+  for (std::int64_t n = 0; n < most_points; ++n) {
+    const Vector3<S> x = detail::read_phase(sample, n * sample.count / most_points).x;
+    const double time = std::lerp(interval.time, end, static_cast<double>(n) / most_points);
+    const FieldValue now = field.at(x.x, x.y, x.z, time);
+    const FieldValue next = field.at(x.x, x.y, x.z, time + grain);
+    const auto compare = [&](int part, const Vector3<double>& a, const Vector3<double>& b) {
+      size.at(part) = std::max(size.at(part), std::hypot(a.x, a.y, a.z));
+      change.at(part) = std::max(change.at(part), std::hypot(a.x - b.x, a.y - b.y, a.z - b.z));
+    };
+    compare(0, now.electric, next.electric);
+    compare(1, now.magnetic, next.magnetic);
+  }
+  if (change[0] <= small * size[0] && change[1] <= small * size[1]) return std::nullopt;
+  return Warning{
+      Concern::rounding,
+      concatenate("t is rounded to ", rounded(grain), ", which is coarse for this field; take ",
+                  detail::is_single<S> ? "double precision, or " : "", "an origin of time that is nearer")};
+}
+
 template <class S>
 std::vector<Warning> find_warnings(const Pusher& pusher, const ParticleView<S>& particles, const Field& field,
                                    const Interval& interval, Stream stream) {
@@ -184,17 +213,19 @@ std::vector<Warning> find_warnings(const Pusher& pusher, const ParticleView<S>& 
   const Dynamics dynamics = detail::dynamics_in(source.traits(), pusher.dynamics());
   const Method method = pusher.method_in(field);
   const bool is_unchecked = method == Method::boris || method == Method::guiding_centre;
-  const bool has_concerns = dynamics.is_si() || is_unchecked || detail::is_single<S>;
+  const bool has_concerns =
+      dynamics.is_si() || is_unchecked || detail::is_single<S> || field.depends_on_time();
   if (particles.count == 0 || interval.steps <= 0 || interval.dt == 0 || !has_concerns) return {};
 
-  const Survey found =
-      survey(sample_of(particles, stream).view(), particles.proper_velocity, source, dynamics, interval,
-             detail::is_planar(source.traits(), dynamics, pusher.options()));
+  const Ensemble<S> sample = sample_of(particles, stream);
+  const Survey found = survey(sample.view(), particles.proper_velocity, source, dynamics, interval,
+                              detail::is_planar(source.traits(), dynamics, pusher.options()));
   const double frequency = found.frequency;
   const double duration = std::abs(interval.dt) * static_cast<double>(interval.steps);
   std::vector<Warning> warnings;
   const auto add = [&](const std::optional<Warning>& warning) {
-    if (warning) warnings.push_back(*warning);
+    if (warning && std::ranges::count(warnings, warning->concern, &Warning::concern) == 0)
+      warnings.push_back(*warning);
   };
   if (dynamics.is_si()) {
     add(speed_warning(dynamics, std::max(greatest_speed(particles, stream), found.gain), duration,
@@ -202,6 +233,7 @@ std::vector<Warning> find_warnings(const Pusher& pusher, const ParticleView<S>& 
   }
   add(step_warning(method, found, frequency, std::abs(interval.dt)));
   if (method == Method::guiding_centre) add(weak_field_warning(found, frequency));
+  if (field.depends_on_time()) add(time_warning(field, sample.view(), interval));
   if (found.stalls) {
     add(Warning{Concern::rounding,
                 "the steps of some particles vanish in the rounding of single precision, so they stall; take "

@@ -23,6 +23,7 @@ struct Goal {
   S all_legs;    ///< Of that run.
   S tolerance;   ///< Zero for the default accuracy.
   S most_substeps;
+  S time_grain;  ///< The rounding of t, if the field depends on it.
   bool checks_rounding;
   bool has_electric;
   bool magnetic_varies;
@@ -167,16 +168,19 @@ struct Traveller {
 
  private:
   GYROPUSH_HOST_DEVICE bool is_doubtful(const Phase<S>& before, const Phase<S>& after, const Goal<S>& goal) {
+    const S gain = size_of(after.u - before.u) * abs(goal.motion.unit);
     if (goal.tolerance > 0) {
       // This call has its share of the run's limit. Roundings add up as squares.
       const S calls = goal.all_legs / static_cast<S>(goal.legs);
       dropped = dropped + journey.carry;
       const S rounding = (sqrt(journey.variance) + size_of(dropped) / goal.tolerance) * sqrt(calls);
-      return !(journey.overdraft * calls + rounding + size_of(after.x) * rounding_unit<S> / goal.tolerance <=
-               1);
+      const S mistimed =
+          (size_of(goal.motion.velocity(journey.u)) + gain * goal.motion.per_gamma(journey.u)) *
+          goal.time_grain;
+      const S at_end = (size_of(after.x) * rounding_unit<S> + mistimed) / goal.tolerance;
+      return !(journey.overdraft * calls + rounding + at_end <= 1);
     }
     const S error = journey.overdraft + sqrt(journey.variance);
-    const S gain = size_of(after.u - before.u) * abs(goal.motion.unit);
     const S swing = size_of(goal.motion.velocity(journey.u)) * journey.radian + gain * 256 * journey.radian;
     const S lost = goal.checks_rounding ? size_of(journey.carry) : 0;
     return !(error <= 1) || is_stuck(after, size_of(after.x - before.x + journey.carry), lost, swing);

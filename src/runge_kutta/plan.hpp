@@ -24,9 +24,16 @@ RungeKuttaPlan<S> plan_runge_kutta(const FieldTraits& field, const Options& opti
   const double tolerance =
       options.tolerance > 0 ? std::clamp<double>(options.tolerance, smallest<S>, largest<S>) : 0;
   const auto after = static_cast<S>(interval.steps_after);
-  return {{motion_in<S>(field, options, dynamics, interval.dt), interval.time, interval.dt, interval.steps,
-           after, static_cast<S>(interval.steps_before) + static_cast<S>(interval.steps) + after,
-           static_cast<S>(tolerance), static_cast<S>(most_substeps), options.check_accuracy,
+  const Motion<S> motion = motion_in<S>(field, options, dynamics, interval.dt);
+  const double latest =
+      field.depends_on_time
+          ? std::max(std::abs(interval.time),
+                     std::abs(interval.time + interval.dt * static_cast<double>(interval.steps)))
+          : 0;
+  return {{motion, interval.time, interval.dt, interval.steps, after,
+           static_cast<S>(interval.steps_before) + static_cast<S>(interval.steps) + after,
+           static_cast<S>(tolerance), static_cast<S>(most_substeps),
+           static_cast<S>(rounding_unit<S> * latest / std::abs(motion.unit)), options.check_accuracy,
            field.has_electric, field.magnetic_varies, field.leaves_plane, field.has_features},
           make_tableau<S>()};
 }

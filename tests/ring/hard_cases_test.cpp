@@ -239,6 +239,26 @@ TEST_P(HardCases, AFeatureAtTheParticleIsNotLostBetweenThePhases) {
   EXPECT_EQ(land(flight, {{{0.01, 0.01, 0}, {1, 0, 0}}}).statuses[0], Status::inaccurate);
 }
 
+TEST_P(HardCases, ATimeThatRoundingBlursIsFlaggedAndWarnedOf) {
+  const std::vector<Particle> start{{{}, {1, 0, 0.5}}};
+  Flight flight{
+      Dynamics::from_epsilon(0x1p-10), Field::electric("0", "0", "sin(t)"), {1, 1, 1e7}, {.tolerance = 1e-3}};
+  const Landing landing = land(flight, start);
+  EXPECT_EQ(landing.statuses[0], Status::ok);
+  EXPECT_NEAR(landing.particles[0].x.z, 0.5 + std::cos(1e7) + std::sin(1e7) - std::sin(1e7 + 1), 1e-3);
+  EXPECT_EQ(land<float>(flight, start).statuses[0], Status::inaccurate);
+  flight.options.tolerance = 1e-11;
+  EXPECT_EQ(land(flight, start).statuses[0], Status::inaccurate);
+
+  const Pusher pusher(flight.dynamics);
+  const auto in_single = Ensemble<float>::in_space(1, memory());
+  const std::vector<Warning> warnings =
+      model_warnings(pusher, in_single.view(), flight.field, flight.interval);
+  ASSERT_EQ(warnings.size(), 1);
+  EXPECT_NE(warnings[0].message.find("t is rounded"), std::string::npos);
+  EXPECT_TRUE(model_warnings(pusher, in_single.view(), flight.field, Interval{1, 1, 10}).empty());
+}
+
 TEST_P(HardCases, ProperVelocitiesKeepTheirDigitsNearTheSpeedOfLight) {
   constexpr double u = 1e9;
   const Dynamics dynamics = Dynamics::from_si(1, 1, 1).with_light_speed(1);
@@ -256,8 +276,8 @@ TEST_P(HardCases, ProperVelocitiesKeepTheirDigitsNearTheSpeedOfLight) {
 TEST_P(HardCases, TheyPushOnAGridUnderATypedField) {
   constexpr int nodes = 24;
   constexpr double spacing = two_pi / nodes;
-  std::vector<double> phi;
-  for (int n = 0; n < nodes * nodes; ++n) phi.push_back(std::cos(n % nodes * spacing));
+  std::vector<double> phi(std::size_t{nodes} * nodes);
+  for (int n = 0; n < nodes * nodes; ++n) phi[n] = std::cos(n % nodes * spacing);
   GridField grid =
       GridField::potential({.x = {nodes, 0, spacing, true}, .y = {nodes, 0, spacing, true}, .degree = 7});
   grid.update(x_fastest(phi.data(), nodes, nodes));
