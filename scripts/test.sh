@@ -6,5 +6,7 @@ install_packages "${BUILD_PACKAGES[@]}" "${TEST_PACKAGES[@]}"
 install_python_tools
 configure_everything -DGYROPUSH_BUILD_TESTS=ON -DGYROPUSH_BUILD_BENCHMARKS=ON "${WITH_PYTHON[@]}" "$@"
 build
+# Tests run side by side, so an idle thread must not spin on a core that another test needs.
+export OMP_WAIT_POLICY=passive
 ctest --test-dir build --parallel "$(nproc)" --output-on-failure
 build/venv/bin/pytest -q -rs --numprocesses "$(nproc)" --dist loadfile
