@@ -1,6 +1,6 @@
 """The ring method against heyoka's batch mode: the time to a median error, on one core.
 
-heyoka (Biscani and Izzo, MNRAS 504, 2021) compiles a Taylor integrator for each problem. Compiling is not timed.
+heyoka (Biscani and Izzo, 2021) compiles a Taylor integrator for each problem. Compiling is not timed.
 """
 
 import csv

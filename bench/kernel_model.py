@@ -116,3 +116,10 @@ def table(build: Path) -> list[list[str]]:
             row.append(f"{1e-6 / max(arithmetic, memory):,.0f} {limit}")
         rows.append(row)
     return rows
+
+
+def ring_table(_build: Path, _output: Path) -> list[list[str]]:
+    rows = [["kernel", "registers", "local B", "shared B"]]
+    for name, used in sorted(resources("ring/ring_kernels.cu", GPUS[0].architecture).items()):
+        rows.append([f"`{name}`", *map(str, (used.registers, used.local_bytes, used.shared_bytes))])
+    return rows

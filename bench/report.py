@@ -191,6 +191,10 @@ TABLES: dict[str, tuple[Callable[[Path, Path], list[list[str]]], str]] = {
         lambda build, _: kernel_model.table(build) if shutil.which("nvcc") else [["this needs nvcc"]],
         "A model, not a measurement: bounds in millions of particles a second, and what sets them.",
     ),
+    "ring-kernel": (
+        kernel_model.ring_table if shutil.which("nvcc") else lambda *_: [["this needs nvcc"]],
+        "What ptxas reports for sm_80.",
+    ),
 }
 GROUPS = (*REPORTS, *TABLES)
 

@@ -64,7 +64,7 @@ class Particles:
     They are one-dimensional, all float64 or all float32, with any strides: NumPy arrays for the CPU, and
     CuPy or PyTorch ones for a GPU. `status` is uint8, and starts as all Status.OK if it is not given.
 
-    Without `z` and `vz` the particles stay in the plane. With `proper_velocity` the velocities are u = gamma v.
+    Without `z` and `vz` the particles stay in the plane. With `proper_velocity` they hold u = gamma v.
     `clock` is their time, which each push advances.
     """
 
