@@ -154,6 +154,15 @@ def test_other_threads_run_during_a_push():
     assert seen_halfway
 
 
+@pytest.fixture
+def _hearing_ctrl_c():
+    """A job in the background starts out deaf to it."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+@pytest.mark.usefixtures("_hearing_ctrl_c")
 def test_ctrl_c_stops_between_steps_and_says_where(capsys):
     particles, wanted = gp.maxwellian(2000), gp.maxwellian(2000)
     pusher = gp.Pusher(epsilon=2**-8)
