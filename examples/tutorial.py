@@ -26,7 +26,7 @@ energy = pusher.energy(path, field)
 largest_error = np.abs(energy - energy[0]).max()
 print(f"the energy is kept to {largest_error:.1e}")
 
-# 5. Or name the error in position that you can bear, and leave orders and substeps to the pusher.
+# 5. Or name the error in position that you can bear, and leave the steps to the ring method.
 careful = gyropush.Pusher(epsilon=2**-8, tolerance=1e-8)
 exact = gyropush.maxwellian(100)
 careful.push(exact, field, dt=100.0)
