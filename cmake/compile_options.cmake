@@ -67,11 +67,12 @@ set(GYROPUSH_SIMD_FLAGS_avx2 -mavx2 -mfma)
 set(GYROPUSH_SIMD_FLAGS_avx512 -mavx2 -mfma -mavx512f -mavx512cd -mavx512dq -mavx512bw -mavx512vl)
 
 # Builds sources for one instruction set. They are optimised in every build type: only inlining keeps one
-# set's instructions out of functions that the linker shares with the others.
+# set's instructions out of functions that the linker shares with the others. The portable set can be debugged.
 function(gyropush_add_simd_objects target set)
   add_library(${target} OBJECT ${ARGN})
   gyropush_configure(${target})
-  target_compile_options(${target} PRIVATE ${GYROPUSH_SIMD_FLAGS_${set}} -O2 -ffp-contract=fast
+  target_compile_options(${target} PRIVATE ${GYROPUSH_SIMD_FLAGS_${set}} $<$<NOT:$<AND:$<CONFIG:Debug>,$<STREQUAL:${set},portable>>>:-O2>
+    -ffp-contract=fast
     # GCC 12 warns about its own intrinsics, which start from an undefined vector on purpose.
     "$<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized;-Wno-uninitialized>")
   target_compile_definitions(${target} PRIVATE GYROPUSH_SIMD_NAMESPACE=simd_${set} xsimd=gyropush_xsimd_${set})

@@ -49,7 +49,7 @@ build() { cmake --build build --parallel "$(nproc)" "$@"; }
 install_python_tools() {
   if ! cmp -s scripts/requirements.txt build/venv/requirements.txt; then
     "$(command -v /usr/bin/python3 || command -v python3)" -m venv build/venv
-    build/venv/bin/pip install --quiet -r scripts/requirements.txt
+    build/venv/bin/pip install --quiet --no-compile -r scripts/requirements.txt
     cp scripts/requirements.txt build/venv/requirements.txt
   fi
 }

@@ -11,7 +11,7 @@ build --target gyropush_command gyropush-pic
 set -x
 build/gyropush generate --count 1e6 --x-range=-pi,pi --y-range=-1,1 -o build/particles.csv
 build/gyropush push build/particles.csv -o build/pushed.csv \
-  --potential 'exp(-y^2) * cos(x)' --epsilon 2^-8 --dt 1 --steps 16
+  --potential 'exp(-y^2) * cos(x)' --epsilon 2^-8 --dt 1 --steps 8
 { set +x; } 2>/dev/null
 
 if grep -q '^GYROPUSH_THIS_MACHINE_ONLY:BOOL=ON' build/CMakeCache.txt; then

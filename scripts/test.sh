@@ -1,12 +1,12 @@
 #!/usr/bin/env bash
-# Installs what the tests need, builds everything, and runs them. Arguments go to CMake.
+# Installs what the tests need, builds all that they test, and runs them. Arguments go to CMake.
 source "$(dirname "$0")/common.sh"
 
 install_packages "${BUILD_PACKAGES[@]}" "${TEST_PACKAGES[@]}"
 install_python_tools
-configure_everything -DGYROPUSH_BUILD_TESTS=ON -DGYROPUSH_BUILD_BENCHMARKS=ON "${WITH_PYTHON[@]}" "$@"
+configure_everything -DGYROPUSH_BUILD_TESTS=ON "${WITH_PYTHON[@]}" "$@"
 build
 # Tests run side by side, so an idle thread must not spin on a core that another test needs.
 export OMP_WAIT_POLICY=passive
 ctest --test-dir build --parallel "$(nproc)" --output-on-failure
-build/venv/bin/pytest -q -rs --numprocesses "$(nproc)" --dist loadfile
+build/venv/bin/pytest -q -rs --numprocesses "$(nproc)" --dist loadfile --no-loadscope-reorder

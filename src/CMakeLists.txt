@@ -23,6 +23,7 @@ set_property(SOURCE cpu/runtime/dispatch.cpp PROPERTY COMPILE_DEFINITIONS ${buil
 # A program may hold another Eigen, of another version or built for other instructions.
 set_property(SOURCE lleei/oracle.cpp fields/grid/line_filter.cpp
              PROPERTY COMPILE_DEFINITIONS Eigen=gyropush_eigen EIGEN_DONT_PARALLELIZE)
+set_property(SOURCE lleei/oracle.cpp PROPERTY COMPILE_OPTIONS $<$<CONFIG:Release>:-O2>)
 # It runs once for each grid.
 set_property(SOURCE fields/grid/line_filter.cpp PROPERTY COMPILE_OPTIONS -O1)
 

@@ -12,6 +12,11 @@ CLEAN = "id,x,y,vx,vy\n7,0.75,0,-2.5,1\n8,-1.5,0.25,0.5,1250.5\n9,2,-0.125,1e-3,
 PHYSICS = {"--epsilon": "0.00390625", "--dt": "0.5", "--potential": "exp(-y^2)*cos(x)"}
 
 
+def pytest_collection_modifyitems(items):
+    """The longest file goes first, so that the others run beside it."""
+    items.sort(key=lambda item: item.path.name != "test_install.py")
+
+
 def read_rows(path):
     with open(path, newline="") as file:
         return list(csv.DictReader(file))

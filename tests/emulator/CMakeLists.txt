@@ -7,12 +7,11 @@ function(gyropush_configure_emulated target sanitizer)
   gyropush_configure(${target})
   target_include_directories(${target} BEFORE PRIVATE ${CMAKE_CURRENT_SOURCE_DIR}/include ${CMAKE_CURRENT_SOURCE_DIR}/..)
   target_include_directories(${target} SYSTEM PRIVATE ${CUDAToolkit_INCLUDE_DIRS})
-  # With no optimisation every access to memory is checked, and the unrolled engines build in seconds.
   target_compile_options(${target} PRIVATE -O0 -g1 -fsanitize=${sanitizer})
   target_link_options(${target} PRIVATE -fsanitize=${sanitizer})
 endfunction()
 set_source_files_properties(cublas.cpp PROPERTIES COMPILE_OPTIONS -O3)
-set_source_files_properties(threads.cpp PROPERTIES COMPILE_OPTIONS -O1)
+set_source_files_properties(threads.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 # Threads are very slow under ThreadSanitizer. It gets the tests that between them run every kernel with
 # several particles, and AddressSanitizer gets all.
@@ -27,6 +26,9 @@ foreach(sanitizer thread address)
   add_library(${device} OBJECT ${GYROPUSH_KERNEL_SOURCES} cublas.cpp runtime.cpp shared_library.cpp threads.cpp)
   gyropush_configure_emulated(${device} ${sanitizer})
   gyropush_compile_as_one(${device})
+  # The engines are thousands of tiny functions, which compile sooner once they are inlined.
+  target_compile_options(${device} PRIVATE -O1
+    "$<$<CXX_COMPILER_ID:GNU>:-fno-inline-functions-called-once;-Wno-maybe-uninitialized>")
   target_sources(${device} INTERFACE ${GYROPUSH_HOST_OBJECTS})
   target_link_libraries(${device} INTERFACE ${OpenMP_CXX_LIBRARIES} Threads::Threads)
 

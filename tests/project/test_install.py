@@ -11,7 +11,12 @@ import pytest
 from conftest import BUILD, CLEAN, PHYSICS, ROOT
 
 # FetchContent compiles the library anew, so it leaves out what the main build has covered.
-QUICK = ["-DGYROPUSH_CUDA=OFF", "-DGYROPUSH_X86_SIMD="]
+QUICK = [
+    "-DGYROPUSH_CUDA=OFF",
+    "-DGYROPUSH_X86_SIMD=",
+    "-DCMAKE_BUILD_TYPE=Debug",
+    "-DCMAKE_CXX_FLAGS_DEBUG=",
+]
 RELEASE = ROOT / "tests/release/0.1"
 
 
@@ -145,7 +150,7 @@ def test_pip_installs_from_a_wheel_and_from_git(outside, git_url):
     for number, source in enumerate((*outside.glob("wheels/gyropush-*.whl"), f"git+{git_url}")):
         venv = outside / f"venv{number}"
         run(sys.executable, "-m", "venv", venv)
-        run(venv / "bin/pip", "install", source, env=environment)
+        run(venv / "bin/pip", "install", "--no-compile", source, env=environment)
         assert "split" in run(venv / "bin/python", "-c", example, cwd=venv, env=environment)
         assert list(venv.rglob("gyropush/py.typed"))
         assert f"{has_cuda}" in run(
