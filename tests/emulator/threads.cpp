@@ -1,4 +1,4 @@
-// Runs a grid: a thread for each CUDA thread of a block, and the blocks one after another.
+// Runs a grid: the CUDA threads of a block on threads of the host, and the blocks one after another.
 #include <cuda_runtime.h>
 #include <semaphore.h>
 
@@ -30,6 +30,63 @@ class Signal {
 
 thread_local Signal released;
 
+#ifdef __SANITIZE_ADDRESS__
+constexpr bool looks_for_races = false;
+#else
+constexpr bool looks_for_races = true;
+#endif
+
+/// Threads are kept, because starting one under a sanitizer takes a millisecond. Waking one is slow too: so
+/// unless races are looked for, a worker runs one CUDA thread after another until one of them has to wait.
+class Pool {
+ public:
+  /// Calls work(t) for t < threads, and waits for all.
+  void run(unsigned threads, const std::function<void(unsigned)>& work) {
+    while (workers_.size() < threads) {
+      const auto index = static_cast<unsigned>(workers_.size());
+      std::thread([this, index, worker = &workers_.emplace_back()] {
+        for (;; worker->done.post()) {
+          worker->start.wait();
+          if (looks_for_races) (*work_)(index);
+          for (unsigned t = 0; !looks_for_races && (t = begun_++) < threads_;) (*work_)(t);
+        }
+      }).detach();
+    }
+    work_ = &work;
+    threads_ = threads;
+    begun_ = 0;
+    const unsigned first = looks_for_races ? threads : 1;
+    awake_ = first;
+    for (unsigned t = 0; t < first; ++t) workers_[t].start.post();
+    for (unsigned t = 0; t < awake_; ++t) workers_[looks_for_races ? threads - 1 - t : t].done.wait();
+  }
+
+  /// For a CUDA thread that is about to wait for others.
+  void go_on_without_me() {
+    if (looks_for_races || begun_ >= threads_) return;
+    unsigned index = awake_;
+    while (index < threads_ && !awake_.compare_exchange_weak(index, index + 1)) {
+    }
+    if (index < threads_) workers_[index].start.post();
+  }
+
+ private:
+  struct Worker {
+    Signal start;
+    Signal done;
+  };
+  std::deque<Worker> workers_;
+  const std::function<void(unsigned)>* work_ = nullptr;
+  unsigned threads_ = 0;
+  std::atomic<unsigned> begun_ = 0;
+  std::atomic<unsigned> awake_ = 0;
+};
+
+Pool& pool() {
+  static auto* const only = new Pool;  // its threads never end
+  return *only;
+}
+
 /// As on a GPU, a thread that has returned is no longer waited for. Leaving orders no memory: only the
 /// threads that meet here see each other's writes, and ThreadSanitizer knows of no other link.
 class Barrier {
@@ -42,6 +99,7 @@ class Barrier {
       waiting_.push_back(&released);
     }
     count(arrival);
+    pool().go_on_without_me();
     released.wait();
   }
 
@@ -87,40 +145,11 @@ thread_local Block* current_block = nullptr;
 std::atomic<int> barriers_passed = 0;
 constexpr int barriers_before_watchdog = 400;
 
-/// Threads are kept, because starting one under a sanitizer takes a millisecond.
-class Pool {
- public:
-  /// Calls work(t) for t < threads, each on its own thread, and waits for all.
-  void run(unsigned threads, const std::function<void(unsigned)>& work) {
-    while (workers_.size() < threads) {
-      const auto index = static_cast<unsigned>(workers_.size());
-      std::thread([this, index, worker = &workers_.emplace_back()] {
-        for (;; worker->done.post()) {
-          worker->start.wait();
-          (*work_)(index);
-        }
-      }).detach();
-    }
-    work_ = &work;
-    for (unsigned t = 0; t < threads; ++t) workers_[t].start.post();
-    for (unsigned t = threads; t-- > 0;) workers_[t].done.wait();
-  }
-
- private:
-  struct Worker {
-    Signal start;
-    Signal done;
-  };
-  std::deque<Worker> workers_;
-  const std::function<void(unsigned)>* work_ = nullptr;
-};
-
 void run_grid(const cudaLaunchConfig_t& config, const std::function<void()>& kernel) {
-  static auto* const pool = new Pool;  // its threads never end
   barriers_passed = 0;
   for (unsigned b = 0; b < config.gridDim.x; ++b) {
     Block block(config.blockDim.x);
-    pool->run(config.blockDim.x, [&](unsigned t) {
+    pool().run(config.blockDim.x, [&](unsigned t) {
       threadIdx = dim3(t, 0, 0);
       blockIdx = dim3(b, 0, 0);
       blockDim = config.blockDim;
