@@ -26,7 +26,7 @@ Ensemble<Real> copies_of(const KnownPush& push, int count, Memory memory) {
   return ensemble.copy_to(memory);
 }
 
-/// NaN if a status, a count or a reduction is wrong.
+/// NaN if a status, a count or a reduction is wrong, or a result is NaN.
 template <class Real>
 double error_of(const KnownPush& push, int copies, Memory memory) {
   const Ensemble<Real> pushed = copies_of<Real>(push, copies, memory);
@@ -46,6 +46,7 @@ double error_of(const KnownPush& push, int copies, Memory memory) {
         std::hypot(end.x[i] - push.end.x, end.y[i] - push.end.y, end.z[i] - push.normal_end[0]),
         std::hypot(end.vx[i] - push.end.vx, end.vy[i] - push.end.vy, end.vz[i] - push.normal_end[1]));
     if (!sums_agree || end.status[i] != push.status) return std::nan("");
+    if (std::isnan(end.x[i] + end.y[i] + end.z[i] + end.vx[i] + end.vy[i] + end.vz[i])) return std::nan("");
     if (push.status == Status::ok && !(error <= worst)) worst = error;
   }
   return worst;

@@ -174,6 +174,16 @@ def test_u_keeps_its_digits_through_csv(gyropush):
     assert gyropush.text() == "id,x,y,vx,vy,status,ux,uy\n0,0,0,1,0,ok,10000000000,0\n1,0,0,nan,1,ok,nan,1\n"
 
 
+@pytest.mark.parametrize("u", ["nan,1,1", "1,nan,1", "1,1,nan", "0,inf,0"])
+def test_a_relativistic_output_with_a_bad_particle_is_read_again(gyropush, u):
+    gyropush.write(f"x,y,z,ux,uy,uz\n0,0,0,{u}")
+    flags = ["--epsilon", 1, "--light-speed", 1, "--dt", 1]
+    push(gyropush, *flags, output="both.csv")
+    push(gyropush, *flags, source="both.csv")
+    assert gyropush.text() == gyropush.text("both.csv")
+    assert gyropush.rows()[0]["status"] == "nonfinite"
+
+
 @pytest.mark.parametrize("plane", ["xz", "yz"])
 def test_the_plane_does_not_change_a_push_in_space(gyropush, plane):
     generate(gyropush)

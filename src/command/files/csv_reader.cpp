@@ -182,8 +182,9 @@ class RowReader {
     for (std::int64_t i = 0; i < table_.size(); ++i) {
       const auto [vx, vy, vz] =
           coordinate_velocity({u[0][i], u[1][i], count == 3 ? u[2][i] : 0}, wanted_.light_speed);
-      const double gap =
-          std::hypot(vx - table_.vx[i], vy - table_.vy[i], count == 3 ? vz - table_.normal_velocity[i] : 0);
+      // Nested, because libstdc++'s hypot of three loses a NaN among zeros.
+      const double gap = std::hypot(std::hypot(vx - table_.vx[i], vy - table_.vy[i]),
+                                    count == 3 ? vz - table_.normal_velocity[i] : 0);
       if (gap > 1e-5 * std::hypot(vx, vy, vz) || std::isnan(gap) != !std::isfinite(vx + vy + vz)) {
         reject(reader_->name(), ": in row ", i + 1,
                ", u is not gamma v; remove or rename the columns of one of them");
