@@ -14,8 +14,9 @@ endfunction()
 # Written once for all back ends. They run on the CPU, on a GPU if there is one, and on the emulator.
 add_library(backend_tests OBJECT
   support/backends.cpp support/random_flights.cpp support/reference.cpp support/smooth_fields.cpp support/space.cpp
-  fields/field_test.cpp fields/grid_test.cpp classical/methods_test.cpp classical/spatial_test.cpp
-  ring/hard_cases_test.cpp ring/orbits_test.cpp
+  support/tokamak.cpp fields/equilibrium_test.cpp fields/field_test.cpp fields/grid_test.cpp fields/map_test.cpp
+  classical/methods_test.cpp classical/spatial_test.cpp
+  ring/centres_test.cpp ring/hard_cases_test.cpp ring/orbits_test.cpp ring/recording_test.cpp ring/walls_test.cpp
   lleei/accuracy_test.cpp lleei/physics_test.cpp lleei/property_test.cpp lleei/reference_test.cpp lleei/step_check_test.cpp
   pusher/ensemble_test.cpp pusher/interface_test.cpp pusher/warnings_test.cpp)
 gyropush_configure_test(backend_tests)
@@ -23,8 +24,8 @@ set_property(SOURCE support/random_flights.cpp support/smooth_fields.cpp PROPERT
 target_compile_definitions(backend_tests PRIVATE GYROPUSH_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
 
 add_executable(gyropush-tests
-  bindings/c_interface_test.cpp examples/rivals_test.cpp fields/expression_test.cpp fields/space_test.cpp
-  lleei/particle_step_test.cpp lleei/pattern_test.cpp pusher/maxwellian_test.cpp)
+  bindings/c_interface_test.cpp examples/rivals_test.cpp fields/expression_test.cpp fields/geqdsk_test.cpp
+  fields/space_test.cpp lleei/particle_step_test.cpp lleei/pattern_test.cpp pusher/maxwellian_test.cpp)
 gyropush_configure_test(gyropush-tests)
 target_link_libraries(gyropush-tests PRIVATE backend_tests gyropush gyropush_study)
 if(GYROPUSH_WITH_CUDA AND GYROPUSH_CUDA_RUNTIME)

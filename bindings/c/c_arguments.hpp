@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <cstring>
 
@@ -26,6 +27,10 @@ template <>
 inline constexpr std::size_t first_size<gyropush_particles> = offsetof(gyropush_particles, proper_velocity);
 template <>
 inline constexpr std::size_t first_size<gyropush_report> = offsetof(gyropush_report, method);
+template <>
+inline constexpr std::size_t first_size<gyropush_grid> = offsetof(gyropush_grid, z_nodes);
+template <>
+inline constexpr std::size_t first_size<gyropush_array> = offsetof(gyropush_array, z_shape);
 
 template <class Struct>
 void check_size(const Struct* given, const char* what) {
@@ -89,13 +94,58 @@ inline Grid to_grid(const gyropush_grid* given) {
   const auto axis = [&](int n) {
     return GridAxis{c.nodes[n], c.origin[n], c.spacing[n], c.periodic[n] != 0};
   };
+  const auto stagger = [&](int n, const double* in_plane) {
+    return Stagger{c.stagger[n][0] + in_plane[0], c.stagger[n][1] + in_plane[1], c.stagger[n][2]};
+  };
+  constexpr std::array<double, 2> none{};
   return {axis(0),
           axis(1),
           c.degree != 0 ? c.degree : Grid{}.degree,
           to_enum(c.values, GridValues::coefficients, "grid->values"),
-          {c.potential_stagger[0], c.potential_stagger[1]},
-          {c.ex_stagger[0], c.ex_stagger[1]},
-          {c.ey_stagger[0], c.ey_stagger[1]}};
+          stagger(0, c.potential_stagger),
+          stagger(0, c.ex_stagger),
+          stagger(1, c.ey_stagger),
+          {c.z_nodes, c.z_origin, c.z_spacing, c.z_periodic != 0},
+          stagger(2, none.data()),
+          stagger(0, none.data()),
+          stagger(1, none.data()),
+          stagger(2, none.data()),
+          c.axisymmetric != 0,
+          c.time_degree != 0 ? c.time_degree : Grid{}.time_degree};
+}
+
+inline std::span<const double> to_span(const double* first, std::int64_t count, const char* what) {
+  if (count < 0) reject("the count of ", what, " is ", count);
+  return {count > 0 ? &required(first, what) : nullptr, static_cast<std::size_t>(count)};
+}
+
+inline std::vector<double> to_vector(const double* first, std::int64_t count, const char* what) {
+  const std::span<const double> values = to_span(first, count, what);
+  return {values.begin(), values.end()};
+}
+
+inline Outline to_outline(const gyropush_outline& c, const char* what) {
+  return {to_vector(c.r, c.count, what), to_vector(c.z, c.count, what)};
+}
+
+inline EquilibriumData to_equilibrium(const gyropush_equilibrium* given) {
+  const gyropush_equilibrium c = read_struct(given, "equilibrium");
+  constexpr std::int64_t most_nodes = 1 << 20;
+  if (std::min(c.nodes[0], c.nodes[1]) < 1 || std::max(c.nodes[0], c.nodes[1]) > most_nodes)
+    reject("equilibrium->nodes are ", c.nodes[0], " and ", c.nodes[1]);
+  return {{c.nodes[0], c.origin[0], c.spacing[0]},
+          {c.nodes[1], c.origin[1], c.spacing[1]},
+          to_vector(c.psi, c.nodes[0] * c.nodes[1], "psi"),
+          to_vector(c.f, c.f_count, "f"),
+          c.psi_axis,
+          c.psi_boundary,
+          c.r_axis,
+          c.z_axis,
+          c.current,
+          to_outline(c.boundary, "the boundary"),
+          to_outline(c.limiter, "the limiter"),
+          c.cocos,
+          c.degree != 0 ? c.degree : EquilibriumData{}.degree};
 }
 
 /// Calls body with a number of that precision.
@@ -108,13 +158,15 @@ void with_precision(std::int32_t precision, Body body) {
 
 template <class Real>
 GridArray<Real> to_array(const gyropush_array& c) {
-  const bool is_packed = c.stride[0] == 0 && c.stride[1] == 0;
+  const bool is_packed = c.stride[0] == 0 && c.stride[1] == 0 && c.z_stride == 0;
   return {static_cast<const Real*>(c.data),
           c.shape[0],
           c.shape[1],
           is_packed ? 1 : c.stride[0],
           is_packed ? c.shape[0] : c.stride[1],
-          to_enum(c.memory, Memory::device, "the array's memory")};
+          to_enum(c.memory, Memory::device, "the array's memory"),
+          c.z_shape != 0 ? c.z_shape : 1,
+          is_packed ? c.shape[0] * c.shape[1] : c.z_stride};
 }
 
 template <class T>
@@ -122,16 +174,26 @@ Column<T> to_column(const gyropush_column& c) {
   return {static_cast<T*>(c.data), c.stride_bytes != 0 ? c.stride_bytes : std::int64_t{sizeof(T)}};
 }
 
+template <class Real>
+ParticleView<Real> to_view(const gyropush_particles& c) {
+  return {c.count,
+          to_column<Real>(c.x),
+          to_column<Real>(c.y),
+          to_column<Real>(c.vx),
+          to_column<Real>(c.vy),
+          to_column<Status>(c.status),
+          to_enum(c.memory, Memory::device, "particles->memory"),
+          to_column<double>(c.time),
+          to_column<Real>(c.z),
+          to_column<Real>(c.vz),
+          c.proper_velocity != 0};
+}
+
 /// Calls body with the ParticleView of their precision.
 template <class Body>
 void with_particles(const gyropush_particles* given, Body body) {
   const gyropush_particles c = read_struct(given, "particles");
-  with_precision(c.precision, [&]<class Real>(Real /*tag*/) {
-    body(ParticleView<Real>{c.count, to_column<Real>(c.x), to_column<Real>(c.y), to_column<Real>(c.vx),
-                            to_column<Real>(c.vy), to_column<Status>(c.status),
-                            to_enum(c.memory, Memory::device, "particles->memory"), to_column<double>(c.time),
-                            to_column<Real>(c.z), to_column<Real>(c.vz), c.proper_velocity != 0});
-  });
+  with_precision(c.precision, [&]<class Real>(Real /*tag*/) { body(to_view<Real>(c)); });
 }
 
 }  // namespace gyropush::detail

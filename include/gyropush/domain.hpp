@@ -7,7 +7,7 @@ namespace gyropush {
 enum class Boundary : std::uint8_t {
   open,      ///< No boundary.
   periodic,  ///< Positions are wrapped into [lower, upper).
-  absorbing  ///< A step that would end outside [lower, upper] is not taken, and the particle is `outside`.
+  absorbing  ///< A particle that leaves [lower, upper] stops, and is `outside`.
 };
 
 struct Extent {

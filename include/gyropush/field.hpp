@@ -40,6 +40,12 @@ struct FieldValue {
   Vector3<double> magnetic;
 };
 
+/// A closed polygon in the half plane of R and Z. Its last point need not repeat the first.
+struct Outline {
+  std::vector<double> r{};
+  std::vector<double> z{};
+};
+
 /// E, and optionally B, for either back end. Copies are cheap and share one field.
 ///
 ///     auto typed = Field::potential("a * exp(-y^2) * cos(x)", {{"a", 2.0}});
@@ -107,13 +113,29 @@ class Field {
     return from_vector(Part::magnetic, {detail::Formula(bx), detail::Formula(by), detail::Formula(bz)});
   }
 
+  /// A wall, to be added to a field. Particles live where the expression is positive, and stop at their
+  /// first contact with its zero. It may move.
+  static Field wall(std::string_view expression, const Constants& constants = {},
+                    std::string_view axes = "xy");
+
+  template <detail::SpatialFunctor Functor>
+  static Field wall(const Functor& functor) {
+    return from_wall(trace(functor));
+  }
+
+  /// The wall that an outline makes when it is turned about the z axis. Particles live inside.
+  static Field limiter(const Outline& outline);
+
+  /// Whether it has a wall, a limiter or a grid with an end.
+  [[nodiscard]] bool has_walls() const;
   /// Whether all of E comes from a potential.
   [[nodiscard]] bool has_potential() const;
   [[nodiscard]] bool has_magnetic_part() const;
   [[nodiscard]] bool depends_on_time() const;
   /// Whether it depends on z or pushes along it, so that particles need z and vz.
   [[nodiscard]] bool leaves_plane() const;
-  /// Whether LLEEI can push in it: E is steady and planar, and B is left out or uniform along z.
+  /// Whether LLEEI can push in it: E is steady and planar, B is left out or uniform along z, and there is
+  /// no wall.
   [[nodiscard]] bool has_jets() const;
 
   [[nodiscard]] FieldValue at(double x, double y, double z = 0, double t = 0) const;
@@ -143,6 +165,7 @@ class Field {
     return functor(Formula::variable(0), Formula::variable(1), Formula::variable(2), Formula::variable(3));
   }
 
+  static Field from_wall(const detail::Formula& formula);
   static Field from_vector(Part part, const Vector3<detail::Formula>& formulas);
   static Field from_vector(Part part, const Vector3<std::string_view>& expressions,
                            const Constants& constants, std::string_view axes);
@@ -155,7 +178,8 @@ class Field {
   std::shared_ptr<const detail::FieldSource> source_;
 };
 
-/// Fields add. At most one of the terms may be on a grid, and the sum sees its later updates.
+/// Fields add, and the sum has the walls of both. It sees later updates of the grids among its terms. It may
+/// hold three grids, an equilibrium, six walls and a limiter.
 Field operator+(const Field& a, const Field& b);
 
 namespace detail {

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <vector>
 
 #include "gyropush/field.hpp"
 #include "gyropush/particles.hpp"
@@ -22,6 +23,7 @@ struct GridAxis {
 struct Stagger {
   double x = 0;
   double y = 0;
+  double z = 0;
 };
 
 enum class GridValues : std::uint8_t {
@@ -39,9 +41,18 @@ struct Grid {
   Stagger potential_stagger{};
   Stagger ex_stagger{};  ///< {0.5, 0} on a Yee grid.
   Stagger ey_stagger{};  ///< {0, 0.5} on a Yee grid.
+  GridAxis z{};          ///< With no nodes the grid is 2D.
+  Stagger ez_stagger{};
+  Stagger bx_stagger{};
+  Stagger by_stagger{};
+  Stagger bz_stagger{};
+  /// If set, the grid is 2D and turned about the z axis. Its x is r and its y is z, and the components of a
+  /// vector are along r, theta and z. If r starts at zero or at half a cell, the field is regular there.
+  bool axisymmetric = false;
+  int time_degree = 3;  ///< Between frames: 1, or 3 for the cubic through the nearest four.
 };
 
-/// The caller's array: sample (i, j) is data[i * x_stride + j * y_stride].
+/// The caller's array: sample (i, j, k) is data[i * x_stride + j * y_stride + k * z_stride].
 template <class Real>
 struct GridArray {
   const Real* data = nullptr;
@@ -50,6 +61,8 @@ struct GridArray {
   std::int64_t x_stride = 0;
   std::int64_t y_stride = 0;
   Memory memory = Memory::host;
+  std::int64_t nz = 1;
+  std::int64_t z_stride = 0;
 };
 
 /// Fortran's a(i, j), or C's a[j][i].
@@ -64,6 +77,20 @@ GridArray<Real> y_fastest(const Real* data, std::int64_t nx, std::int64_t ny, Me
   return {data, nx, ny, ny, 1, memory};
 }
 
+/// Fortran's a(i, j, k), or C's a[k][j][i].
+template <class Real>
+GridArray<Real> x_fastest(const Real* data, std::int64_t nx, std::int64_t ny, std::int64_t nz,
+                          Memory memory = Memory::host) {
+  return {data, nx, ny, 1, nx, memory, nz, nx * ny};
+}
+
+/// C's a[i][j][k], or Fortran's a(k, j, i).
+template <class Real>
+GridArray<Real> z_fastest(const Real* data, std::int64_t nx, std::int64_t ny, std::int64_t nz,
+                          Memory memory = Memory::host) {
+  return {data, nx, ny, ny * nz, nz, memory, nz, 1};
+}
+
 namespace detail {
 class GridSource;
 }
@@ -73,18 +100,36 @@ class GridSource;
 ///     auto field = GridField::potential({.x = {64, 0, dx, true}, .y = {32, 0, dy, true}});
 ///     field.update(x_fastest(phi, 64, 32));
 ///     pusher.push(particles, field, dt);
+///
+///     auto mirror = GridField::magnetic({.x = {nr, 0, dr}, .y = {nz, z0, dz}, .axisymmetric = true});
+///     mirror.update(x_fastest(br, nr, nz), {}, x_fastest(bz, nr, nz));
 class GridField {
  public:
   static GridField potential(const Grid& grid);
   static GridField electric(const Grid& grid);
+  /// With Dynamics::from_epsilon, B is this over epsilon.
+  static GridField magnetic(const Grid& grid);
 
   /// Takes new values, from either memory for particles in either memory; the arrays are free on return.
   /// Wrong ones, NaN among them, throw and leave the field as it was. Device arrays are read on `stream`,
   /// which the call waits for. No push of this field may be under way on another thread or stream.
   void update(const GridArray<double>& potential, Stream stream = nullptr);
   void update(const GridArray<float>& potential, Stream stream = nullptr);
+  /// For E in the plane.
   void update(const GridArray<double>& ex, const GridArray<double>& ey, Stream stream = nullptr);
   void update(const GridArray<float>& ex, const GridArray<float>& ey, Stream stream = nullptr);
+  /// For any E or B. A component that is given as {} is zero, and costs nothing.
+  void update(const GridArray<double>& x, const GridArray<double>& y, const GridArray<double>& z,
+              Stream stream = nullptr);
+  void update(const GridArray<float>& x, const GridArray<float>& y, const GridArray<float>& z,
+              Stream stream = nullptr);
+
+  /// Takes the arrays of `update` as the values at one time, in any order of times. The field then depends
+  /// on t, and a push must stay between its first and last frames. `update` makes it steady again.
+  void add_frame(double time, const std::vector<GridArray<double>>& arrays, Stream stream = nullptr);
+  void add_frame(double time, const std::vector<GridArray<float>>& arrays, Stream stream = nullptr);
+  /// Frees the frames before `first` and after `last`.
+  void keep_frames(double first, double last);
 
   [[nodiscard]] const Field& field() const { return field_; }
   operator const Field&() const { return field_; }  // NOLINT(google-explicit-constructor)

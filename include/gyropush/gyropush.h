@@ -118,9 +118,17 @@ typedef struct gyropush_grid {
   double potential_stagger[2];
   double ex_stagger[2];
   double ey_stagger[2];
+  int64_t z_nodes; /* 0 is a 2D grid */
+  double z_origin;
+  double z_spacing;
+  int32_t z_periodic;
+  int32_t axisymmetric; /* the two axes are then r and z, and components are along r, theta and z */
+  int32_t time_degree;  /* 0 is 3 */
+  double stagger[3][3]; /* of each of its arrays along each axis; it adds to those above */
 } gyropush_grid;
 
-/* Sample (i, j) is data[i * stride[0] + j * stride[1]]. With both strides 0, x runs fastest. */
+/* Sample (i, j, k) is data[i * stride[0] + j * stride[1] + k * z_stride]. With all strides 0, x runs fastest.
+ */
 typedef struct gyropush_array {
   size_t size;
   const void* data;
@@ -128,7 +136,37 @@ typedef struct gyropush_array {
   int64_t stride[2];
   int32_t precision;
   int32_t memory;
+  int64_t z_shape; /* 0 is a 2D array */
+  int64_t z_stride;
 } gyropush_array;
+
+/* A polygon in R and Z, in host memory. A count of 0 is none. */
+typedef struct gyropush_outline {
+  int64_t count;
+  const double* r;
+  const double* z;
+} gyropush_outline;
+
+/* In host memory. Arrays of two are for R and Z. */
+typedef struct gyropush_equilibrium {
+  size_t size;
+  int64_t nodes[2];
+  double origin[2];
+  double spacing[2];
+  const double* psi; /* with R running fastest */
+  int64_t f_count;
+  const double* f; /* at even steps from psi_axis to psi_boundary */
+  double psi_axis, psi_boundary, r_axis, z_axis, current;
+  gyropush_outline boundary, limiter;
+  int32_t cocos;  /* 0 finds it from the current */
+  int32_t degree; /* 0 is 5 */
+} gyropush_equilibrium;
+
+/* In the particles' precision and memory. Any may be null. */
+typedef struct gyropush_centres {
+  size_t size;
+  gyropush_column x, y, z, magnetic_moment;
+} gyropush_centres;
 
 typedef struct gyropush_report {
   size_t size;
@@ -142,6 +180,7 @@ typedef struct gyropush_report {
   int32_t method;
   double resolved_share;
   int64_t field_values;
+  int64_t inaccurate_contacts;
 } gyropush_report;
 
 const char* gyropush_version(void);
@@ -159,16 +198,33 @@ int gyropush_field_potential(gyropush_field** field, const char* expression);
 int gyropush_field_electric(gyropush_field** field, const char* ex, const char* ey);
 int gyropush_field_electric_3d(gyropush_field** field, const char* ex, const char* ey, const char* ez);
 int gyropush_field_magnetic(gyropush_field** field, const char* bx, const char* by, const char* bz);
+/* Walls are fields too, and are added to the others. Particles live where the expression is positive. */
+int gyropush_field_wall(gyropush_field** field, const char* expression);
+int gyropush_field_limiter(gyropush_field** field, const gyropush_outline* outline);
+int gyropush_field_equilibrium(gyropush_field** field, const gyropush_equilibrium* equilibrium);
+int gyropush_field_geqdsk(gyropush_field** field, const char* path, int32_t cocos, int32_t no_limiter);
+/* Of those two: the convention, and a line for each finding. The text lives as long as the field. */
+int gyropush_equilibrium_findings(const gyropush_field* field, int32_t* cocos, const char** text);
 /* It sees later updates of a grid among its terms, and outlives them. */
 int gyropush_field_sum(gyropush_field** field, const gyropush_field* a, const gyropush_field* b);
 int gyropush_grid_potential(gyropush_field** field, const gyropush_grid* grid);
 int gyropush_grid_electric(gyropush_field** field, const gyropush_grid* grid);
+int gyropush_grid_magnetic(gyropush_field** field, const gyropush_grid* grid);
 void gyropush_field_destroy(gyropush_field* field);
+int gyropush_field_at(const gyropush_field* field, const double place[3], double time, double electric[3],
+                      double magnetic[3]);
 
 /* A stream is a cudaStream_t, or null. */
 int gyropush_update_potential(gyropush_field* field, const gyropush_array* potential, void* stream);
 int gyropush_update_electric(gyropush_field* field, const gyropush_array* ex, const gyropush_array* ey,
                              void* stream);
+/* Of E or B. A null component is zero. */
+int gyropush_update_vector(gyropush_field* field, const gyropush_array* x, const gyropush_array* y,
+                           const gyropush_array* z, void* stream);
+/* The same at one time of several. A potential is x. */
+int gyropush_add_frame(gyropush_field* field, double time, const gyropush_array* x, const gyropush_array* y,
+                       const gyropush_array* z, void* stream);
+int gyropush_keep_frames(gyropush_field* field, double first, double last);
 
 int gyropush_push(gyropush_pusher* pusher, const gyropush_particles* particles, const gyropush_field* field,
                   double dt, int64_t steps, void* stream);
@@ -198,6 +254,14 @@ int gyropush_model_warnings_interval(gyropush_pusher* pusher, const gyropush_par
                                      const gyropush_field* field, const gyropush_interval* interval,
                                      void* stream, const char** text);
 int gyropush_interval_end(const gyropush_interval* interval, double* end);
+
+/* A push that leaves particle i at times[k] as number k * particles->count + i of the states. */
+int gyropush_record(gyropush_pusher* pusher, const gyropush_particles* particles, const gyropush_field* field,
+                    const gyropush_interval* interval, int64_t time_count, const double* times,
+                    const gyropush_particles* states, void* stream);
+int gyropush_guiding_centres(gyropush_pusher* pusher, const gyropush_particles* particles,
+                             const gyropush_field* field, double time, const gyropush_centres* centres,
+                             void* stream);
 
 /* Set report->size first. It waits for the stream of the last push. */
 int gyropush_get_report(const gyropush_pusher* pusher, gyropush_report* report);

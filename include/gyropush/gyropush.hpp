@@ -4,6 +4,7 @@
 #include "gyropush/advice.hpp"
 #include "gyropush/diagnostics.hpp"
 #include "gyropush/ensemble.hpp"
+#include "gyropush/equilibrium.hpp"
 #include "gyropush/error.hpp"
 #include "gyropush/field.hpp"
 #include "gyropush/grid.hpp"

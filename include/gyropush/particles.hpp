@@ -20,7 +20,7 @@ enum class Memory : std::uint8_t { host, device };
 enum class Status : std::uint8_t {
   ok = 0,
   nonfinite = 1,  ///< Its state, field or step was NaN or infinite. It stays at its last good state.
-  outside = 2,    ///< It met an absorbing boundary. It stays at its last state inside.
+  outside = 2,    ///< It met a wall, and stays at the contact; after fixed steps in the plane, before it.
   inaccurate = 3  ///< A step was too long to be trusted. It was delivered, and the particle goes on.
 };
 

@@ -9,6 +9,7 @@
 #include "gyropush/jet_view.hpp"
 #include "gyropush/options.hpp"
 #include "gyropush/particles.hpp"
+#include "gyropush/recording.hpp"
 
 namespace gyropush {
 
@@ -29,6 +30,9 @@ struct Report {
   /// The share of the particles' time that Runge-Kutta took, in steps that resolve the gyration.
   double resolved_share = 0;
   std::int64_t field_values = 0;  ///< The points at which the field was found: a measure of the work.
+  /// Those that `ring` or `runge_kutta` stopped at a wall in this push, and that would otherwise be
+  /// `inaccurate`.
+  std::int64_t inaccurate_contacts = 0;
 };
 
 /// Advances particles of one species.
@@ -63,6 +67,21 @@ class Pusher {
             Stream stream = nullptr);
   void push(const ParticleView<float>& particles, const Field& field, const Interval& interval,
             Stream stream = nullptr);
+
+  /// The same, with the states on the way. Only `ring` and `runge_kutta` have them, so `automatic` takes
+  /// `ring`. For device particles it first waits for the stream, and cannot be captured.
+  void record(const ParticleView<double>& particles, const Field& field, const Interval& interval,
+              const Recording<double>& recording, Stream stream = nullptr);
+  void record(const ParticleView<float>& particles, const Field& field, const Interval& interval,
+              const Recording<float>& recording, Stream stream = nullptr);
+
+  /// The centre of each particle's ring of gyro-phases, and its action. Where the field is too weak to have
+  /// such a ring they are of first order in the gyro-radius. It is queued as a push is, and clears the
+  /// report.
+  void guiding_centres(const ParticleView<double>& particles, const Field& field, double time,
+                       const GuidingCentres<double>& centres, Stream stream = nullptr);
+  void guiding_centres(const ParticleView<float>& particles, const Field& field, double time,
+                       const GuidingCentres<float>& centres, Stream stream = nullptr);
 
   /// One step in jets that the caller gathered at the particles' positions.
   void push(const ParticleView<double>& particles, const JetView<double>& jets, double dt,

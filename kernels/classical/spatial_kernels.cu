@@ -8,26 +8,26 @@ namespace {
 
 template <class S>
 __global__ void __launch_bounds__(block_threads)
-    spatial_kick_kernel(const Chunk<S> chunk, const SpatialKickPlan<S> plan,
+    spatial_kick_kernel(const Chunk<S> chunk, const __grid_constant__ SpatialKickPlan<S> plan,
                         const __grid_constant__ PointField<S> field, int steps) {
   const int i = thread_index();
   if (i >= chunk.count) return;
   const ParticleView<S>& particles = chunk.particles;
   if (takes_step(chunk, i)) {
-    Phase<S> held = read_phase(particles, i);
-    S status = status_code<S>(particles.status[i]);
+    Kicked<S> one = plan.set_out(read_phase(particles, i), particles.status[i]);
     double time = plan.start;
     int taken = 0;
     for (; taken < steps; ++taken, time = next_time(time, plan.dt)) {
-      const Force<S> force =
-          force_at(field, plan.motion, plan.probe(held, particles.proper_velocity), plan.probe_time(time));
-      if (!plan.advance(held, status, force, particles.proper_velocity)) break;
+      const Force<S> force = force_at(field, plan.motion, plan.probe(one.held, particles.proper_velocity),
+                                      plan.probe_time(time));
+      if (!plan.advance(one, force, time, particles.proper_velocity)) break;
     }
     if (taken < steps)
       atomicAdd(&chunk.tally->steps_lost, static_cast<unsigned long long>(chunk.steps_left - taken));
-    write_phase(particles, i, held);
-    if (particles.time.data != nullptr && !plan.is_shift) particles.time[i] += taken * plan.dt;
-    particles.status[i] = to_status(status);
+    write_phase(particles, i, one.held);
+    if (particles.time.data != nullptr && !plan.is_shift)
+      particles.time[i] += (taken + double{one.last_share}) * plan.dt;
+    particles.status[i] = to_status(one.status);
   }
   if (steps == chunk.steps_left) count_if_flagged(chunk, i);
 }

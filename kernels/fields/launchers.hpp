@@ -19,11 +19,18 @@ double instructions_of_jet(const FieldData<S>& field, int degree) {
 /// And the values at one point.
 template <class S>
 double instructions_of_values(const PointField<S>& field) {
-  return 30.0 * field.tape.size + (field.splines.degree > 0 ? 2000 : 0);
+  double sum = 30.0 * field.tape.size + (field.flux.psi.degree > 0 ? 1000 : 0);
+  for (int n = 0; n < field.map_count; ++n) {
+    const Map<S>& map = field.maps[n];
+    sum += 500 + 12 * std::pow(map.degree + 1, map.dimensions) * std::min(map.frame_count, most_blended);
+  }
+  return sum;
 }
 
-/// Waits for the stream.
+/// These wait for the stream.
 template <class S>
 void fit_on_device(const SplineFit<S>& fit, Stream stream);
+template <class S>
+void filter_on_device(const LinePass<S>& pass, Stream stream);
 
 }  // namespace gyropush::detail

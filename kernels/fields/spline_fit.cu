@@ -1,4 +1,4 @@
-// The two filters of a spline's fit, a thread to each output.
+// The filters of a spline's fit, a thread to each output.
 #include "kernels/fields/launchers.hpp"
 #include "kernels/runtime/launch.cuh"
 
@@ -36,7 +36,36 @@ __global__ void __launch_bounds__(block_threads) fit_y_kernel(const SplineFit<S>
   });
 }
 
+/// Neighbouring threads take neighbouring lines. The sums wait in the scratch until all are found.
+template <class S>
+__global__ void __launch_bounds__(block_threads)
+    filter_kernel(const LinePass<S> pass, std::int64_t first, int lines, bool stores) {
+  for_each_output(lines, pass.filter.outputs, [&](std::int64_t n, int line, int output) {
+    if (stores) {
+      pass.to[pass.start_of(first + line, pass.to_strides) + output * pass.to_strides[0]] =
+          static_cast<S>(pass.scratch[n]);
+      return;
+    }
+    const S* const from = pass.from + pass.start_of(first + line, pass.from_strides);
+    double sum = 0;
+    pass.filter.for_each_term(
+        output, [&](int sample, double weight) { sum += weight * from[sample * pass.from_strides[0]]; });
+    pass.scratch[n] = sum;
+  });
+}
+
 }  // namespace
+
+template <class S>
+void filter_on_device(const LinePass<S>& pass, Stream stream) {
+  const std::int64_t most = lines_at_once(pass.filter);
+  for (std::int64_t first = 0; first < pass.lines; first += most) {
+    const auto lines = static_cast<int>(std::min(most, pass.lines - first));
+    for (const bool stores : {false, true})
+      launch(filter_kernel<S>, lines * pass.filter.outputs, stream, pass, first, lines, stores);
+  }
+  wait_for(stream, "fitting a spline");
+}
 
 template <class S>
 void fit_on_device(const SplineFit<S>& fit, Stream stream) {
@@ -48,6 +77,8 @@ void fit_on_device(const SplineFit<S>& fit, Stream stream) {
   wait_for(stream, "fitting a spline");
 }
 
+template void filter_on_device(const LinePass<float>&, Stream);
+template void filter_on_device(const LinePass<double>&, Stream);
 template void fit_on_device(const SplineFit<float>&, Stream);
 template void fit_on_device(const SplineFit<double>&, Stream);
 

@@ -1,7 +1,8 @@
 // The field at one point in space and time, by one thread.
 #pragma once
 
-#include "kernels/fields/thread_fields.cuh"
+#include "fields/sampled_values.hpp"
+#include "kernels/runtime/launch.cuh"
 
 namespace gyropush::detail {
 
@@ -21,15 +22,6 @@ struct ThreadRegisters {
   GYROPUSH_HOST_DEVICE static S angle(S y, S x) { return atan2(y, x); }
 };
 
-template <class S>
-struct ValueSum {
-  Vector3<S>* sum;
-  GYROPUSH_HOST_DEVICE void operator()(int n, S value) const {
-    if (n == 0) sum->x += value;
-    if (n == 1) sum->y += value;
-  }
-};
-
 /// A potential comes in the place of Ex. Out of line, so that a method's kernel is compiled once for all
 /// kinds of field.
 template <class S>
@@ -47,11 +39,7 @@ __device__ __noinline__ PointValues<S> values_at(const PointField<S>& field, Vec
     found.electric.x = out[0];
     if (field.quantity == Quantity::fields) found = {{out[0], out[1], out[2]}, {out[3], out[4], out[5]}};
   }
-  const int degree = field.quantity == Quantity::potential ? potential_only : 0;
-  const ValueSum<S> add{&found.electric};
-  if (field.splines.degree == 3) ThreadSpline<3, S>{field.splines}.expand(x.x, x.y, degree, add);
-  if (field.splines.degree == 5) ThreadSpline<5, S>{field.splines}.expand(x.x, x.y, degree, add);
-  if (field.splines.degree == 7) ThreadSpline<7, S>{field.splines}.expand(x.x, x.y, degree, add);
+  add_samples(field, x, time, found);
   return found;
 }
 

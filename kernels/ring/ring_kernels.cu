@@ -5,7 +5,10 @@
 #include "kernels/ring/steps.hpp"
 #include "kernels/ring/thread_team.cuh"
 #include "kernels/runtime/chunk.cuh"
+#include "ring/centre.hpp"
 #include "ring/pilot.hpp"
+#include "runge_kutta/dense_step.hpp"
+#include "runge_kutta/traveller.hpp"
 
 namespace gyropush::detail {
 namespace {
@@ -34,6 +37,7 @@ __device__ void add_to(DeviceEffort& sum, const Effort& effort) {
   atomicAdd(&sum.field_values, wide(effort.field_values));
   atomicAdd(&sum.ticks, wide(effort.ticks));
   atomicAdd(&sum.resolved_ticks, wide(effort.resolved_ticks));
+  if (effort.inaccurate_contacts > 0) atomicAdd(&sum.inaccurate_contacts, wide(effort.inaccurate_contacts));
   atomicMax(&sum.most_substeps, wide(effort.most_substeps));
   atomicMax(&sum.highest_order, wide(effort.highest_order));
 }
@@ -46,13 +50,18 @@ __device__ __noinline__ void take_short_steps(Itinerary<S>& way, const RingPlan<
   Journey<S> journey = way.traveller.journey;
   S values_left = way.values_left;
   RungeKuttaStep<S> step;
+  const auto force_of = [&](const Probe<S>& probe) {
+    return force_at(field, goal.motion, probe.x, leg.start + probe.time * goal.motion.unit);
+  };
+  const bool is_recorded = goal.recorder.samples > 0;
   do {
     Probe<S> probe = step.first_probe(journey);
-    for (int stage = 0; stage < stage_count; ++stage) {
-      const Force<S> force = force_at(field, goal.motion, probe.x, leg.start + probe.time * goal.motion.unit);
-      probe = step.take_stage(stage, force, journey, plan.resolved);
-    }
+    for (int stage = 0; stage < stage_count; ++stage)
+      probe = step.take_stage(stage, force_of(probe), journey, plan.resolved);
+    if (is_recorded) way.traveller.journey = journey;
     step.conclude(journey, leg, plan.resolved);
+    if (is_recorded)
+      record_step(step, way.traveller.journey, journey, &way.traveller.number, leg, goal, force_of);
     values_left -= stage_count;
   } while (journey.is_under_way(goal.motion.span) && values_left > 0 &&
            (plan.tables == nullptr || journey.patience > 0));
@@ -71,10 +80,10 @@ __device__ void go_on_alone(Itinerary<S>& way, const Chunk<S>& chunk, int i, con
       take_short_steps(way, plan, field);
       continue;
     }
-    way.traveller.end_leg(chunk.particles, i, goal, way.effort);
+    way.traveller.end_leg(chunk.particles, i, goal, goal.leg(way.leg, way.time), way.effort);
     way.time = next_time(way.time, goal.dt);
     if (++way.leg < goal.legs && is_moving(way.traveller.journey.status)) {
-      way.traveller.begin_leg(chunk.particles, i, goal);
+      way.traveller.begin_leg(chunk.particles, i, goal, goal.leg(way.leg, way.time));
       continue;
     }
     way.is_done = true;
@@ -90,7 +99,8 @@ __device__ __noinline__ void take_long_steps(Itinerary<S>& way, bool is_owner, T
   Journey<S> journey = way.traveller.journey;
   const S values_left = way.values_left;
   const S values_before = journey.field_values;
-  Pilot<ThreadTeam<S>>(team, plan, plan.resolved.goal.leg(way.leg, way.time), journey).travel(values_left);
+  Pilot<ThreadTeam<S>>(team, plan, plan.resolved.goal.leg(way.leg, way.time), journey, way.traveller.number)
+      .travel(values_left);
   team.meet();
   if (!is_owner) return;
   way.traveller.journey = journey;
@@ -100,22 +110,22 @@ __device__ __noinline__ void take_long_steps(Itinerary<S>& way, bool is_owner, T
 template <class S>
 __global__ void __launch_bounds__(block_threads, 1)
     ring_kernel(const __grid_constant__ Chunk<S> chunk, const __grid_constant__ RingPlan<S> plan,
-                const __grid_constant__ PointField<S> field, Itinerary<S>* ways, int particles_a_team,
-                S values_each) {
+                const __grid_constant__ PointField<S> field, Itinerary<S>* ways, std::int64_t first_number,
+                int particles_a_team, S values_each) {
   __shared__ Array<Board<S>, block_threads / team_size> boards;
   const Goal<S>& goal = plan.resolved.goal;
   ThreadTeam<S> team(field, goal.motion.walls, boards[static_cast<int>(threadIdx.x / team_size)]);
   const int first = thread_index() / team_size * particles_a_team;
   const int count = first + particles_a_team < chunk.count ? particles_a_team : chunk.count - first;
   if (count <= 0) return;
-  const int i = first + team.lane();
-  const bool has_particle = team.lane() < count;
+  const int i = first + team.first_lane();
+  const bool has_particle = team.first_lane() < count;
 
   if (has_particle && chunk.is_first_step) {
     ways[i] = {};
     ways[i].time = goal.start;
-    ways[i].traveller.set_out(chunk.particles.status[i]);
-    if (goal.legs > 0) ways[i].traveller.begin_leg(chunk.particles, i, goal);
+    ways[i].traveller.set_out(chunk.particles, i, chunk.particles.status[i], first_number + i, goal);
+    if (goal.legs > 0) ways[i].traveller.begin_leg(chunk.particles, i, goal, goal.leg(0, goal.start));
   }
   if (has_particle) ways[i].values_left = values_each;
   for (bool any_wanted = true; any_wanted;) {
@@ -125,14 +135,37 @@ __global__ void __launch_bounds__(block_threads, 1)
     for (int member = 0; member < count; ++member) {
       if (!wants_ring(ways[first + member], plan)) continue;
       any_wanted = true;
-      take_long_steps(ways[first + member], member == team.lane(), team, plan);
+      take_long_steps(ways[first + member], member == team.first_lane(), team, plan);
     }
     team.meet();
   }
   if (has_particle && !ways[i].is_done) atomicAdd(&chunk.tally->unfinished, 1U);
 }
 
+template <class S>
+__global__ void __launch_bounds__(block_threads, 1)
+    centre_kernel(const __grid_constant__ ParticleView<S> particles,
+                  const __grid_constant__ CentrePlan<S> plan, const __grid_constant__ PointField<S> field,
+                  std::int64_t first_number) {
+  __shared__ Array<Board<S>, block_threads / team_size> boards;
+  ThreadTeam<S> team(field, plan.goal.motion.walls, boards[static_cast<int>(threadIdx.x / team_size)]);
+  const int i = thread_index() / team_size;
+  if (i < particles.count) report_centre(team, plan, particles, i, first_number + i);
+}
+
 }  // namespace
+
+template <class S>
+Needs RingSteps::prepare(const CentrePlan<S>& /*plan*/, const Job<S>& job) {
+  constexpr double most_values = 2400;
+  return {.instructions_each = most_values * (200 + instructions_of_values(job.points))};
+}
+
+template <class S>
+void RingSteps::take_steps(const CentrePlan<S>& plan, const ChunkRun<S>& run) {
+  launch(centre_kernel<S>, run.chunk.count * team_size, run.stream, run.chunk.particles, plan, *run.points,
+         run.first);
+}
 
 template <class S>
 Needs RingSteps::prepare(const RingPlan<S>& /*plan*/, const Job<S>& job) {
@@ -153,7 +186,7 @@ void RingSteps::take_steps(const RingPlan<S>& plan, const ChunkRun<S>& run) {
   Chunk<S> chunk = run.chunk;
   for (unsigned unfinished = 1; unfinished > 0; chunk.is_first_step = false) {
     launch(ring_kernel<S>, threads, run.stream, chunk, plan, *run.points,
-           reinterpret_cast<Itinerary<S>*>(run.workspace), each,
+           reinterpret_cast<Itinerary<S>*>(run.workspace), run.first, each,
            is_rationed ? static_cast<S>(values_a_launch) : largest<S>);
     if (!is_rationed) return;
     device().copy(&unfinished, &chunk.tally->unfinished, sizeof(unfinished), run.stream);
@@ -161,6 +194,10 @@ void RingSteps::take_steps(const RingPlan<S>& plan, const ChunkRun<S>& run) {
   }
 }
 
+template Needs RingSteps::prepare(const CentrePlan<float>&, const Job<float>&);
+template Needs RingSteps::prepare(const CentrePlan<double>&, const Job<double>&);
+template void RingSteps::take_steps(const CentrePlan<float>&, const ChunkRun<float>&);
+template void RingSteps::take_steps(const CentrePlan<double>&, const ChunkRun<double>&);
 template Needs RingSteps::prepare(const RingPlan<float>&, const Job<float>&);
 template Needs RingSteps::prepare(const RingPlan<double>&, const Job<double>&);
 template void RingSteps::take_steps(const RingPlan<float>&, const ChunkRun<float>&);

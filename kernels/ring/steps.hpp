@@ -12,6 +12,12 @@ class RingSteps {
 
   template <class S>
   void take_steps(const RingPlan<S>& plan, const ChunkRun<S>& run);
+
+  template <class S>
+  Needs prepare(const CentrePlan<S>& plan, const Job<S>& job);
+
+  template <class S>
+  void take_steps(const CentrePlan<S>& plan, const ChunkRun<S>& run);
 };
 
 }  // namespace gyropush::detail

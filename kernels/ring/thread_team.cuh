@@ -31,7 +31,10 @@ class ThreadTeam {
         lane_(static_cast<int>(threadIdx.x % team_size)),
         members_(0xFFU << (threadIdx.x % 32 - lane_)) {}
 
-  [[nodiscard]] __device__ int lane() const { return lane_; }
+  [[nodiscard]] __device__ int first_lane() const { return lane_; }
+  [[nodiscard]] __device__ double wait_for_frame(double time, bool is_forward) const {
+    return field_->wait_for_frame(time, is_forward);
+  }
   __device__ void meet() const { __syncwarp(members_); }
 
   [[nodiscard]] __device__ S of_lane(const NodeRow<S>& row) const { return row[lane_]; }

@@ -16,6 +16,7 @@ struct DeviceEffort {
   unsigned long long resolved_ticks;
   unsigned long long most_substeps;
   unsigned long long highest_order;
+  unsigned long long inaccurate_contacts;
 };
 
 /// In fixed steps it counts rare events only, so that a healthy ensemble makes no atomic operation.

@@ -98,6 +98,10 @@ class CudaBackend final : public Backend {
   RingSteps& method_of(const RingPlan<S>& /*plan*/) {
     return ring_;
   }
+  template <class S>
+  RingSteps& method_of(const CentrePlan<S>& /*plan*/) {
+    return ring_;
+  }
 
   template <class S>
   void run(const Job<S>& job) {

@@ -68,6 +68,7 @@ class CudaKernels final : public DeviceKernels<S> {
     return find_nonfinite_on_device(samples, stream);
   }
   void fit(const SplineFit<S>& fit, Stream stream) const override { fit_on_device(fit, stream); }
+  void filter(const LinePass<S>& pass, Stream stream) const override { filter_on_device(pass, stream); }
 };
 
 class DeviceBuffer final : public Buffer {

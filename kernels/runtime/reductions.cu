@@ -45,8 +45,10 @@ struct IndexIfNonfinite {
   GridArray<S> samples;
 
   __host__ __device__ FirstIndex operator()(std::int64_t n) const {
-    const S sample = samples.data[n % samples.nx * samples.x_stride + n / samples.nx * samples.y_stride];
-    return {is_finite(sample) ? samples.nx * samples.ny : n};
+    const std::int64_t line = n / samples.nx;
+    const S sample = samples.data[n % samples.nx * samples.x_stride + line % samples.ny * samples.y_stride +
+                                  line / samples.ny * samples.z_stride];
+    return {is_finite(sample) ? count_of(samples) : n};
   }
 };
 
@@ -165,7 +167,7 @@ StatusCounts reduce_statuses(Column<Status> status, std::int64_t count, Stream s
 
 template <class S>
 std::int64_t find_nonfinite_on_device(const GridArray<S>& samples, Stream stream) {
-  const std::int64_t count = samples.nx * samples.ny;
+  const std::int64_t count = count_of(samples);
   return sum_on(stream, count, IndexIfNonfinite<S>{samples}, FirstIndex{count}).value;
 }
 

@@ -15,7 +15,8 @@ namespace gyropush::detail {
 
 /// The methods. Each back end has a way to take the steps of every one of these.
 template <class S>
-using MethodPlan = std::variant<LleeiPlan<S>, ClassicalPlan<S>, SpatialKickPlan<S>, RingPlan<S>>;
+using MethodPlan =
+    std::variant<LleeiPlan<S>, ClassicalPlan<S>, SpatialKickPlan<S>, RingPlan<S>, CentrePlan<S>>;
 
 /// Planar methods ask the field for jets, and the others for values at points.
 template <class Plan>

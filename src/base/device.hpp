@@ -27,4 +27,7 @@ class Device {
 /// Throws BackendUnavailable, with the reason, if there is none.
 const Device& device();
 
+/// Tells apart the host's memory and that of each device.
+inline int index_of(Memory memory) { return memory == Memory::host ? -1 : device().index(); }
+
 }  // namespace gyropush::detail

@@ -80,9 +80,14 @@ struct Motion {
     return (is_proper ? u : velocity(u)) * Real(1 / unit);
   }
 
+  /// The rate of the velocity, from that of u.
   template <class Real>
-  [[nodiscard]] GYROPUSH_HOST_DEVICE Mask<Real> is_outside(const Vector3<Real>& x) const {
-    return is_beyond(x.x, walls.x) || is_beyond(x.y, walls.y) || is_beyond(x.z, walls.z);
+  [[nodiscard]] GYROPUSH_HOST_DEVICE Vector3<Real> acceleration(const Vector3<Real>& u,
+                                                                const Vector3<Real>& rate) const {
+    if (!is_relativistic()) return rate;
+    const Real slowed = per_gamma(u);
+    const Vector3<Real> beta = u * (slowed * Real(per_light));
+    return (rate - beta * dot(beta, rate)) * slowed;
   }
 };
 

@@ -16,6 +16,15 @@ Extent extent_in(const Extent& own, const Extent& of_field, char axis) {
 
 }  // namespace
 
+bool has_ends(const FieldTraits& field, const Domain& domain) {
+  const auto absorbs = [](const Extent& extent) {
+    return extent.boundary == Boundary::absorbing &&
+           (std::isfinite(extent.lower) || std::isfinite(extent.upper));
+  };
+  return field.has_walls || std::isfinite(field.radii.most) || absorbs(domain.x) || absorbs(domain.y) ||
+         absorbs(domain.z);
+}
+
 Domain domain_in(const FieldTraits& field, const Options& options) {
   return {extent_in(options.domain.x, field.domain.x, 'x'), extent_in(options.domain.y, field.domain.y, 'y'),
           extent_in(options.domain.z, field.domain.z, 'z')};

@@ -6,6 +6,11 @@
 
 namespace gyropush::detail {
 
+struct Range {
+  double least;
+  double most;
+};
+
 /// All that a method may know of a field.
 struct FieldTraits {
   bool has_potential = false;
@@ -20,9 +25,16 @@ struct FieldTraits {
   bool magnetic_varies = false;
   double uniform_bz = 0;
   bool depends_on_time = false;
-  bool leaves_plane = false;  ///< Whether it depends on z, or pushes along it.
-  bool has_features = true;   ///< Whether a long step could pass something by.
+  bool leaves_plane = false;         ///< Whether it depends on z, or pushes along it.
+  bool has_features = true;          ///< Whether a long step could pass something by.
+  bool has_walls = false;            ///< Besides the ends of grids.
+  bool has_knots = false;            ///< Whether it is made of splines, and so smooth only cell by cell.
+  Range radii{0, HUGE_VAL};          ///< The distances from the z axis at which it is known,
+  Range times{-HUGE_VAL, HUGE_VAL};  ///< and the times.
 };
+
+/// Whether a particle in this field and domain can be stopped.
+bool has_ends(const FieldTraits& field, const Domain& domain);
 
 /// The boundaries that hold in this field.
 Domain domain_in(const FieldTraits& field, const Options& options);

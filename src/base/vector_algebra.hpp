@@ -36,6 +36,11 @@ GYROPUSH_INLINE T size_of(const Vector3<T>& a) {
   return abs(a.x) + abs(a.y) + abs(a.z);
 }
 
+template <class T>
+GYROPUSH_INLINE Vector3<T> absolute(const Vector3<T>& a) {
+  return {abs(a.x), abs(a.y), abs(a.z)};
+}
+
 /// The same vector in every lane.
 template <class Real, class S>
 GYROPUSH_INLINE Vector3<Real> spread(const Vector3<S>& a) {

@@ -6,9 +6,11 @@
 
 #include "base/pinned.hpp"
 #include "base/rules.hpp"
+#include "fields/barriers.hpp"
+#include "fields/equilibrium/flux.hpp"
 #include "fields/expression/program.hpp"
 #include "fields/expression/tape.hpp"
-#include "fields/grid/spline.hpp"
+#include "fields/grid/map.hpp"
 #include "gyropush/jet_view.hpp"
 #include "gyropush/particles.hpp"
 
@@ -25,7 +27,7 @@ struct JetRequest {
   Column<const S> y;
   std::int64_t first;  ///< The index of the first point among the particles of the push.
   int count;
-  int degree;  ///< For splines, also `potential_only`.
+  int degree;
   S* jets;
   std::int64_t pitch;
 };
@@ -41,13 +43,28 @@ using FieldData = std::variant<Program, SplineField<S>, JetView<S>>;
 
 enum class Quantity : std::uint8_t { fields, potential };
 
-/// A field as values at points in space and time: the sum of whichever parts it has. Each back end adds them
-/// up in the outputs of the tape.
+/// A kernel's arguments have room for this many.
+inline constexpr int most_maps = 3;
+
+/// A field as values at points in space and time: the sum of whichever parts it has.
 template <class S>
 struct PointField {
   Quantity quantity;
-  Tape<S> tape;            ///< Of no steps if there is no formula.
-  SplineField<S> splines;  ///< Of degree 0 if there is no grid.
+  Tape<S> tape{};  ///< Of no steps if there is no formula.
+  int map_count = 0;
+  Array<Map<S>, most_maps> maps{};
+  Flux<S> flux{};
+
+  /// How long it is from a time to the next frame, in that direction. The field has a slight kink there.
+  [[nodiscard]] GYROPUSH_HOST_DEVICE double wait_for_frame(double time, bool is_forward) const {
+    double least = largest<double>;
+    for (int n = 0; n < map_count; ++n) {
+      const Map<S>& map = maps[n];
+      const int next = map.frames_until(time) - (is_forward ? 0 : 1);
+      if (next > 0 && next + 1 < map.frame_count) least = smaller(least, abs(map.frames[next].time - time));
+    }
+    return least;
+  }
 };
 
 class FieldSource : Pinned {
@@ -65,18 +82,26 @@ class FieldSource : Pinned {
 
   template <class S>
   [[nodiscard]] PointField<S> points(Quantity quantity, Memory memory, Stream stream) const {
-    PointField<S> field{quantity, {}, {}};
+    PointField<S> field{quantity};
     add_to(field, memory, stream);
     return field;
   }
 
+  /// Those besides the ends of grids, which are among the traits.
+  virtual void add_walls(Barriers& /*barriers*/, Memory /*memory*/, Stream /*stream*/) const {}
+
  private:
   friend class SumSource;
 
-  virtual void add_to(PointField<float>& field, Memory memory, Stream stream) const = 0;
-  virtual void add_to(PointField<double>& field, Memory memory, Stream stream) const = 0;
-  [[nodiscard]] virtual FieldData<float> data_for(float, Memory memory, Stream stream) const = 0;
-  [[nodiscard]] virtual FieldData<double> data_for(double, Memory memory, Stream stream) const = 0;
+  virtual void add_to(PointField<float>& /*field*/, Memory /*memory*/, Stream /*stream*/) const {}
+  virtual void add_to(PointField<double>& /*field*/, Memory /*memory*/, Stream /*stream*/) const {}
+  [[nodiscard]] virtual FieldData<float> data_for(float /*tag*/, Memory /*memory*/, Stream /*stream*/) const {
+    reject("the field has no jets");
+  }
+  [[nodiscard]] virtual FieldData<double> data_for(double /*tag*/, Memory /*memory*/,
+                                                   Stream /*stream*/) const {
+    reject("the field has no jets");
+  }
 };
 
 }  // namespace gyropush::detail

@@ -6,7 +6,7 @@
 
 namespace gyropush::detail {
 
-/// Formulas merge into one. A grid stays itself, so that the sum sees its later updates.
+/// Formulas merge into one, and so do walls. A grid stays itself, so that the sum sees its later updates.
 std::shared_ptr<const FieldSource> add_fields(const std::shared_ptr<const FieldSource>& a,
                                               const std::shared_ptr<const FieldSource>& b);
 

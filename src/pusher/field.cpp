@@ -8,6 +8,7 @@
 #include "fields/expression/formula_source.hpp"
 #include "fields/expression/parser.hpp"
 #include "fields/sum_source.hpp"
+#include "fields/wall/wall_source.hpp"
 
 namespace gyropush {
 
@@ -49,6 +50,22 @@ Field Field::electric(std::string_view ex, std::string_view ey, const Constants&
   return from_vector(Part::electric, {ex, ey, "0"}, constants, axes);
 }
 
+Field Field::from_wall(const detail::Formula& formula) {
+  if (detail::is_constant(formula) && !(formula.node().offset > 0))
+    detail::reject("wall is ", formula.node().offset, " everywhere, and particles live where it is positive");
+  return Field(
+      std::make_shared<const detail::WallSource>(std::vector<detail::Formula>(1, formula), Outline{}));
+}
+
+Field Field::wall(std::string_view expression, const Constants& constants, std::string_view axes) {
+  return from_wall(detail::parse_expression(expression, constants, "wall", axes));
+}
+
+Field Field::limiter(const Outline& outline) {
+  return Field(std::make_shared<const detail::WallSource>(std::vector<detail::Formula>{},
+                                                          detail::checked_outline(outline)));
+}
+
 double evaluate_number(std::string_view expression, std::string_view what) {
   const detail::Formula formula = detail::parse_expression(expression, {}, what);
   if (!detail::is_constant(formula)) {
@@ -58,6 +75,7 @@ double evaluate_number(std::string_view expression, std::string_view what) {
   return formula.node().offset;
 }
 
+bool Field::has_walls() const { return detail::has_ends(source_->traits(), source_->traits().domain); }
 bool Field::has_potential() const { return source_->traits().has_potential; }
 bool Field::has_magnetic_part() const { return source_->traits().has_magnetic; }
 bool Field::depends_on_time() const { return source_->traits().depends_on_time; }

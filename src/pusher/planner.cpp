@@ -1,5 +1,7 @@
 #include "pusher/planner.hpp"
 
+#include "base/validate.hpp"
+
 namespace gyropush::detail {
 namespace {
 
@@ -24,11 +26,53 @@ void require_gyration(const Dynamics& dynamics) {
 
 const char* why_not_planar(const FieldTraits& field, const Dynamics& dynamics) {
   if (dynamics.is_relativistic()) return "the push is relativistic";
+  if (field.has_walls) return "there is a wall";
   if (field.leaves_plane) return "the field is not in the plane";
   if (field.depends_on_time) return "the field depends on t";
   if (field.magnetic_varies) return "B is not uniform";
-  return field.has_jets ? "there are boundaries along the plane's normal"
-                        : "E is a sum of a grid and a formula";
+  return field.has_jets ? "there are boundaries along the plane's normal" : "E is a sum with a grid in it";
+}
+
+/// The box is that of the particles' precision.
+template <class S>
+Barriers barriers_in(const FieldSource& source, const Options& options, Memory memory, Stream stream) {
+  const FieldTraits field = source.traits();
+  const Domain domain = domain_in(field, options);
+  const auto side = [](const Extent& extent) {
+    const Wall<S> wall = make_wall<S>(extent);
+    return Wall<double>{wall.boundary, wall.lower, wall.upper, wall.period};
+  };
+  Barriers barriers{};
+  barriers.box = {side(domain.x), side(domain.y), side(domain.z)};
+  barriers.radii = field.radii;
+  barriers.are_any = has_ends(field, domain);
+  source.add_walls(barriers, memory, stream);
+  return barriers;
+}
+
+/// The times, counted in steps from the start. Those within rounding of the end of a step are just there.
+std::vector<double> places_of(std::span<const double> times, const Interval& interval) {
+  const auto steps = static_cast<double>(interval.dt != 0 ? interval.steps : 0);
+  const double end = interval.time + steps * interval.dt;
+  const double slack = 4 * rounding_unit<double> * std::max(std::abs(interval.time), std::abs(end));
+  std::vector<double> places;
+  for (const double time : times) {
+    const double place = interval.dt != 0        ? (time - interval.time) / interval.dt
+                         : time == interval.time ? 0
+                                                 : HUGE_VAL;
+    const double nearest = std::clamp(std::round(place), 0.0, steps);
+    // A clock that was added up step by step has more than one rounding.
+    const bool is_beyond = place < 0 || place > steps;
+    const bool is_at_step = std::abs((place - nearest) * interval.dt) <= slack * (is_beyond ? 1 + steps : 1);
+    if (!std::isfinite(place) || (is_beyond && !is_at_step))
+      reject("record: time ", places.size(), " is ", time, ", but the push runs from ", interval.time, " to ",
+             end);
+    places.push_back(is_at_step ? nearest : place);
+    if (places.size() > 1 && places.back() < places[places.size() - 2])
+      reject("record: time ", places.size() - 1, " is ", time,
+             ", which the push reaches before the one ahead of it");
+  }
+  return places;
 }
 
 }  // namespace
@@ -70,8 +114,8 @@ Planner::Planner(const Dynamics& dynamics, const Options& options)
 }
 
 template <class S>
-MethodPlan<S> Planner::plan(const FieldTraits& field, Memory memory, const Interval& interval,
-                            Stream stream) {
+MethodPlan<S> Planner::plan(const FieldTraits& field, const FieldSource* source, Memory memory,
+                            const Interval& interval, Stream stream) {
   const Dynamics dynamics = dynamics_in(field, dynamics_);
   const Method method = method_in(field, dynamics, options());
   const double dt = interval.dt;
@@ -86,18 +130,79 @@ MethodPlan<S> Planner::plan(const FieldTraits& field, Memory memory, const Inter
   }
   if (method == Method::boris && is_planar(field, dynamics, options()))
     return plan_boris(rules_in<S>(field, options(), dynamics, dt), dynamics, dt);
-  if (method == Method::boris)
-    return SpatialKickPlan<S>{motion_in<S>(field, options(), dynamics, dt), interval.time, dt, false,
-                              options().check_accuracy};
+  if (method != Method::boris)
+    return plan_adaptive<S>(*source, method == Method::ring, memory, interval, stream);
+  return SpatialKickPlan<S>{motion_in<S>(field, options(), dynamics, dt),
+                            interval.time,
+                            dt,
+                            false,
+                            options().check_accuracy,
+                            barriers_in<S>(*source, options(), memory, stream),
+                            interval.time + dt * static_cast<double>(interval.steps)};
+}
 
-  RingPlan<S> ring{plan_runge_kutta<S>(field, options(), dynamics, interval), nullptr};
-  if (method == Method::ring) {
-    static const RingTables<S> tables = make_ring_tables<S>();
-    ring.tables = std::get<Mirror<RingTables<S>>>(ring_tables_)
-                      .in(memory, stream, [] { return std::vector(1, tables); })
-                      .data();
-  }
+template <class S>
+const RingTables<S>* Planner::ring_tables(Memory memory, Stream stream) const {
+  static const RingTables<S> tables = make_ring_tables<S>();
+  return std::get<Mirror<RingTables<S>>>(ring_tables_)
+      .in(memory, stream, [] { return std::vector(1, tables); })
+      .data();
+}
+
+template <class S>
+RingPlan<S> Planner::plan_adaptive(const FieldSource& source, bool with_rings, Memory memory,
+                                   const Interval& interval, Stream stream) const {
+  const FieldTraits field = source.traits();
+  RingPlan<S> ring{plan_runge_kutta<S>(field, options(), dynamics_in(field, dynamics_), interval),
+                   with_rings ? ring_tables<S>(memory, stream) : nullptr};
+  ring.resolved.goal.barriers = barriers_in<S>(source, options(), memory, stream);
   return ring;
+}
+
+template <class S>
+RingPlan<S> Planner::plan_recorded(const FieldSource& source, const ParticleView<S>& particles,
+                                   const Interval& interval, const Recording<S>& recording, Stream stream) {
+  const Method method = options().method;
+  if (method == Method::boris || method == Method::guiding_centre ||
+      (method == Method::lleei && options().tolerance == 0))
+    reject("the ", name(method), " method has no states between its steps; take the method auto");
+  const std::vector<double> places = places_of(recording.times, interval);
+  ParticleView<S> states = recording.states;
+  const std::int64_t samples = std::ssize(places);
+  if (states.count != samples * particles.count)
+    reject("record: ", samples, " times of ", particles.count, " particles need ", samples * particles.count,
+           " states, not ", states.count);
+  if (states.count > 0 &&
+      (states.memory != particles.memory || (states.z.data == nullptr) != (particles.z.data == nullptr)))
+    reject("record: the states must be in the particles' memory, and have z and vz if those have");
+  if (states.count > 0 && states.x.data == particles.x.data)
+    reject("record: the states are the particles themselves");
+  if (states.count > 0 && states.status.data != nullptr)
+    check_array(states.status.data, states.status.stride_bytes, sizeof(Status), states.count, states.memory,
+                "record", "status");
+  states.status = {};  // they may hold anything
+  check_particles(states, "record");
+  states.status = recording.states.status;
+  states.proper_velocity = particles.proper_velocity;
+
+  RingPlan<S> ring =
+      plan_adaptive<S>(source, method != Method::runge_kutta, particles.memory, interval, stream);
+  const std::size_t bytes = places.size() * sizeof(double);
+  char* const placed = sample_places_[index_of(particles.memory)].reserve(bytes, particles.memory, stream);
+  copy_bytes(placed, particles.memory, places.data(), Memory::host, bytes, stream);
+  ring.resolved.goal.recorder = {reinterpret_cast<const double*>(placed), samples, particles.count, states};
+  return ring;
+}
+
+template <class S>
+CentrePlan<S> Planner::plan_centres(const FieldTraits& field, Memory memory, double time,
+                                    const GuidingCentres<S>& centres, Stream stream) {
+  const Dynamics dynamics = dynamics_in(field, dynamics_);
+  // Any step would do that keeps the numbers in range.
+  const double frequency = std::abs((field.has_magnetic ? dynamics.with_bz(1) : dynamics).gyrofrequency());
+  if (frequency == 0) reject("a guiding centre needs a charge and a magnetic field");
+  const Goal<S> goal = plan_runge_kutta<S>(field, options(), dynamics, {1 / frequency, 1, time}).goal;
+  return {goal, ring_tables<S>(memory, stream), centres, std::abs(dynamics.charge()) / goal.motion.unit};
 }
 
 template <class S>
@@ -108,8 +213,18 @@ MethodPlan<S> Planner::plan_shift(const FieldTraits& field, double start, double
   return SpatialKickPlan<S>{motion_in<S>(field, options(), dynamics, time), start, time, true, false};
 }
 
-template MethodPlan<float> Planner::plan(const FieldTraits&, Memory, const Interval&, Stream);
-template MethodPlan<double> Planner::plan(const FieldTraits&, Memory, const Interval&, Stream);
+template MethodPlan<float> Planner::plan(const FieldTraits&, const FieldSource*, Memory, const Interval&,
+                                         Stream);
+template RingPlan<float> Planner::plan_recorded(const FieldSource&, const ParticleView<float>&,
+                                                const Interval&, const Recording<float>&, Stream);
+template CentrePlan<float> Planner::plan_centres(const FieldTraits&, Memory, double,
+                                                 const GuidingCentres<float>&, Stream);
+template MethodPlan<double> Planner::plan(const FieldTraits&, const FieldSource*, Memory, const Interval&,
+                                          Stream);
+template RingPlan<double> Planner::plan_recorded(const FieldSource&, const ParticleView<double>&,
+                                                 const Interval&, const Recording<double>&, Stream);
+template CentrePlan<double> Planner::plan_centres(const FieldTraits&, Memory, double,
+                                                  const GuidingCentres<double>&, Stream);
 template MethodPlan<float> Planner::plan_shift(const FieldTraits&, double, double);
 template MethodPlan<double> Planner::plan_shift(const FieldTraits&, double, double);
 

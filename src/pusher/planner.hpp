@@ -23,8 +23,19 @@ class Planner {
   /// Rejects options that are wrong whatever the step.
   Planner(const Dynamics& dynamics, const Options& options);
 
+  /// `source` is null for given jets.
   template <class S>
-  MethodPlan<S> plan(const FieldTraits& field, Memory memory, const Interval& interval, Stream stream);
+  MethodPlan<S> plan(const FieldTraits& field, const FieldSource* source, Memory memory,
+                     const Interval& interval, Stream stream);
+
+  /// The recording is checked here.
+  template <class S>
+  RingPlan<S> plan_recorded(const FieldSource& source, const ParticleView<S>& particles,
+                            const Interval& interval, const Recording<S>& recording, Stream stream);
+
+  template <class S>
+  CentrePlan<S> plan_centres(const FieldTraits& field, Memory memory, double time,
+                             const GuidingCentres<S>& centres, Stream stream);
 
   /// Takes the velocities alone through a time.
   template <class S>
@@ -34,9 +45,16 @@ class Planner {
   [[nodiscard]] const Options& options() const { return lleei_.options(); }
 
  private:
+  template <class S>
+  const RingTables<S>* ring_tables(Memory memory, Stream stream) const;
+  template <class S>
+  RingPlan<S> plan_adaptive(const FieldSource& source, bool with_rings, Memory memory,
+                            const Interval& interval, Stream stream) const;
+
   Dynamics dynamics_;
   LleeiPlanner lleei_;  // in the uniform field of its last plan
   std::tuple<Mirror<RingTables<float>>, Mirror<RingTables<double>>> ring_tables_;
+  std::map<int, GrowingBuffer> sample_places_;  // in each memory
 };
 
 }  // namespace gyropush::detail

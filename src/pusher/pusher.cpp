@@ -18,6 +18,18 @@ Interval from_zero(const Field& field, double dt, std::int64_t steps, const char
   return {dt, steps, 0};
 }
 
+/// Times in files have few digits, so the last frame may be a hair early.
+void require_frames(const detail::Range& times, const Interval& interval, const char* function) {
+  const double end = interval.time + interval.dt * static_cast<double>(interval.steps);
+  const double slack =
+      1e-5 * (times.most - times.least) + 1e-14 * std::max(std::abs(interval.time), std::abs(end));
+  if (std::min(interval.time, end) < times.least - slack ||
+      std::max(interval.time, end) > times.most + slack) {
+    reject(function, ": the field has frames from t = ", times.least, " to ", times.most, ", but is needed ",
+           end == interval.time ? "at " : detail::concatenate("from ", interval.time, " to "), end);
+  }
+}
+
 }  // namespace
 
 double Interval::end() const {
@@ -38,12 +50,40 @@ class Pusher::Implementation {
   template <class S>
   void push(const ParticleView<S>& particles, const Field& field, const Interval& interval, Stream stream) {
     const detail::FieldSource& source = checked(particles, field, interval, "push");
-    if (interval.steps < 0) reject("push: steps is ", interval.steps, "; for a push back in time, negate dt");
-    if (interval.steps_before < 0 || interval.steps_after < 0)
-      reject("push: steps_before and steps_after must not be negative");
-    run<S>(job_in(source, particles, planner.plan<S>(source.traits(), particles.memory, interval, stream),
+    const detail::FieldTraits traits = source.traits();
+    run<S>(job_in(source, particles, planner.plan<S>(traits, &source, particles.memory, interval, stream),
                   interval.steps, stream),
-           method_in(source.traits()), interval.dt);
+           method_in(traits), interval.dt);
+  }
+
+  template <class S>
+  void record(const ParticleView<S>& particles, const Field& field, const Interval& interval,
+              const Recording<S>& recording, Stream stream) {
+    const detail::FieldSource& source = checked(particles, field, interval, "record");
+    // The last push may still be reading its times.
+    if (last_.backend != nullptr && particles.memory == Memory::device) last_.backend->tally();
+    const detail::RingPlan<S> plan = planner.plan_recorded(source, particles, interval, recording, stream);
+    run<S>(job_in<S>(source, particles, plan, interval.steps, stream),
+           plan.tables != nullptr ? Method::ring : Method::runge_kutta, interval.dt);
+  }
+
+  template <class S>
+  void find_centres(const ParticleView<S>& particles, const Field& field, double time,
+                    const GuidingCentres<S>& centres, Stream stream) {
+    const detail::FieldSource& source = checked(particles, field, {0, 0, time}, "guiding_centres");
+    for (const auto& [column, what] : {std::pair{centres.x, "x"},
+                                       {centres.y, "y"},
+                                       {centres.z, "z"},
+                                       {centres.magnetic_moment, "magnetic_moment"}}) {
+      if (column.data != nullptr)
+        detail::check_array(column.data, column.stride_bytes, sizeof(S), particles.count, particles.memory,
+                            "guiding_centres", what);
+    }
+    run<S>(
+        job_in<S>(source, particles,
+                  planner.plan_centres(source.traits(), particles.memory, time, centres, stream), 1, stream),
+        Method::automatic, 0);
+    last_ = {};
   }
 
   template <class S>
@@ -61,14 +101,14 @@ class Pusher::Implementation {
       detail::check_array(jets.data, sizeof(S), sizeof(S), 1, particles.memory, "push", "jets");
     if (jets.coefficient_stride == 0 || (jets.particle_stride == 0 && particles.count > 1))
       reject("push: a stride of the jets is zero");
-    run<S>({particles, jets, {}, planner.plan<S>(traits, particles.memory, {dt}, stream), 1, stream},
+    run<S>({particles, jets, {}, planner.plan<S>(traits, nullptr, particles.memory, {dt}, stream), 1, stream},
            Method::lleei, dt);
   }
 
   template <class S>
   void shift_velocities(const ParticleView<S>& particles, const Field& field, const Interval& interval,
                         double share, const char* function, Stream stream) {
-    const detail::FieldSource& source = checked(particles, field, interval, function);
+    const detail::FieldSource& source = checked(particles, field, {interval.dt, 0, interval.time}, function);
     run<S>(job_in(source, particles,
                   planner.plan_shift<S>(source.traits(), interval.time, share * interval.dt), 1, stream),
            Method::automatic, 0);
@@ -95,7 +135,8 @@ class Pusher::Implementation {
         effort.most_substeps,
         last_.method,
         effort.ticks > 0 ? static_cast<double>(effort.resolved_ticks) / static_cast<double>(effort.ticks) : 0,
-        effort.field_values};
+        effort.field_values,
+        effort.inaccurate_contacts};
   }
 
   detail::Planner planner;
@@ -113,9 +154,17 @@ class Pusher::Implementation {
                                      const Interval& interval, const char* function) const {
     detail::check_particles(particles, function);
     detail::require_finite(interval.time, "the time");
+    if (interval.steps < 0)
+      reject(function, ": steps is ", interval.steps, "; for a push back in time, negate dt");
+    if (interval.steps_before < 0 || interval.steps_after < 0)
+      reject(function, ": steps_before and steps_after must not be negative");
+    if (particles.count > 0)
+      require_frames(detail::FieldAccess::source(field).traits().times, interval, function);
     if (particles.count > 0 && particles.z.data == nullptr) {
       if (field.leaves_plane())
-        reject(function, ": the field depends on z, or has Ez, Bx or By, so the particles need z and vz");
+        reject(function,
+               ": the field or a wall depends on z, or there is an Ez, Bx or By, so the particles need z and "
+               "vz");
       if (planner.options().domain.z.boundary != Boundary::open)
         reject(function, ": there are boundaries along z, so the particles need z and vz");
     }
@@ -181,6 +230,26 @@ void Pusher::push(const ParticleView<double>& particles, const Field& field, con
 void Pusher::push(const ParticleView<float>& particles, const Field& field, const Interval& interval,
                   Stream stream) {
   implementation_->push(particles, field, interval, stream);
+}
+
+void Pusher::record(const ParticleView<double>& particles, const Field& field, const Interval& interval,
+                    const Recording<double>& recording, Stream stream) {
+  implementation_->record(particles, field, interval, recording, stream);
+}
+
+void Pusher::guiding_centres(const ParticleView<double>& particles, const Field& field, double time,
+                             const GuidingCentres<double>& centres, Stream stream) {
+  implementation_->find_centres(particles, field, time, centres, stream);
+}
+
+void Pusher::record(const ParticleView<float>& particles, const Field& field, const Interval& interval,
+                    const Recording<float>& recording, Stream stream) {
+  implementation_->record(particles, field, interval, recording, stream);
+}
+
+void Pusher::guiding_centres(const ParticleView<float>& particles, const Field& field, double time,
+                             const GuidingCentres<float>& centres, Stream stream) {
+  implementation_->find_centres(particles, field, time, centres, stream);
 }
 
 void Pusher::push(const ParticleView<double>& particles, const JetView<double>& jets, double dt,

@@ -102,6 +102,14 @@ class Gauge {
     return larger((kick + turn * momentum_) * h_ - 16 * noise_.w, S{0}) * noise_leverage_ / allowance_;
   }
 
+  /// Of a state that is only recorded, and so leads to no later error.
+  [[nodiscard]] GYROPUSH_HOST_DEVICE S of_sample(S error, const Ending<S>& ending,
+                                                 const Goal<S>& goal) const {
+    const S noise = 64 * rounding_unit<S> * size_of(ending.x) + 4 * noise_.w * h_ +
+                    16 * noise_.angle * gyration(ending) * radian_;
+    return larger(error - noise, S{0}) / (goal.tolerance > 0 ? 2 * goal.tolerance : 16 * allowance_);
+  }
+
   /// What rounding is likely to have cost, as a share of the limit.
   [[nodiscard]] GYROPUSH_HOST_DEVICE S rounding(const Ending<S>& ending) const {
     return ((noise_.w / 128 + rounding_unit<S> * momentum_) * rounding_leverage_ +

@@ -1,5 +1,4 @@
-// What the nodes of a converged ring cannot tell: a wall that it dips through, and a feature between its
-// points.
+// What the nodes of a converged ring cannot tell: a feature between its points.
 #pragma once
 
 #include "ring/gauge.hpp"
@@ -8,27 +7,6 @@ namespace gyropush::detail {
 
 /// In a field that may have features, the rows of points that are looked at along one leg.
 inline constexpr int rows_a_leg = 8;
-
-template <class Team, class S>
-GYROPUSH_INLINE bool touches_wall(Team& team, int rows, const Vector3<Wall<S>>& walls) {
-  using Real = typename Team::Real;
-  const auto absorbs = [](const Wall<S>& wall) { return wall.boundary == Boundary::absorbing; };
-  if (!absorbs(walls.x) && !absorbs(walls.y) && !absorbs(walls.z)) return false;
-  Real depth = constant<Real>(0);
-  const auto add = [&](const Real& x, const Wall<S>& wall) {
-    // Twice the positive part, in arithmetic that every team has.
-    const auto past = [](const Real& excess) { return excess + abs(excess); };
-    if (absorbs(wall) && is_finite(wall.lower)) depth = depth + past(Real(wall.lower) - x);
-    if (absorbs(wall) && is_finite(wall.upper)) depth = depth + past(x - Real(wall.upper));
-  };
-  for (int row = 0; row < rows; ++row) {
-    const Vector3<Real> x = team.point(row);
-    add(x.x, walls.x);
-    add(x.y, walls.y);
-    add(x.z, walls.z);
-  }
-  return greatest(share(team, depth), 0) > 0;
-}
 
 /// What the ring's phases do not show of the field at the particle itself, in allowances: it may be in a
 /// feature that is narrow against its gyro-radius.
@@ -47,24 +25,6 @@ GYROPUSH_INLINE S unseen_by_phases(Team& team, int rows, const Force<S>& at_part
   return gauge.of_force(
       larger(size_of(at_particle.kick - nearest.kick) - shared(6, 0) * abs(motion.kick_per_e), S{0}),
       larger(size_of(at_particle.turn - nearest.turn) - shared(7, 0) * abs(motion.turn_per_b), S{0}));
-}
-
-/// The polynomials through the shared values, at a place of each lane's own.
-template <class Real, class S, class Shared>
-GYROPUSH_INLINE Array<Real, most_shared> interpolate(const NodeSet<S>& nodes, int count, const Shared& shared,
-                                                     const Real& place) {
-  Array<Real, most_shared> sum;
-  GYROPUSH_UNROLL
-  for (int k = 0; k < most_shared; ++k) sum[k] = constant<Real>(0);
-  Real product = constant<Real>(1);
-  for (int j = 0; j < count; ++j) {
-    const Real gap = place - Real(nodes.places[j]);
-    const Real weight = product * Real(nodes.barycentric[j]);
-    GYROPUSH_UNROLL
-    for (int k = 0; k < most_shared; ++k) sum[k] = sum[k] * gap + weight * Real(shared(k, j));
-    product = product * gap;
-  }
-  return sum;
 }
 
 /// What the nodes do not show of the field along the ring's first row, in allowances. It is compared with
@@ -87,7 +47,7 @@ GYROPUSH_INLINE S unseen_by_nodes(Team& team, const Ring<Team>& ring, const Ring
   for (int row = 0; row < rows; ++row) {
     const Real place = (team.of_lane(tables.lane_numbers) + constant<Real>(row * team_size + 0.5)) *
                        fraction<Real>(1, rows * team_size);
-    const Array<Real, most_shared> values = interpolate(ring.nodes(), count, shared, place);
+    const Array<Real, most_shared> values = interpolate<most_shared>(ring.nodes(), count, shared, place);
     expected[row] = {vector_in(values, 0), vector_in(values, 3)};
     team.set_point(row, spread<Real>(origin) + vector_in(values, 6), ring.time_at(place));
   }

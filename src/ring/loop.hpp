@@ -13,6 +13,12 @@ struct Harmonic {
   Vector3<Real> sine;
 };
 
+/// Of the sum of two angles.
+template <class T>
+GYROPUSH_INLINE Wave<T> followed_by(const Wave<T>& a, const Wave<T>& b) {
+  return {a.cosine * b.cosine - a.sine * b.sine, a.sine * b.cosine + a.cosine * b.sine};
+}
+
 template <class S>
 using Waves = Array<Array<Wave<S>, most_harmonics>, most_pairs>;
 
@@ -90,5 +96,12 @@ struct Frame {
     return {across, cross(b, across), b};
   }
 };
+
+template <class S>
+GYROPUSH_INLINE Frame<S> frame_along(const Vector3<S>& turn) {
+  const Vector3<S> b = turn * (1 / sqrt(dot(turn, turn)));
+  const S side = b.z < 0 ? -1 : 1;
+  return Frame<S>{{1, 0, 0}, {0, side, 0}, {0, 0, side}}.turned_to(b);
+}
 
 }  // namespace gyropush::detail

@@ -2,8 +2,10 @@
 #pragma once
 
 #include "ring/attempt.hpp"
+#include "ring/interior.hpp"
 #include "ring/lookout.hpp"
 #include "ring/plan.hpp"
+#include "ring/scout.hpp"
 #include "runge_kutta/step.hpp"
 
 namespace gyropush::detail {
@@ -14,8 +16,15 @@ class Pilot {
   using S = Scalar<Real>;
 
  public:
-  GYROPUSH_HOST_DEVICE Pilot(Team& team, const RingPlan<S>& plan, const Leg<S>& leg, Journey<S>& journey)
-      : team_(&team), tables_(plan.tables), goal_(&plan.resolved.goal), leg_(leg), journey_(&journey) {}
+  /// `number` is the particle's among all of the push.
+  GYROPUSH_HOST_DEVICE Pilot(Team& team, const RingPlan<S>& plan, const Leg<S>& leg, Journey<S>& journey,
+                             std::int64_t number)
+      : team_(&team),
+        tables_(plan.tables),
+        goal_(&plan.resolved.goal),
+        leg_(leg),
+        journey_(&journey),
+        number_(number) {}
 
   /// Returns at the end of the leg; or when it has looked at the field this often; or with the journey's
   /// patience set, for Runge-Kutta to go on.
@@ -33,14 +42,18 @@ class Pilot {
 
       const bool is_returning = journey.long_step < 0;
       S h = is_returning ? S{1.5} * shortest : journey.long_step > 0 ? journey.long_step : left;
+      S room = until_frame(shortest, left);
+      bool nears_wall = false;
       Result result{};
       for (bool is_first = true; !result.was_taken; is_first = false) {
         if (h < shortest * S{0.75} || h < least) return hand_over(true);
-        h = fitted(h, left, least);
+        h = fitted(h, room, left, least);
         result = try_step(ring, setting, h, h / time_a_row);
         h *= is_first || result.factor < 1 ? result.factor : 1;
+        if (result.meets_wall) room = h;
+        nears_wall = nears_wall || result.meets_wall;
       }
-      journey.long_step = h;
+      journey.long_step = nears_wall ? -1 : h;
       if (static_cast<S>(result.rows) * time_a_row > S{1.25} * h) return hand_over(true);
       journey.setbacks = larger(journey.setbacks - S{0.5}, S{0});
     }
@@ -51,6 +64,7 @@ class Pilot {
     S factor;  ///< By which the next step should differ.
     int rows = 0;
     bool was_taken = false;
+    bool meets_wall = false;
   };
 
   /// What a ring step usually costs, in rows of points. A row costs about as much as a Runge-Kutta step.
@@ -64,11 +78,8 @@ class Pilot {
 
   GYROPUSH_HOST_DEVICE Setting<S> look_around() {
     Journey<S>& journey = *journey_;
-    for (int row = 0; row < 2; ++row) team_->set_point(row, spread<Real>(journey.x), Real(now()));
-    team_->evaluate(2);
+    const Force<S> force = force_at_particle(*team_, journey.x, Real(now()), goal_->motion);
     journey.field_values += 2 * team_size;
-    const auto shared = share(*team_, team_->electric(0), team_->magnetic(0));
-    const Force<S> force = goal_->motion.force_in(vector_at(shared, 0, 0), vector_at(shared, 3, 0));
     const S per_gamma = goal_->motion.per_gamma(journey.u);
     const S frequency = sqrt(dot(force.turn, force.turn)) * per_gamma;
     return {force, per_gamma, frequency,
@@ -91,10 +102,18 @@ class Pilot {
     return is_out_of_reach ? 0 : angle * radian;
   }
 
-  /// Cuts what is left into equal steps, and makes this one add to the time with no rounding.
-  [[nodiscard]] GYROPUSH_HOST_DEVICE S fitted(S h, S left, S least) const {
-    const S count = floor(left / h + S{0.9});
-    return count <= 1 ? left : (journey_->elapsed + larger(left / count, least)) - journey_->elapsed;
+  /// Steps end at the field's frames, but for those that are too near to be worth it.
+  [[nodiscard]] GYROPUSH_HOST_DEVICE S until_frame(S shortest, S left) const {
+    const S unit = goal_->motion.unit;
+    const double room = shortest + team_->wait_for_frame(now() + shortest * unit, unit > 0) / abs(unit);
+    return room < left - 16 * (goal_->finest_step() + goal_->time_grain) ? static_cast<S>(room) : left;
+  }
+
+  /// Cuts the room into equal steps, and makes this one add to the time with no rounding.
+  [[nodiscard]] GYROPUSH_HOST_DEVICE S fitted(S h, S room, S left, S least) const {
+    const S count = larger(floor(room / h + S{0.9}), S{1});
+    if (count == 1 && room >= left) return left;
+    return (journey_->elapsed + larger(room / count, least)) - journey_->elapsed;
   }
 
   /// Failures make Runge-Kutta's turns longer, so that they never cost much of the whole.
@@ -109,10 +128,15 @@ class Pilot {
     journey.patience = smaller(journey.patience, larger(S{1}, (goal_->most_substeps - journey.substeps) / 8));
   }
 
-  GYROPUSH_HOST_DEVICE static Frame<S> frame_along(const Vector3<S>& turn) {
-    const Vector3<S> b = turn * (1 / sqrt(dot(turn, turn)));
-    const S side = b.z < 0 ? -1 : 1;
-    return Frame<S>{{1, 0, 0}, {0, side, 0}, {0, 0, side}}.turned_to(b);
+  /// Below one, it is short of the wall by enough that a step of this share will not find it again.
+  [[nodiscard]] GYROPUSH_HOST_DEVICE S clear_share(const Ring<Team>& ring, const Interior<Team>& interior,
+                                                   const Ending<S>& ending, S h) const {
+    if (!goal_->barriers.are_any) return 1;
+    const S margin = 2 * interior.centre_error() + 8 * rounding_unit<S> * size_of(ending.x);
+    const double share =
+        Scout<Team>(*team_, ring, goal_->barriers, journey_->x, margin, now(), h * goal_->motion.unit)
+            .clear_share(ending.angle);
+    return share < 1 ? static_cast<S>(share * (1 - 0x1p-10)) : 1;
   }
 
   /// Takes the step if it is good.
@@ -126,7 +150,8 @@ class Pilot {
     if (!verdict.has_converged) return {verdict.sweeps < 4 ? S{0.25} : S{0.5}};
     const S factor = S{0.9} / eighth_root(larger(verdict.time_error, S{1e-6}));
     if (!(verdict.error <= 1)) return {larger(S{0.25}, smaller(S{0.8}, factor))};
-    if (touches_wall(*team_, ring.rows(), motion.walls)) return {S{0.25}};
+    // In rough data, two levels that have so often failed agree by luck.
+    if (goal_->has_knots && verdict.error * (1 + 4 * journey.setbacks) > 1) return {S{0.5}};
 
     if (goal_->has_features) {
       if (!(unseen_by_phases(*team_, ring.rows(), setting.force, gauge, motion) <= 1)) return {S{0.1}};
@@ -136,16 +161,27 @@ class Pilot {
       journey.field_values += static_cast<S>(rows * team_size);
       if (!(unseen_by_nodes(*team_, ring, *tables_, gauge, *goal_, journey.x, rows) <= 1)) return {S{0.4}};
     }
-    const Phase<S> end = ring.read_off(verdict.ending.angle);
-    if (motion.is_outside(journey.x + (end.x + journey.carry))) return {S{0.25}};
+    S most = verdict.sweeps > 24 ? 1 : 2;
+    if (goal_->barriers.are_any || goal_->recorder.samples > 0) {
+      const Interior<Team> interior(*team_, ring, h);
+      if (goal_->recorder.samples > 0) {
+        const S error = gauge.of_sample(interior.error(), verdict.ending, *goal_);
+        const S for_samples = S{0.9} / eighth_root(larger(error, S{1e-6}));
+        if (!(error <= 1)) return {larger(S{0.25}, smaller(S{0.8}, for_samples))};
+        most = smaller(most, larger(for_samples, S{0.9}));
+      }
+      if (const S share = clear_share(ring, interior, verdict.ending, h); share < 1)
+        return {share, 0, false, true};
+      if (goal_->recorder.samples > 0) interior.record(journey, number_, leg_, *goal_);
+    }
 
+    const Phase<S> end = ring.read_off(verdict.ending.angle);
     journey.advance(true, end.x, end.u, h, motion);
     const S rounding = gauge.rounding(verdict.ending);
     journey.variance += rounding * rounding;
     journey.order = larger(journey.order, static_cast<S>(2 * nodes_in(ring.set()) - 2));
     journey.radian = 1 / setting.frequency;
-    journey.short_step = 0;
-    const S most = verdict.sweeps > 24 ? 1 : 2;
+    journey.short_step = journey.clearance = journey.wall_step = 0;
     return {ring.set() + 1 < node_set_count
                 ? most
                 : smaller(most, larger(factor, verdict.error > S{0.7} ? S{0.9} : S{1})),
@@ -157,6 +193,7 @@ class Pilot {
   const Goal<S>* goal_;
   Leg<S> leg_;
   Journey<S>* journey_;
+  std::int64_t number_;
 };
 
 }  // namespace gyropush::detail

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "gyropush/recording.hpp"
 #include "ring/tables.hpp"
 #include "runge_kutta/plan.hpp"
 
@@ -9,6 +10,15 @@ template <class S>
 struct RingPlan {
   RungeKuttaPlan<S> resolved;
   const RingTables<S>* tables;  ///< In the particles' memory. With none, Runge-Kutta takes every step.
+};
+
+/// No push: it only finds the guiding centres.
+template <class S>
+struct CentrePlan {
+  Goal<S> goal;
+  const RingTables<S>* tables;
+  GuidingCentres<S> centres;
+  double moment_per_action;
 };
 
 }  // namespace gyropush::detail

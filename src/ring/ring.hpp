@@ -34,6 +34,15 @@ struct Ending {
   bool is_sound;  ///< False if the field changes too much for one step, or is not finite.
 };
 
+template <class Team, class S>
+GYROPUSH_INLINE Force<S> force_at_particle(Team& team, const Vector3<S>& x, const typename Team::Real& time,
+                                           const Motion<S>& motion) {
+  for (int row = 0; row < 2; ++row) team.set_point(row, spread<typename Team::Real>(x), time);
+  team.evaluate(2);
+  const auto shared = share(team, team.electric(0), team.magnetic(0));
+  return motion.force_in(vector_at(shared, 0, 0), vector_at(shared, 3, 0));
+}
+
 template <class Team>
 class Ring {
  public:
@@ -75,7 +84,7 @@ class Ring {
     set_ = set;
   }
 
-  GYROPUSH_HOST_DEVICE Ending<S> sweep(const Leverage<S>& leverage) {
+  GYROPUSH_OUT_OF_LINE_ON_CPU Ending<S> sweep(const Leverage<S>& leverage) {
     look();
     const Vector spin = follow_field();
     Folded<Real> values;
@@ -93,8 +102,7 @@ class Ring {
     Wave<double> wave = first;
     for (int m = 0; m < count_; ++m) {
       phase[m] = {static_cast<S>(wave.cosine), static_cast<S>(wave.sine)};
-      wave = {wave.cosine * first.cosine - wave.sine * first.sine,
-              wave.sine * first.cosine + wave.cosine * first.sine};
+      wave = followed_by(wave, first);
     }
     const Harmonic<Real> x = position_.parts_at(phase, count_);
     const Harmonic<Real> w = momentum_.parts_at(phase, count_);
@@ -115,15 +123,24 @@ class Ring {
     return Real(time_) + place * Real(h_ * motion().unit);
   }
 
- private:
-  [[nodiscard]] GYROPUSH_HOST_DEVICE const Motion<S>& motion() const { return goal_->motion; }
-  [[nodiscard]] GYROPUSH_HOST_DEVICE const Waves<S>& waves() const { return tables_->waves[count_ - 1]; }
+  /// What the last sweep left. The position is counted from the start, and the momentum is in the frame.
+  [[nodiscard]] GYROPUSH_HOST_DEVICE const Loop<Real>& position() const { return position_; }
+  [[nodiscard]] GYROPUSH_HOST_DEVICE const Loop<Real>& momentum() const { return momentum_; }
+  [[nodiscard]] GYROPUSH_HOST_DEVICE const Frame<Real>& frame() const { return frame_; }
+  [[nodiscard]] GYROPUSH_HOST_DEVICE const Vector& drift() const { return drift_; }
+  [[nodiscard]] GYROPUSH_HOST_DEVICE const Real& strength() const { return strength_; }
+  [[nodiscard]] GYROPUSH_HOST_DEVICE const Real& frequency() const { return frequency_; }
 
-  GYROPUSH_HOST_DEVICE Harmonic<Real> mapped(const NodeMatrix<S>& matrix, const Harmonic<Real>& values) {
+  GYROPUSH_HOST_DEVICE Harmonic<Real> mapped(const NodeMatrix<S>& matrix,
+                                             const Harmonic<Real>& values) const {
     const Array<Real, 6> found =
         apply<6>(*team_, matrix, nodes_in(set_), share(*team_, values.cosine, values.sine));
     return {vector_in(found, 0), vector_in(found, 3)};
   }
+
+ private:
+  [[nodiscard]] GYROPUSH_HOST_DEVICE const Motion<S>& motion() const { return goal_->motion; }
+  [[nodiscard]] GYROPUSH_HOST_DEVICE const Waves<S>& waves() const { return tables_->waves[count_ - 1]; }
 
   /// source - d values / dt
   GYROPUSH_HOST_DEVICE Harmonic<Real> less_rate_of(const Harmonic<Real>& values,
@@ -272,9 +289,8 @@ class Ring {
       position_.harmonic[m] = {rest.sine * (period * fraction<Real>(-1, m + 1)),
                                rest.cosine * (period * fraction<Real>(1, m + 1))};
     }
-    const auto shared =
-        share(*team_, frame_.vector(is_relativistic ? velocities.mean(count_) : momentum_.mean),
-              position_.swing_at_zero(count_), frequency_, period);
+    drift_ = frame_.vector(is_relativistic ? velocities.mean(count_) : momentum_.mean);
+    const auto shared = share(*team_, drift_, position_.swing_at_zero(count_), frequency_, period);
     position_.mean = vector_in(apply<3>(*team_, nodes().integral, nodes_in(set_), shared), 0) * Real(h_) -
                      spread<Real>(vector_at(shared, 3, 0));
 
@@ -319,11 +335,12 @@ class Ring {
   S h_;
   int set_;
   int count_;
-  Loop<Real> position_;  // counted from the start
-  Loop<Real> momentum_;  // in the frame
+  Loop<Real> position_;
+  Loop<Real> momentum_;
   Frame<Real> frame_;
   Vector mean_field_;
   Vector first_row_;
+  Vector drift_;
   Real strength_;
   Real frequency_;
 };

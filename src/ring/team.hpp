@@ -7,8 +7,11 @@
 //     set_point(row, x, t)                 a point for each lane
 //     evaluate(rows)                       finds the field at an even number of rows of points
 //     electric(row), magnetic(row), point(row)
+//     first_lane()                         the number of the first lane that this thread's Real holds
+//     wait_for_frame(time, is_forward)     as the field has it
 #pragma once
 
+#include "base/lanes.hpp"
 #include "base/vector_algebra.hpp"
 #include "ring/tables.hpp"
 
@@ -45,6 +48,24 @@ GYROPUSH_INLINE Array<typename Team::Real, K> apply(const Team& team, const Node
     const Real column = team.of_lane(matrix[j]);
     GYROPUSH_UNROLL
     for (int k = 0; k < K; ++k) sum[k] = sum[k] + column * Real(shared(k, j));
+  }
+  return sum;
+}
+
+/// The polynomials through the first K of the shared values, at a place of each lane's own.
+template <int K, class Real, class S, class Shared>
+GYROPUSH_INLINE Array<Real, K> interpolate(const NodeSet<S>& nodes, int count, const Shared& shared,
+                                           const Real& place) {
+  Array<Real, K> sum;
+  GYROPUSH_UNROLL
+  for (int k = 0; k < K; ++k) sum[k] = constant<Real>(0);
+  Real product = constant<Real>(1);
+  for (int j = 0; j < count; ++j) {
+    const Real gap = place - Real(nodes.places[j]);
+    const Real weight = product * Real(nodes.barycentric[j]);
+    GYROPUSH_UNROLL
+    for (int k = 0; k < K; ++k) sum[k] = sum[k] * gap + weight * Real(shared(k, j));
+    product = product * gap;
   }
   return sum;
 }

@@ -3,7 +3,8 @@
 // A leg starts from the caller's arrays and remembers no step of the last one. So a restart changes no bit.
 #pragma once
 
-#include "base/motion.hpp"
+#include "fields/barriers.hpp"
+#include "runge_kutta/recorder.hpp"
 
 namespace gyropush::detail {
 
@@ -11,6 +12,7 @@ template <class S>
 struct Leg {
   S start;       ///< In the caller's units.
   S time_after;  ///< What is left of the push at its end.
+  std::int64_t number;
 };
 
 template <class S>
@@ -29,12 +31,31 @@ struct Goal {
   bool magnetic_varies;
   bool leaves_plane;
   bool has_features;
+  bool has_knots;
+  Barriers barriers{};
+  Recorder<S> recorder{};
 
   [[nodiscard]] GYROPUSH_HOST_DEVICE S whole_push() const { return motion.span * all_legs; }
 
   [[nodiscard]] GYROPUSH_HOST_DEVICE Leg<S> leg(std::int64_t number, double time) const {
-    return {static_cast<S>(time), motion.span * (static_cast<S>(legs - 1 - number) + legs_after)};
+    return {static_cast<S>(time), motion.span * (static_cast<S>(legs - 1 - number) + legs_after), number};
   }
+
+  /// A time within a leg, as the recorder counts it.
+  [[nodiscard]] GYROPUSH_HOST_DEVICE double place_of(const Leg<S>& leg, S elapsed) const {
+    return static_cast<double>(leg.number) + (elapsed > 0 ? static_cast<double>(elapsed) / motion.span : 0);
+  }
+
+  /// Leaves the state of a sample.
+  GYROPUSH_HOST_DEVICE void record(std::int64_t sample, std::int64_t particle, const Phase<S>& state,
+                                   S status) const {
+    recorder.write(sample, particle,
+                   {wrapped(state.x, motion.walls), motion.as_held(state.u, recorder.states.proper_velocity)},
+                   status);
+  }
+
+  /// The least that can be added to a time within a leg.
+  [[nodiscard]] GYROPUSH_HOST_DEVICE S finest_step() const { return 2 * rounding_unit<S> * motion.span; }
 
   /// Whether an error in the speed across B grows with time, as it does wherever it changes a drift or a
   /// frequency.
@@ -48,7 +69,7 @@ struct Goal {
     const Real remaining = larger(Real(most_substeps) - substeps, constant<Real>(1));
     const Real rationed =
         select(remaining <= Real(larger(S{64}, most_substeps / 2)), left / remaining, constant<Real>(0));
-    return larger(rationed, Real(2 * rounding_unit<S> * motion.span));
+    return larger(rationed, Real(finest_step()));
   }
 };
 
@@ -74,27 +95,25 @@ struct Journey {
   Real resolved;    ///< The time in Runge-Kutta's steps.
   Real order;
   Real field_values;
+  Real roughness;  ///< In a field with knots, the share of the last few Runge-Kutta steps that failed.
+  Real clearance;  ///< How far any coordinate may move before the walls need another look.
+  Real wall_step;  ///< If positive, Runge-Kutta's next step is no longer.
 
   [[nodiscard]] GYROPUSH_HOST_DEVICE Mask<Real> is_under_way(Scalar<Real> span) const {
     return is_moving(status) && elapsed < Real(span);
   }
 
-  /// Takes a step where `taken`, unless it ends beyond a wall. Returns where it did.
-  GYROPUSH_HOST_DEVICE Mask<Real> advance(Mask<Real> taken, const Vector3<Real>& change,
-                                          const Vector3<Real>& next_u, const Real& h,
-                                          const Motion<Scalar<Real>>& motion) {
+  GYROPUSH_HOST_DEVICE void advance(const Mask<Real>& taken, const Vector3<Real>& change,
+                                    const Vector3<Real>& next_u, const Real& h,
+                                    const Motion<Scalar<Real>>& motion) {
     const Vector3<Real> whole = change + carry;
     const Vector3<Real> next = x + whole;
-    const Mask<Real> beyond = taken && motion.is_outside(next);
-    status = select(beyond, status_code<Real>(Status::outside), status);
-    taken = taken && !beyond;
     carry = choose(taken, whole - (next - x), carry);
     x = choose(taken, wrapped(next, motion.walls), x);
     u = choose(taken, next_u, u);
     const Real span(motion.span);
     elapsed = select(taken, select(h < span - elapsed, elapsed + h, span), elapsed);
     substeps += select(taken, constant<Real>(1), constant<Real>(0));
-    return taken;
   }
 };
 
@@ -106,84 +125,16 @@ struct Effort {
   std::int64_t resolved_ticks = 0;
   std::int64_t most_substeps = 0;
   std::int64_t highest_order = 0;
+  std::int64_t inaccurate_contacts = 0;
 
   GYROPUSH_HOST_DEVICE void add(const Effort& other) {
     substeps += other.substeps;
     field_values += other.field_values;
     ticks += other.ticks;
     resolved_ticks += other.resolved_ticks;
+    inaccurate_contacts += other.inaccurate_contacts;
     most_substeps = other.most_substeps > most_substeps ? other.most_substeps : most_substeps;
     highest_order = other.highest_order > highest_order ? other.highest_order : highest_order;
-  }
-};
-
-/// One particle's push: its journey, and what outlives a leg.
-template <class S>
-struct Traveller {
-  Journey<S> journey;
-  Vector3<S> dropped;  ///< The carries that the caller's arrays could not hold.
-
-  GYROPUSH_HOST_DEVICE void set_out(Status status) {
-    *this = {};
-    journey.status = status_code<S>(status > Status::inaccurate ? Status::nonfinite : status);
-  }
-
-  GYROPUSH_HOST_DEVICE void begin_leg(const ParticleView<S>& particles, std::int64_t i, const Goal<S>& goal) {
-    const Journey<S> before = journey;
-    const Phase<S> held = read_phase(particles, i);
-    journey = {};
-    journey.x = held.x;
-    journey.u = goal.motion.momentum(held.u, particles.proper_velocity);
-    journey.status = before.status;
-    if (goal.tolerance > 0) {
-      journey.overdraft = before.overdraft;
-      journey.variance = before.variance;
-    }
-    if (!is_moving(journey.status)) return;
-    if (!is_finite(size_of(journey.x) + size_of(journey.u))) {
-      journey.status = status_code<S>(Status::nonfinite);
-    } else if (goal.motion.is_outside(journey.x)) {
-      journey.status = status_code<S>(Status::outside);
-    }
-  }
-
-  GYROPUSH_HOST_DEVICE void end_leg(const ParticleView<S>& particles, std::int64_t i, const Goal<S>& goal,
-                                    Effort& effort) {
-    constexpr S ticks_a_leg = 1 << 20;
-    if (journey.field_values == 0) return;
-    const S share = journey.elapsed / goal.motion.span;
-    const auto whole = [](S count) { return static_cast<std::int64_t>(count); };
-    effort.add({whole(journey.substeps), whole(journey.field_values), whole(share * ticks_a_leg),
-                whole(smaller(share, journey.resolved / goal.motion.span) * ticks_a_leg),
-                whole(journey.substeps), whole(journey.order)});
-    if (journey.substeps == 0) return;
-
-    const Phase<S> before = read_phase(particles, i);
-    const Phase<S> after{journey.x, goal.motion.as_held(journey.u, particles.proper_velocity)};
-    write_phase(particles, i, after);
-    if (particles.time.data != nullptr) particles.time[i] += goal.dt * share;
-    if (is_moving(journey.status) && is_doubtful(before, after, goal))
-      journey.status = status_code<S>(Status::inaccurate);
-  }
-
- private:
-  GYROPUSH_HOST_DEVICE bool is_doubtful(const Phase<S>& before, const Phase<S>& after, const Goal<S>& goal) {
-    const S gain = size_of(after.u - before.u) * abs(goal.motion.unit);
-    if (goal.tolerance > 0) {
-      // This call has its share of the run's limit. Roundings add up as squares.
-      const S calls = goal.all_legs / static_cast<S>(goal.legs);
-      dropped = dropped + journey.carry;
-      const S rounding = (sqrt(journey.variance) + size_of(dropped) / goal.tolerance) * sqrt(calls);
-      const S mistimed =
-          (size_of(goal.motion.velocity(journey.u)) + gain * goal.motion.per_gamma(journey.u)) *
-          goal.time_grain;
-      const S at_end = (size_of(after.x) * rounding_unit<S> + mistimed) / goal.tolerance;
-      return !(journey.overdraft * calls + rounding + at_end <= 1);
-    }
-    const S error = journey.overdraft + sqrt(journey.variance);
-    const S swing = size_of(goal.motion.velocity(journey.u)) * journey.radian + gain * 256 * journey.radian;
-    const S lost = goal.checks_rounding ? size_of(journey.carry) : 0;
-    return !(error <= 1) || is_stuck(after, size_of(after.x - before.x + journey.carry), lost, swing);
   }
 };
 

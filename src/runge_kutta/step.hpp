@@ -62,9 +62,20 @@ class RungeKuttaStep {
     const Real zero = constant<Real>(0);
     const Scales scales = scales_for(journey, leg, goal);
     Real error = estimate(scales, plan.tableau);
-    const Real allowed = scales.allowance + scales.blur + scales.rounding * constant<Real>(1.0 / 16);
-    const Real factor =
-        constant<Real>(0.9) * eighth_root(allowed / larger(error, constant<Real>(smallest<S>)));
+    // The estimate counts on a field that is smooth over the step. Where steps keep failing it is not, and
+    // those that pass are partly lucky.
+    const Real allowed =
+        scales.allowance / (constant<Real>(1) + journey.roughness * constant<Real>(rough_margin)) +
+        scales.blur + scales.rounding * constant<Real>(1.0 / 16);
+    Real factor = constant<Real>(0.9) * eighth_root(allowed / larger(error, constant<Real>(smallest<S>)));
+    const Mask<Real> is_good = error <= allowed;
+    if (goal.has_knots) {
+      journey.roughness +=
+          (select(is_good, zero, constant<Real>(1)) - journey.roughness) * constant<Real>(1.0 / 32);
+      factor = smaller(factor,
+                       constant<Real>(1) +
+                           constant<Real>(3) / (constant<Real>(1) + journey.roughness * constant<Real>(400)));
+    }
     const Mask<Real> under_way = journey.is_under_way(goal.motion.span);
 
     const Mask<Real> unstable = is_forced_ && frequency_ * h_ > constant<Real>(longest_angle);
@@ -76,10 +87,15 @@ class RungeKuttaStep {
           select(unstable, larger(journey.substeps, Real(goal.most_substeps - 1024)), journey.substeps);
     }
     const Mask<Real> finite = is_finite(size_of(journey.x + change_) + size_of(stage_u_)) && is_finite(error);
-    const Mask<Real> hopeless = (is_forced_ && !finite) || !is_finite(size_of(slopes_[0].u));
+    const Mask<Real> has_field = is_finite(size_of(slopes_[0].u));
+    Advance next{under_way && finite && (is_good || is_forced_), change_, stage_u_, h_};
+    if (goal.barriers.are_any)
+      keep_off_walls(next, unstable, under_way && is_forced_ && !finite && has_field, journey, leg, goal);
+    const Mask<Real> hopeless = is_moving(journey.status) && ((is_forced_ && !finite) || !has_field);
     journey.status = select(under_way && hopeless, status_code<Real>(Status::nonfinite), journey.status);
-    const Mask<Real> taken = journey.advance(under_way && finite && (error <= allowed || is_forced_), change_,
-                                             stage_u_, h_, goal.motion);
+    const Mask<Real> taken = next.is_taken;
+    journey.advance(taken, next.change, next.u, next.h, goal.motion);
+    error = select(finite, error, zero);
 
     // The estimate is of a lower order than the step, and at least four times its error.
     // The rounding of the weights is the same in every step, so a part of all rounding adds up in one
@@ -89,7 +105,7 @@ class RungeKuttaStep {
     const Real rounding = scales.rounding * scales.per_limit;
     journey.overdraft += select(taken, smaller(excess * scales.per_limit, constant<Real>(2)), zero);
     journey.variance += select(taken, rounding * rounding, zero);
-    journey.resolved += select(taken, h_, zero);
+    journey.resolved += select(taken, next.h, zero);
     journey.order = larger(journey.order, select(taken, constant<Real>(8), zero));
     journey.radian = scales.radian;
     journey.short_step =
@@ -98,9 +114,23 @@ class RungeKuttaStep {
     journey.field_values += constant<Real>(stage_count);
   }
 
+  /// Of the last attempt. Slopes after the first are differences from it.
+  [[nodiscard]] GYROPUSH_HOST_DEVICE const Phase<Real>& slope(int stage) const { return slopes_[stage]; }
+  [[nodiscard]] GYROPUSH_HOST_DEVICE const Real& length() const { return h_; }
+  /// With the position counted from the start.
+  [[nodiscard]] GYROPUSH_HOST_DEVICE Phase<Real> end() const { return {change_, stage_u_}; }
+
  private:
+  struct Advance {
+    Mask<Real> is_taken;
+    Vector change;
+    Vector u;
+    Real h;
+  };
+
   /// Past this a step is no longer stable enough to deliver.
   static constexpr double longest_angle = 3;
+  static constexpr double rough_margin = 24;
   /// In a field that may have features, so that none is stepped over.
   static constexpr double fewest_steps = 8;
 
@@ -128,8 +158,67 @@ class RungeKuttaStep {
     h = smaller(Real(goal.has_features ? span / static_cast<S>(fewest_steps) : span), h);
     is_forced_ = h <= least;
     h = larger(select(h + h > left && h < left * constant<Real>(0.99), left * constant<Real>(0.5), h), least);
+    h = select(h < left * constant<Real>(0.99), h, left);
+    h = select(journey.wall_step > constant<Real>(0), smaller(h, journey.wall_step), h);
     // It must add to the time with no rounding.
-    h_ = select(h < left * constant<Real>(0.99), (journey.elapsed + h) - journey.elapsed, left);
+    h_ = select(h < left, (journey.elapsed + h) - journey.elapsed, left);
+  }
+
+  /// The cubic's second derivative misses the true one at each end by about twice the factor of its error.
+  [[nodiscard]] GYROPUSH_HOST_DEVICE Arc<Real> arc_of(const Journey<Real>& journey, const Leg<S>& leg,
+                                                      const Goal<S>& goal) const {
+    const Motion<S>& motion = goal.motion;
+    Arc<Real> arc{journey.x,
+                  journey.carry,
+                  change_,
+                  slopes_[0].x * h_,
+                  motion.velocity(stage_u_) * h_,
+                  {},
+                  Real(leg.start) + journey.elapsed * Real(motion.unit),
+                  h_ * Real(motion.unit),
+                  larger(constant<Real>(0x1p-18), Real(4 * goal.finest_step()) / h_)};
+    const Real half_square = h_ * h_ * constant<Real>(0.5);
+    const Vector first = motion.acceleration(journey.u, slopes_[0].u) * half_square - arc.square_term();
+    const Vector last =
+        motion.acceleration(stage_u_, slopes_[0].u + slopes_[stage_count - 1].u) * half_square -
+        arc.square_term() - arc.cubic_term() * constant<Real>(3);
+    arc.doubt = (absolute(first) + absolute(last)) * constant<Real>(1.5);
+    return arc;
+  }
+
+  /// A step that could touch a wall is refused, and the next is cut to the part that is clear. The doubt of
+  /// its arc then falls so fast that two or three such steps end at the contact. A helix is taken as its
+  /// chord, and so is a last step into a field that is not finite.
+  GYROPUSH_HOST_DEVICE void keep_off_walls(Advance& next, const Mask<Real>& is_helix,
+                                           const Mask<Real>& is_lost, Journey<Real>& journey,
+                                           const Leg<S>& leg, const Goal<S>& goal) const {
+    const Real zero = constant<Real>(0);
+    Arc<Real> arc = arc_of(journey, leg, goal);
+    const Mask<Real> is_chord = is_helix || is_lost;
+    if (any(is_chord)) {
+      arc.change = choose(is_lost, arc.first_slope, arc.change);
+      arc.first_slope = choose(is_chord, arc.change, arc.first_slope);
+      arc.last_slope = choose(is_chord, arc.change, arc.last_slope);
+      arc.doubt = choose(is_chord, zero_vector<Real>(), arc.doubt);
+      arc.exact_below = select(is_chord, constant<Real>(1), arc.exact_below);
+    }
+    const Mask<Real> is_due = next.is_taken || is_lost;
+    const Outlook<Real> outlook = watch(goal.barriers, is_due, arc, journey.clearance, leg.start + goal.dt);
+    const Mask<Real> has_met = outlook.has_met > zero;
+    const Mask<Real> is_cut = outlook.share < constant<Real>(1) && !has_met;
+    journey.wall_step = select(is_cut, smaller(outlook.share * h_, h_ - Real(goal.finest_step())), zero);
+    journey.clearance = select(is_due, outlook.clearance - arc.reach(), journey.clearance);
+    journey.overdraft += outlook.is_unsure * constant<Real>(2);
+    next.is_taken = (next.is_taken && !is_cut) || has_met;
+    if (!any(has_met)) return;
+
+    const Real& s = outlook.share;
+    const Vector gain = slopes_[0].u * h_;
+    const Vector u = journey.u + (gain + (stage_u_ - journey.u - gain) * s) * s;
+    next.change = choose(has_met, arc.change_until(s), next.change);
+    next.u = choose(has_met && !is_helix, choose(is_lost, journey.u, u), next.u);
+    next.h = select(has_met, s * h_, h_);
+    journey.status = select(has_met, status_code<Real>(Status::outside), journey.status);
   }
 
   /// Slopes after the first are kept as differences from it. That saves a term, and no row's sum is rounded.

@@ -49,7 +49,7 @@ TEST(CInterface, WrongCallsGiveACodeAndAMessage) {
       is_rejected(gyropush_push(pusher, nullptr, field, 1, 1, nullptr), "particles is a null pointer"));
   EXPECT_TRUE(
       is_rejected(gyropush_push(pusher, &particles, nullptr, 1, 1, nullptr), "field is a null pointer"));
-  const gyropush_array array{sizeof array, state.data(), {2, 2}, {}, GYROPUSH_DOUBLE, GYROPUSH_HOST};
+  const gyropush_array array{sizeof array, state.data(), {2, 2}, {}, GYROPUSH_DOUBLE, GYROPUSH_HOST, 0, 0};
   EXPECT_TRUE(is_rejected(gyropush_update_potential(field, &array, nullptr), "is an expression"));
   particles.memory = GYROPUSH_DEVICE;
   const int code = gyropush_push(pusher, &particles, field, 1, 1, nullptr);
@@ -96,8 +96,15 @@ TEST(CInterface, AStructOfALaterReleaseIsTakenIfItsNewMembersAreZero) {
 }
 
 TEST(CInterface, StructsOfTheFirstReleaseAreTakenAndNothingBeyondThemIsTouched) {
-  EXPECT_EQ((std::array{sizeof(gyropush_jets), sizeof(gyropush_grid), sizeof(gyropush_array)}),
-            (std::array<std::size_t, 3>{40, 120, 56}));
+  EXPECT_EQ(sizeof(gyropush_jets), 40);
+  const std::array<double, 36> phi{};
+  const gyropush_grid grid{120, {6, 6}, {}, {1, 1}, {}, 0, 0, {}, {}, {}, -1, 0, 0, 0, 0, 0, {}};
+  const gyropush_array array{56, phi.data(), {6, 6}, {}, 0, 0, -1, 0};
+  gyropush_field* on_grid = nullptr;
+  ASSERT_EQ(gyropush_grid_potential(&on_grid, &grid), GYROPUSH_SUCCESS);
+  EXPECT_EQ(gyropush_update_potential(on_grid, &array, nullptr), GYROPUSH_SUCCESS);
+  gyropush_field_destroy(on_grid);
+
   gyropush_options options{};
   options.size = 96;
   options.light_speed = -1;
@@ -118,6 +125,56 @@ TEST(CInterface, StructsOfTheFirstReleaseAreTakenAndNothingBeyondThemIsTouched) 
   EXPECT_EQ(report.ok, 1);
   EXPECT_EQ(report.method, -1);
   gyropush_field_destroy(field);
+  gyropush_pusher_destroy(pusher);
+}
+
+TEST(CInterface, FramesOfAMapAWallARecordingAndCentres) {
+  gyropush_grid grid{};
+  grid.size = sizeof grid;
+  grid.nodes[0] = grid.nodes[1] = grid.z_nodes = 6;
+  grid.spacing[0] = grid.spacing[1] = grid.z_spacing = 1;
+  std::vector<double> values(216);
+  const gyropush_array array{sizeof array, values.data(), {6, 6}, {}, 0, 0, 6, 0};
+  std::array<gyropush_field*, 3> fields{};
+  auto& [map, wall, both] = fields;
+  ASSERT_EQ(gyropush_grid_magnetic(&map, &grid), GYROPUSH_SUCCESS);
+  for (const double time : {-1.0, 0.0, 2.0}) {
+    std::ranges::fill(values, 1000);
+    ASSERT_EQ(gyropush_add_frame(map, time, nullptr, nullptr, &array, nullptr), GYROPUSH_SUCCESS);
+  }
+  ASSERT_EQ(gyropush_keep_frames(map, 0, 2), GYROPUSH_SUCCESS);
+  ASSERT_EQ(gyropush_field_wall(&wall, "1.5 - z"), GYROPUSH_SUCCESS);
+  ASSERT_EQ(gyropush_field_sum(&both, map, wall), GYROPUSH_SUCCESS);
+
+  const auto in_space = [](std::array<double, 6>& state) {
+    gyropush_particles particles = one_particle(state.data());
+    particles.z.data = &state[4];
+    particles.vz.data = &state[5];
+    return particles;
+  };
+  std::array<double, 6> state{2, 2, 1, 0, 0.5, 1};
+  std::array<double, 6> sample{};
+  const gyropush_particles particles = in_space(state);
+  const gyropush_particles states = in_space(sample);
+  gyropush_pusher* pusher = nullptr;
+  ASSERT_EQ(gyropush_pusher_from_si(&pusher, 0, 1, 1, nullptr), GYROPUSH_SUCCESS);
+  const gyropush_interval interval{sizeof interval, 2, 1, 0, 0, 0};
+  const double time = 0.25;
+  ASSERT_EQ(gyropush_record(pusher, &particles, both, &interval, 1, &time, &states, nullptr),
+            GYROPUSH_SUCCESS);
+  EXPECT_NEAR(sample[2], std::cos(250), 1e-9);
+  EXPECT_NEAR(state[4], 1.5, 1e-12);
+
+  double y = 0;
+  double moment = 0;
+  const gyropush_centres centres{sizeof centres, {}, {&y, 0}, {}, {&moment, 0}};
+  ASSERT_EQ(gyropush_guiding_centres(pusher, &states, both, time, &centres, nullptr), GYROPUSH_SUCCESS);
+  EXPECT_NEAR(y, 1.999, 1e-12);
+  EXPECT_NEAR(moment, 0.0005, 1e-12);
+  std::int32_t cocos = 0;
+  const char* text = nullptr;
+  EXPECT_TRUE(is_rejected(gyropush_equilibrium_findings(both, &cocos, &text), "no equilibrium"));
+  for (gyropush_field* field : fields) gyropush_field_destroy(field);
   gyropush_pusher_destroy(pusher);
 }
 

@@ -88,7 +88,9 @@ TEST_P(Methods, TheTimeTellsWhenAParticleStopped) {
     pusher.push(ensemble.view(), field, 0.25, 6);
     pusher.to_leapfrog(ensemble.view(), field, 0.25);
     copy_particles(ensemble.view(), view);
-    EXPECT_EQ(time, (std::vector{7.75, 8.5, 7.0}));
+    // Only a method with steps of its own finds the contact.
+    EXPECT_NEAR(time[0], options.tolerance > 0 ? 7.9 : 7.75, 1e-12);
+    EXPECT_EQ((std::vector{time[1], time[2]}), (std::vector{8.5, 7.0}));
   }
 }
 

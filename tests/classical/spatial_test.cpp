@@ -41,8 +41,9 @@ TEST_P(Spatial, BorisFlagsAndStops) {
   flight.options.domain.z = {Boundary::absorbing, -1, 1.1};
   const Landing landing = land(flight, {{{1, 0, 0}, {0, 0, 1}}, {{}, {0, 0, 0.1}}, {{1, 0, 0}, {0, 0, 0.5}}});
   EXPECT_EQ(landing.statuses, (std::vector{Status::outside, Status::nonfinite, Status::ok}));
-  EXPECT_EQ(landing.times, (std::vector{1.0, 0.0, 2.0}));
-  EXPECT_EQ(landing.particles[0].x.z, 1);
+  EXPECT_NEAR(landing.times[0], 1.1, 1e-13);
+  EXPECT_EQ((std::vector{landing.times[1], landing.times[2]}), (std::vector{0.0, 2.0}));
+  EXPECT_NEAR(landing.particles[0].x.z, 1.1, 1e-13);
 }
 
 TEST_P(Spatial, TheLeapfrogShiftIsTheMotionInTheFieldAtTheParticle) {

@@ -19,7 +19,8 @@ set(address_tests *)
 set(thread_tests Reference.EveryOrder* Ensembles.Bad* Ensembles.Threads* Property.Hard* Streams.* Grids.EveryMemory*
     Methods.Classical* Methods.Given* Interface.Energy* Accuracy.WhatCannot* Accuracy.ATolerance*
     RandomFields.Statuses* Warnings.One* Orbits.TheRingMethod* Orbits.RungeKuttaMeets* HardCases.BadParticles*
-    Spatial.BorisFlags* Spatial.TheLeapfrog* Spatial.Energy*)
+    Spatial.BorisFlags* Spatial.TheLeapfrog* Spatial.Energy* Maps.EitherMemory* Walls.AThinFoil* Recordings.AParticleThatStops*
+    Centres.InAUniform*)
 
 foreach(sanitizer thread address)
   set(device emulated_device_${sanitizer})

@@ -163,19 +163,30 @@ TEST_P(Streams, ARingPushCanBeCapturedToo) {
   cudaDeviceGetAttribute(&drives_display, cudaDevAttrKernelExecTimeout, current_device());
   if (engine() != Engine::automatic || drives_display != 0)
     GTEST_SKIP() << "it has no engine, and waits under a watchdog";
-  const Push push{Dynamics::from_epsilon(0x1p-10), cells_field(), 0.5, 2, {.method = Method::ring}};
+  GridField frames = GridField::potential({.x = {6, 0, 1, true}, .y = {6, 0, 1, true}});
+  std::vector<double> phi(36);
+  for (const double time : {0, 1}) frames.add_frame(time, {x_fastest(phi.data(), 6, 6)});
+  const Field field = cells_field() + frames + Field::wall("9 - x");
   const auto ensemble = ensemble_of<double>(thermal_states(2), Memory::device);
-  Pusher pusher(push.dynamics, push.options);
+  const auto wanted = ensemble_of<double>(thermal_states(2), Memory::device);
+  Pusher pusher(Dynamics::from_epsilon(0x1p-10));
   cudaStream_t stream = new_stream();
-  pusher.push(ensemble.view(), push.field, push.dt, 1);
+  for (const auto* each : {&ensemble, &wanted}) pusher.push(each->view(), field, Interval{0.5});
   cudaGraph_t graph = nullptr;
   ASSERT_EQ(cudaStreamBeginCapture(stream, cudaStreamCaptureModeGlobal), cudaSuccess);
-  pusher.push(ensemble.view(), push.field, push.dt, 1, stream);
+  pusher.push(ensemble.view(), field, Interval{0.5, 1, 0.5}, stream);
   ASSERT_EQ(cudaStreamEndCapture(stream, &graph), cudaSuccess);
+
+  // The graph sees new values of a frame, and keeps the frames in their places.
+  phi[7] = 1;
+  frames.add_frame(1, {x_fastest(phi.data(), 6, 6)});
+  EXPECT_TRUE(fails_with("a CUDA graph reads", [&] { frames.add_frame(2, {x_fastest(phi.data(), 6, 6)}); }));
+  EXPECT_TRUE(fails_with("a CUDA graph reads", [&] { frames.keep_frames(1, 1); }));
+  pusher.push(wanted.view(), field, Interval{0.5, 1, 0.5}, stream);
   cudaGraphExec_t instance = nullptr;
   ASSERT_EQ(cudaGraphInstantiate(&instance, graph, 0), cudaSuccess);
   ASSERT_EQ(cudaGraphLaunch(instance, stream), cudaSuccess);
-  EXPECT_TRUE(same_bits(outcome_of(ensemble, stream).states, run(push, thermal_states(2)).states));
+  EXPECT_TRUE(same_bits(outcome_of(ensemble, stream).states, outcome_of(wanted, stream).states));
   cudaGraphExecDestroy(instance);
   cudaGraphDestroy(graph);
 }

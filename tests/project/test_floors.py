@@ -46,6 +46,8 @@ def fault_in(source, target):
     kinds = kind_of_field(source), kind_of_field(target)
     if methods == ({"ring"}, {"runge_kutta"}) and there in (here, "src/runge_kutta"):
         return None
+    if kinds in (("equilibrium", "grid"), ("wall", "expression")) and here == there:
+        return None
     if here != there and FLOORS[there] >= FLOORS[here]:
         return "goes up a floor, or into another room of its own"
     if FLOORS[here] == max(FLOORS.values()) and there not in (here, "include"):

@@ -179,7 +179,7 @@ TEST_P(HardCases, PeriodicAxesWrapAndKeepTheirEnds) {
   }
 }
 
-TEST_P(HardCases, AParticleThatLeavesStopsInsideAndTheOthersGoOn) {
+TEST_P(HardCases, AParticleThatLeavesStopsAtTheBoundaryAndTheOthersGoOn) {
   for (const Method method : adaptive_methods) {
     Flight flight{Dynamics::from_epsilon(method == Method::ring ? 0x1p-10 : 0.25),
                   Field::magnetic("0", "0", "1"),
@@ -188,7 +188,7 @@ TEST_P(HardCases, AParticleThatLeavesStopsInsideAndTheOthersGoOn) {
     flight.options.domain.z = {Boundary::absorbing, -1, 3};
     const Landing landing = land(flight, {{{}, {0.1, 0, 1}}, {{}, {0.1, 0, 0.5}}});
     EXPECT_EQ(landing.statuses, (std::vector{Status::outside, Status::ok}));
-    EXPECT_TRUE(landing.particles[0].x.z > 2.5 && landing.particles[0].x.z <= 3) << landing.particles[0].x.z;
+    EXPECT_NEAR(landing.particles[0].x.z, 3, 1e-12);
     EXPECT_NEAR(landing.times[0], landing.particles[0].x.z, 1e-13);
     EXPECT_NEAR(landing.particles[1].x.z, 2, 1e-13);
   }

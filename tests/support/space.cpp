@@ -6,56 +6,100 @@
 
 namespace gyropush::test {
 
+namespace {
+
+template <class Real>
+Ensemble<Real> ensemble_in_space(const std::vector<Particle>& particles, bool is_proper, Memory memory) {
+  const auto on_host = Ensemble<Real>::in_space(std::ssize(particles));
+  std::vector<double> times(particles.size());
+  ParticleView<Real> view = on_host.view();
+  view.time = times.data();
+  view.proper_velocity = is_proper;
+  for (std::int64_t i = 0; i < view.count; ++i) {
+    const auto& [x, v] = particles[i];
+    view.x[i] = static_cast<Real>(x.x), view.y[i] = static_cast<Real>(x.y),
+    view.z[i] = static_cast<Real>(x.z);
+    view.vx[i] = static_cast<Real>(v.x), view.vy[i] = static_cast<Real>(v.y),
+    view.vz[i] = static_cast<Real>(v.z);
+  }
+  return Ensemble<Real>::copy_of(view, memory);
+}
+
+template <class Real>
+Landing landing_of(const Ensemble<Real>& ensemble) {
+  const Ensemble<Real> on_host = ensemble.copy_to(Memory::host);
+  const ParticleView<Real>& view = on_host.view();
+  Landing landing{};
+  for (std::int64_t i = 0; i < view.count; ++i) {
+    landing.particles.push_back({{view.x[i], view.y[i], view.z[i]}, {view.vx[i], view.vy[i], view.vz[i]}});
+    landing.statuses.push_back(view.status[i]);
+    landing.times.push_back(view.time[i]);
+  }
+  return landing;
+}
+
+}  // namespace
+
 template <class Real>
 Landing fly(const Flight& flight, const std::vector<Particle>& start, Memory memory) {
-  const auto on_host = Ensemble<Real>::in_space(std::ssize(start));
-  Landing landing{start, {}, std::vector<double>(start.size()), {}};
-  ParticleView<Real> view = on_host.view();
-  view.time = landing.times.data();
-  view.proper_velocity = flight.proper_velocity;
-  const auto for_each_number = [&](auto copy) {
-    for (std::int64_t i = 0; i < view.count; ++i) {
-      auto& [x, v] = landing.particles[i];
-      copy(x.x, view.x[i]), copy(x.y, view.y[i]), copy(x.z, view.z[i]);
-      copy(v.x, view.vx[i]), copy(v.y, view.vy[i]), copy(v.z, view.vz[i]);
-    }
-  };
-  for_each_number([](double given, Real& held) { held = static_cast<Real>(given); });
-
-  const auto ensemble = Ensemble<Real>::copy_of(view, memory);
+  const auto ensemble = ensemble_in_space<Real>(start, flight.proper_velocity, memory);
+  const auto samples = ensemble_in_space<Real>(
+      std::vector<Particle>(start.size() * flight.sample_times.size()), false, memory);
   Pusher pusher(flight.dynamics, flight.options);
-  pusher.push(ensemble.view(), flight.field, flight.interval);
+  if (flight.sample_times.empty()) {
+    pusher.push(ensemble.view(), flight.field, flight.interval);
+  } else {
+    pusher.record(ensemble.view(), flight.field, flight.interval, {flight.sample_times, samples.view()});
+  }
+  Landing landing = landing_of(ensemble);
   landing.report = pusher.report();
-  copy_particles(ensemble.view(), view);
-  for_each_number([](double& found, Real held) { found = held; });
-  landing.statuses.assign(view.status.data, view.status.data + view.count);
+  const Landing recorded = landing_of(samples);
+  landing.samples = recorded.particles;
+  landing.sample_statuses = recorded.statuses;
   return landing;
+}
+
+template <class Real>
+std::vector<Centre> centres_of(const Flight& flight, const std::vector<Particle>& particles, Memory memory) {
+  const auto ensemble = ensemble_in_space<Real>(particles, flight.proper_velocity, memory);
+  const auto found = ensemble_in_space<Real>(particles, false, memory);
+  const ParticleView<Real>& view = found.view();
+  Pusher pusher(flight.dynamics, flight.options);
+  pusher.guiding_centres(ensemble.view(), flight.field, flight.interval.time,
+                         {view.x, view.y, view.z, view.vx});
+  std::vector<Centre> centres;
+  for (const Particle& numbers : landing_of(found).particles) centres.push_back({numbers.x, numbers.v.x});
+  return centres;
 }
 
 template Landing fly<float>(const Flight&, const std::vector<Particle>&, Memory);
 template Landing fly<double>(const Flight&, const std::vector<Particle>&, Memory);
+template std::vector<Centre> centres_of<float>(const Flight&, const std::vector<Particle>&, Memory);
+template std::vector<Centre> centres_of<double>(const Flight&, const std::vector<Particle>&, Memory);
 
 bool have_same_bits(const std::vector<Particle>& a, const std::vector<Particle>& b) {
   // NOLINTNEXTLINE(bugprone-suspicious-memory-comparison): bits are the point
   return a.size() == b.size() && std::memcmp(a.data(), b.data(), a.size() * sizeof(Particle)) == 0;
 }
 
+Orbit orbit_of(const ReferenceRow& row) {
+  const auto& text = row.cells;
+  const auto particle = [&](const std::string& suffix) {
+    return Particle{{row["x" + suffix], row["y" + suffix], row["z" + suffix]},
+                    {row["vx" + suffix], row["vy" + suffix], row["vz" + suffix]}};
+  };
+  const Flight flight{
+      text.at("light_speed").empty() ? row.dynamics() : row.dynamics().with_light_speed(row["light_speed"]),
+      Field::electric(text.at("ex"), text.at("ey"), text.at("ez")) +
+          Field::magnetic(text.at("bx"), text.at("by"), text.at("bz")),
+      {row["duration"], 1, row["start"]},
+      {.method = Method::ring}};
+  return {text.at("name"), row["epsilon"], flight, particle(""), particle("1"), row["gain"]};
+}
+
 std::vector<Orbit> reference_orbits() {
   std::vector<Orbit> orbits;
-  for (const ReferenceRow& row : read_reference("orbits.csv")) {
-    const auto& text = row.cells;
-    const auto particle = [&](const std::string& suffix) {
-      return Particle{{row["x" + suffix], row["y" + suffix], row["z" + suffix]},
-                      {row["vx" + suffix], row["vy" + suffix], row["vz" + suffix]}};
-    };
-    const Flight flight{
-        text.at("light_speed").empty() ? row.dynamics() : row.dynamics().with_light_speed(row["light_speed"]),
-        Field::electric(text.at("ex"), text.at("ey"), text.at("ez")) +
-            Field::magnetic(text.at("bx"), text.at("by"), text.at("bz")),
-        {row["duration"], 1, row["start"]},
-        {.method = Method::ring}};
-    orbits.push_back({text.at("name"), row["epsilon"], flight, particle(""), particle("1"), row["gain"]});
-  }
+  for (const ReferenceRow& row : read_reference("orbits.csv")) orbits.push_back(orbit_of(row));
   return orbits;
 }
 

@@ -19,6 +19,7 @@ struct Flight {
   Interval interval;
   Options options{};
   bool proper_velocity = false;
+  std::vector<double> sample_times{};
 };
 
 struct Landing {
@@ -26,10 +27,22 @@ struct Landing {
   std::vector<Status> statuses;
   std::vector<double> times;
   Report report;
+  /// By time, and then by particle.
+  std::vector<Particle> samples{};
+  std::vector<Status> sample_statuses{};
 };
 
 template <class Real = double>
 Landing fly(const Flight& flight, const std::vector<Particle>& start, Memory memory);
+
+struct Centre {
+  Vector3<double> x;
+  double moment;
+};
+
+/// At the flight's first time.
+template <class Real = double>
+std::vector<Centre> centres_of(const Flight& flight, const std::vector<Particle>& particles, Memory memory);
 
 class InSpace : public OnTarget {
  protected:
@@ -57,6 +70,7 @@ struct Orbit {
 };
 
 std::vector<Orbit> reference_orbits();
+Orbit orbit_of(const ReferenceRow& row);
 Orbit reference_orbit(const std::string& name, double epsilon);
 
 /// The dipole of those rows, with |B| = 1 at (1, 0, 0).

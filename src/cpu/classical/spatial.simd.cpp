@@ -1,16 +1,6 @@
 #include "cpu/runtime/batch.hpp"
 
 namespace gyropush::detail::GYROPUSH_SIMD_NAMESPACE {
-namespace {
-
-template <class Real>
-struct Kicked {
-  Phase<Real> held;
-  Real status;
-  Real steps_taken;  // since they were last counted
-};
-
-}  // namespace
 
 template <class S>
 [[gnu::flatten]] void spatial_kicks(const SpatialKickPlan<S>& plan, SpatialRun<S>& run) {
@@ -22,37 +12,39 @@ template <class S>
   const auto count = static_cast<int>(particles.count);
   const int batches = (count + lanes<S> - 1) / lanes<S>;
   Array<Kicked<Real>, tile_size / lanes<S>> tile;
+  Array<Real, tile_size / lanes<S>> steps_taken;  // since they were last counted
   for (int i = 0; i < batches * lanes<S>; ++i) {
-    const S status = status_code<S>(i < count ? run.status[i] : Status::nonfinite);
-    put_in_lane(tile[i / lanes<S>], i % lanes<S>,
-                Kicked<S>{read_phase(particles, i < count ? i : 0), status, 0});
+    put_in_lane(
+        tile[i / lanes<S>], i % lanes<S>,
+        own.set_out(read_phase(particles, i < count ? i : 0), i < count ? run.status[i] : Status::nonfinite));
   }
 
   Samples<S> samples;
   double time = own.start;
   bool any_moving = true;
   for (std::int64_t step = 0; step < run.steps && any_moving;) {
+    for (int b = 0; b < batches; ++b) steps_taken[b] = tile[b].last_share = Real(0);
     for (std::int64_t n = 0; n < steps_between_counts && step < run.steps && any_moving; ++n, ++step) {
       for (int b = 0; b < batches; ++b)
         set_points(samples, b * lanes<S>, own.probe(tile[b].held, is_proper), Real(own.probe_time(time)));
       values(*run.field, own.motion.walls, samples, count);
       any_moving = false;
       for (int b = 0; b < batches; ++b) {
-        const auto taken =
-            own.advance(tile[b].held, tile[b].status, force_at(samples, b * lanes<S>, own.motion), is_proper);
-        tile[b].steps_taken += select(taken, Real(1), Real(0));
+        const auto taken = own.advance(tile[b], force_at(samples, b * lanes<S>, own.motion), time, is_proper);
+        steps_taken[b] += select(taken, Real(1), Real(0));
         any_moving = any_moving || any(taken);
       }
       time = next_time(time, own.dt);
     }
     for (int i = 0; i < count; ++i) {
-      const Kicked<S> one = take_from_lane<S>(tile[i / lanes<S>], i % lanes<S>);
+      const Kicked<S> one = take_from_lane(tile[i / lanes<S>], i % lanes<S>);
       write_phase(particles, i, one.held);
       run.status[i] = to_status(one.status);
-      run.steps_taken += static_cast<std::int64_t>(one.steps_taken);
-      if (particles.time.data != nullptr && !own.is_shift) particles.time[i] += one.steps_taken * own.dt;
+      const double taken = in_lane(steps_taken[i / lanes<S>], i % lanes<S>);
+      run.steps_taken += static_cast<std::int64_t>(taken);
+      if (particles.time.data != nullptr && !own.is_shift)
+        particles.time[i] += (taken + one.last_share) * own.dt;
     }
-    for (int b = 0; b < batches; ++b) tile[b].steps_taken = Real(0);
   }
 }
 

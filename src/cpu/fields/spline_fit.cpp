@@ -1,6 +1,7 @@
 #include "cpu/fields/spline_fit.hpp"
 
 #include <algorithm>
+#include <array>
 
 #include "cpu/runtime/kernels.hpp"
 
@@ -49,11 +50,38 @@ void fit_on_host(const SplineFit<S>& fit) {
 }
 
 template <class S>
+void filter_on_host(const LinePass<S>& pass) {
+  constexpr std::int64_t width = 32;
+  double* const before = pass.scratch;
+  double* const after = pass.scratch + width * pass.filter.outputs;
+  for (std::int64_t first = 0; first < pass.lines; first += width) {
+    std::array<const S*, width> from{};
+    std::array<S*, width> to{};
+    for (std::int64_t n = 0; n < width; ++n) {
+      const std::int64_t line = std::min(first + n, pass.lines - 1);
+      from[n] = pass.from + pass.start_of(line, pass.from_strides);
+      to[n] = pass.to + pass.start_of(line, pass.to_strides);
+    }
+    for (std::int64_t i = 0; i < pass.filter.samples; ++i) {
+      for (std::int64_t n = 0; n < width; ++n) before[i * width + n] = from[n][i * pass.from_strides[0]];
+    }
+    cpu_kernels(Simd::automatic).filter_lines(pass.filter, before, after, width);
+    for (std::int64_t i = 0; i < pass.filter.outputs; ++i) {
+      for (std::int64_t n = 0; n < width; ++n)
+        to[n][i * pass.to_strides[0]] = static_cast<S>(after[i * width + n]);
+    }
+  }
+}
+
+template <class S>
 std::int64_t find_nonfinite_on_host(const GridArray<S>& samples) {
-  std::int64_t first = samples.nx * samples.ny;
+  std::int64_t first = count_of(samples);
   for_each_in_blocks(samples.nx, samples.ny, [&](auto i, auto j) {
-    if (!std::isfinite(samples.data[i * samples.x_stride + j * samples.y_stride]))
-      first = std::min(first, i + samples.nx * j);
+    const S* const line = samples.data + i * samples.x_stride + j * samples.y_stride;
+    for (std::int64_t k = 0; k < samples.nz; ++k) {
+      if (!std::isfinite(line[k * samples.z_stride]))
+        first = std::min(first, i + samples.nx * (j + samples.ny * k));
+    }
   });
   return first;
 }
@@ -65,6 +93,7 @@ class HostFitter final : public SplineFitter<S> {
     return find_nonfinite_on_host(samples);
   }
   void fit(const SplineFit<S>& fit, Stream /*stream*/) const override { fit_on_host(fit); }
+  void filter(const LinePass<S>& pass, Stream /*stream*/) const override { filter_on_host(pass); }
 };
 
 }  // namespace

@@ -1,4 +1,5 @@
 #include "cpu/runtime/batch.hpp"
+#include "fields/sampled_values.hpp"
 
 namespace gyropush::detail::GYROPUSH_SIMD_NAMESPACE {
 namespace {
@@ -57,18 +58,25 @@ void wrap_row(S* row, int count, const Wall<S>& wall) {
 }
 
 template <class S>
-void add_splines(const PointField<S>& field, Samples<S>& samples, int count) {
-  const bool is_potential = field.quantity == Quantity::potential;
-  alignas(64) Array<Array<S, tile_size>, 2> found;
-  for (int first = 0; first < count; first += tile_size) {
-    const int here = count - first < tile_size ? count - first : tile_size;
-    spline_jets<S>(field.splines, {&samples.row[0][first], &samples.row[1][first], 0, here,
-                                   is_potential ? potential_only : 0, found[0].items, tile_size});
-    for (int component = 0; component < (is_potential ? 1 : 2); ++component) {
-      S* const sum = &samples.row[first_output + component][first];
-      for (int i = 0; i < here; i += lanes<S>)
-        (Batch<S>::load_aligned(sum + i) + load(found[component], i)).store_aligned(sum + i);
-    }
+[[gnu::flatten, gnu::noinline]] void add_samples_to_rows(const PointField<S>& field, Samples<S>& samples,
+                                                         int count) {
+  using Real = Batch<S>;
+  for (int i = 0; i < count; i += lanes<S>) {
+    const auto vector = [&](int row) {
+      return Vector3<Real>{Real::load_aligned(&samples.row[row][i]),
+                           Real::load_aligned(&samples.row[row + 1][i]),
+                           Real::load_aligned(&samples.row[row + 2][i])};
+    };
+    PointValues<Real> sum{zero_vector<Real>(), zero_vector<Real>()};
+    add_samples(field, vector(0), Real::load_aligned(&samples.row[3][i]), sum);
+    const auto add = [&](int row, const Vector3<Real>& part) {
+      const Vector3<Real> whole = vector(row) + part;
+      whole.x.store_aligned(&samples.row[row][i]);
+      whole.y.store_aligned(&samples.row[row + 1][i]);
+      whole.z.store_aligned(&samples.row[row + 2][i]);
+    };
+    add(first_output, sum.electric);
+    if (field.quantity == Quantity::fields) add(first_magnetic_output, sum.magnetic);
   }
 }
 
@@ -91,7 +99,7 @@ template <class S>
   for (int output = first_output; field.tape.size == 0 && output < first_temporary; ++output) {
     for (int i = 0; i < count; i += lanes<S>) Batch<S>(0).store_aligned(&samples.row[output][i]);
   }
-  if (field.splines.degree != 0) add_splines(field, samples, count);
+  if (has_samples(field)) add_samples_to_rows(field, samples, count);
 }
 
 template void values(const PointField<float>&, const Vector3<Wall<float>>&, Samples<float>&, int);

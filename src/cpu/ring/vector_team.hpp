@@ -80,6 +80,11 @@ class VectorTeam {
 
   [[nodiscard]] Real of_lane(const NodeRow<S>& row) const { return Real::load(row.items); }
 
+  [[nodiscard]] static int first_lane() { return 0; }
+  [[nodiscard]] double wait_for_frame(double time, bool is_forward) const {
+    return field_->wait_for_frame(time, is_forward);
+  }
+
   template <int K>
   Shared share(const Array<Real, K>& values) {
     GYROPUSH_UNROLL

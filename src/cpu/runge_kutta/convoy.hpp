@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cpu/runtime/batch.hpp"
-#include "runge_kutta/step.hpp"
+#include "runge_kutta/dense_step.hpp"
 
 namespace gyropush::detail::GYROPUSH_SIMD_NAMESPACE {
 
@@ -16,7 +16,8 @@ class Convoy {
 
   [[nodiscard]] int size() const { return size_; }
 
-  void add(int particle, const Journey<S>& journey) {
+  /// `particle` is its number among all of the push.
+  void add(std::int64_t particle, const Journey<S>& journey) {
     if (size_ % lanes<S> == 0) {
       Journey<S> idle = journey;
       idle.status = status_code<S>(Status::nonfinite);
@@ -44,7 +45,17 @@ class Convoy {
       for (int b = 0; b < batches; ++b) {
         Journey<Real>& journey = journeys_[b];
         const auto was_under_way = journey.is_under_way(motion.span);
+        const bool is_recorded = plan.goal.recorder.samples > 0;
+        if (is_recorded) before_ = journey;
         steps_[b].conclude(journey, leg, plan);
+        if (is_recorded) {
+          record_step(steps_[b], before_, journey, &particles_[b * lanes<S>], leg, plan.goal,
+                      [&](const Probe<Real>& probe) {
+                        aim(0, probe);
+                        values(field, motion.walls, samples, lanes<S>);
+                        return force_at(samples, 0, motion);
+                      });
+        }
         if (any(was_under_way && !(journey.is_under_way(motion.span) && journey.patience > Real(0))))
           all_go_on = false;
       }
@@ -71,12 +82,13 @@ class Convoy {
     put_in_lane(journeys_[place / lanes<S>], place % lanes<S>, journey);
   }
   [[nodiscard]] Journey<S> take(int place) const {
-    return take_from_lane<S>(journeys_[place / lanes<S>], place % lanes<S>);
+    return take_from_lane(journeys_[place / lanes<S>], place % lanes<S>);
   }
 
   Array<Journey<Real>, capacity / lanes<S>> journeys_;
   Array<RungeKuttaStep<Real>, capacity / lanes<S>> steps_;
-  Array<int, capacity> particles_;
+  Journey<Real> before_;
+  Array<std::int64_t, capacity> particles_;
   int size_ = 0;
 };
 

@@ -6,6 +6,7 @@
 
 #include <xsimd/xsimd.hpp>
 
+#include "base/lanes.hpp"
 #include "cpu/runtime/kernels.hpp"
 
 namespace gyropush::detail::GYROPUSH_SIMD_NAMESPACE {
@@ -80,32 +81,14 @@ Force<Batch<S>> force_at(const Samples<S>& samples, int first, const Motion<S>& 
   return motion.template force_in<Batch<S>>({at(0), at(1), at(2)}, {at(3), at(4), at(5)});
 }
 
-/// Copies between a structure of numbers and one lane of the same structure of batches.
-template <template <class> class Record, class S>
-void put_in_lane(Record<Batch<S>>& batches, int lane, const Record<S>& one) {
-  static_assert(sizeof(batches) == sizeof(one) * lanes<S>);
-  for (std::size_t at = 0; at < sizeof(one); at += sizeof(S)) {
-    __builtin_memcpy(reinterpret_cast<char*>(&batches) + at * lanes<S> + lane * sizeof(S),
-                     reinterpret_cast<const char*>(&one) + at, sizeof(S));
-  }
-}
-
-template <class S, template <class> class Record>
-Record<S> take_from_lane(const Record<Batch<S>>& batches, int lane) {
-  Record<S> one;
-  for (std::size_t at = 0; at < sizeof(one); at += sizeof(S)) {
-    __builtin_memcpy(reinterpret_cast<char*>(&one) + at,
-                     reinterpret_cast<const char*>(&batches) + at * lanes<S> + lane * sizeof(S), sizeof(S));
-  }
-  return one;
-}
-
 template <class S>
 void values(const PointField<S>& field, const Vector3<Wall<S>>& walls, Samples<S>& samples, int count);
 template <class S>
 void spatial_kicks(const SpatialKickPlan<S>& plan, SpatialRun<S>& run);
 template <class S>
 void travel(const RingPlan<S>& plan, SpatialRun<S>& run);
+template <class S>
+void find_centres(const CentrePlan<S>& plan, SpatialRun<S>& run);
 template <class S>
 void expression_jets(const Program& program, const JetRequest<S>& request);
 template <class S>

@@ -17,6 +17,7 @@ template <class S>
 struct SpatialRun {
   ParticleView<S> particles;
   const PointField<S>* field;
+  std::int64_t first;  ///< The index of its first particle in the push.
   std::int64_t steps;
   Array<Status, tile_size> status;
   std::int64_t steps_taken = 0;
@@ -40,6 +41,7 @@ struct TileKernels {
   void (*values)(const PointField<S>& field, const Vector3<Wall<S>>& walls, Samples<S>& samples, int count);
   void (*spatial_kicks)(const SpatialKickPlan<S>& plan, SpatialRun<S>& run);
   void (*travel)(const RingPlan<S>& plan, SpatialRun<S>& run);
+  void (*find_centres)(const CentrePlan<S>& plan, SpatialRun<S>& run);
 };
 
 struct CpuKernels {

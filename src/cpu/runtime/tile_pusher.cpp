@@ -73,6 +73,11 @@ void take_steps(const RingPlan<S>& plan, const TileKernels<S>& kernels, SpatialR
   kernels.travel(plan, run);
 }
 
+template <class S>
+void take_steps(const CentrePlan<S>& plan, const TileKernels<S>& kernels, SpatialRun<S>& run) {
+  kernels.find_centres(plan, run);
+}
+
 }  // namespace
 
 TilePusher::TilePusher(const CpuKernels& kernels)
@@ -109,9 +114,9 @@ void TilePusher::push(const Plan& plan, const Job<S>& job, const ParticleView<S>
 
 template <class Plan, class S>
 void TilePusher::push(const Plan& plan, const Job<S>& job, const ParticleView<S>& particles,
-                      std::int64_t /*first*/, Tally& tally) {
+                      std::int64_t first, Tally& tally) {
   const bool has_status = particles.status.data != nullptr;
-  SpatialRun<S> run{particles, &job.points, job.steps, {}};
+  SpatialRun<S> run{particles, &job.points, first, job.steps, {}};
   for (int i = 0; has_status && i < particles.count; ++i) run.status[i] = particles.status[i];
   take_steps(plan, kernels_->in<S>(), run);
   for (int i = 0; i < particles.count; ++i) {

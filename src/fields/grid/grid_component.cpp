@@ -1,144 +1,169 @@
 #include "fields/grid/grid_component.hpp"
 
-#include <algorithm>
-
 #include "base/device.hpp"
 #include "base/validate.hpp"
+#include "fields/grid/cell_sums.hpp"
 #include "gyropush/detail/message.hpp"
 
 namespace gyropush::detail {
 namespace {
 
-constexpr std::size_t bytes_each = sizeof(double) + sizeof(float);
-
-void check_length(const std::string& name, char direction, std::int64_t length, const GridAxis& axis,
-                  double stagger, const Grid& grid) {
+void check_length(const std::string& name, int n, std::int64_t length, double stagger, const Grid& grid) {
+  const GridAxis& axis = axis_of(grid, n);
   const bool has_margins = !axis.periodic && grid.values == GridValues::coefficients;
   const std::int64_t full = axis.nodes + (has_margins ? grid.degree - 1 : 0);
   const bool may_be_short = !axis.periodic && stagger != 0;
   if (length == full || (may_be_short && length == full - 1)) return;
-  reject("update: ", name, " has ", length, " samples along ", direction, ", but the grid needs ",
+  reject("update: ", name, " has ", length, " samples along ", letter_of(grid, n), ", but the grid needs ",
          may_be_short ? concatenate(full - 1, " or ") : "", full,
          has_margins ? ", with the coefficients beyond its ends" : "");
 }
 
+/// The first pass reads the samples, and the other two work in place.
 template <class S>
-SplineAxis<S> spline_axis(const GridAxis& axis, double stagger, const LineFilter& filter, int degree) {
-  // The highest term of a jet carries this factor.
-  const double power = std::pow(axis.spacing, -std::min(degree, 5));
-  if (power > largest<S> || power < smallest<S> / rounding_unit<S>) {
-    reject("a grid spacing of ", axis.spacing, " is beyond the range of ", is_single<S> ? "single" : "double",
-           " precision; use other units");
-  }
-  return {static_cast<S>(axis.origin + stagger * axis.spacing), static_cast<S>(1 / axis.spacing),
-          static_cast<int>(filter.rows.size()) - degree, axis.periodic};
+void fit_in_3d(const GridArray<S>& samples, const std::array<FilterView, 3>& filters, S* coefficients,
+               double* scratch, const SplineFitter<S>& fitter, Stream stream) {
+  const auto& [along_x, along_y, along_z] = filters;
+  const std::int64_t row = along_x.outputs;
+  const std::int64_t plane = row * along_y.outputs;
+  using Strides = typename LinePass<S>::Strides;
+  // Neighbouring lines are those that are nearer in the samples' memory.
+  const bool by_z = std::abs(samples.z_stride) < std::abs(samples.y_stride);
+  fitter.filter({samples.data,
+                 by_z ? Strides{{samples.x_stride, samples.z_stride, samples.y_stride}}
+                      : Strides{{samples.x_stride, samples.y_stride, samples.z_stride}},
+                 coefficients, by_z ? Strides{{1, plane, row}} : Strides{{1, row, plane}},
+                 by_z ? samples.nz : samples.ny, samples.ny * samples.nz, along_x, scratch},
+                stream);
+  const auto in_place = [&](const Strides& strides, std::int64_t lines, const FilterView& filter) {
+    fitter.filter({coefficients, strides, coefficients, strides, row, lines, filter, scratch}, stream);
+  };
+  in_place({{row, 1, plane}}, row * samples.nz, along_y);
+  in_place({{plane, 1, row}}, plane, along_z);
 }
 
 }  // namespace
 
-GridComponent::GridComponent(std::string name, const Grid& grid, const Stagger& stagger)
-    : name_(std::move(name)), grid_(grid), stagger_(stagger) {
-  for (const auto& [direction, axis, offset] :
-       {std::tuple{'x', grid.x, stagger.x}, {'y', grid.y, stagger.y}}) {
+bool reaches_axis(const Grid& grid) {
+  const double start = grid.x.origin / grid.x.spacing;
+  constexpr double slack = 1e-6;
+  return grid.axisymmetric && (std::abs(start) < slack || std::abs(start - 0.5) < slack);
+}
+
+GridComponent::GridComponent(std::string name, const Grid& grid, const Stagger& stagger, int sign)
+    : name_(std::move(name)), grid_(grid), stagger_{stagger.x, stagger.y, stagger.z}, sign_(sign) {
+  for (int n = 0; n < dimensions_of(grid); ++n) {
+    const GridAxis& axis = axis_of(grid, n);
+    const double offset = stagger_.at(n);
     if (offset != 0 && offset != 0.5)
-      reject("the stagger of ", name_, " along ", direction, " must be 0 or 0.5, but is ", offset);
+      reject("the stagger of ", name_, " along ", letter_of(grid, n), " must be 0 or 0.5, but is ", offset);
     const int least = grid.degree + (offset != 0 && !axis.periodic ? 2 : 1);
     if (axis.nodes < least) {
-      reject("the grid is too small: it has ", axis.nodes, " nodes along ", direction, ", and degree ",
-             grid.degree, " needs ", least);
+      reject("the grid is too small: it has ", axis.nodes, " nodes along ", letter_of(grid, n),
+             ", and degree ", grid.degree, " needs ", least);
     }
   }
+  if (reaches_axis(grid) && first_sample(0) > 0.75 * grid.x.spacing)
+    reject("r starts half a cell off the axis, so ", name_, " cannot be staggered along it");
+}
+
+double GridComponent::first_sample(int axis) const {
+  return axis_of(grid_, axis).origin + stagger_.at(axis) * axis_of(grid_, axis).spacing;
+}
+
+bool GridComponent::is_mirrored(int axis) const {
+  return axis == 0 && reaches_axis(grid_) && grid_.values == GridValues::nodal;
 }
 
 template <class S>
 void GridComponent::check(const GridArray<S>& samples, const SplineFitter<S>& fitter, Stream stream) const {
-  check_length(name_, 'x', samples.nx, grid_.x, stagger_.x, grid_);
-  check_length(name_, 'y', samples.ny, grid_.y, stagger_.y, grid_);
-  const bool is_in_a_graph =
-      std::ranges::any_of(copies_, [](const auto& entry) { return entry.second.is_in_a_graph; });
-  if (is_in_a_graph && (samples.nx != along_x_.samples || samples.ny != along_y_.samples))
-    reject("update: a CUDA graph reads this field, so ", name_, " must keep its shape");
+  const std::array lengths{samples.nx, samples.ny, samples.nz};
+  const bool is_3d = dimensions_of(grid_) == 3;
+  if (!is_3d && samples.nz != 1) reject("update: ", name_, " is a 3D array, but the grid is 2D");
+  for (int n = 0; n < dimensions_of(grid_); ++n) check_length(name_, n, lengths.at(n), stagger_.at(n), grid_);
   check_array(samples.data, sizeof(S), sizeof(S), 1, samples.memory, "update", name_);
-  const std::int64_t count = samples.nx * samples.ny;
   const std::int64_t bad = fitter.find_nonfinite(samples, stream);
-  if (bad < count) {
-    reject("update: ", name_, " holds NaN or infinity at (", bad % samples.nx, ", ", bad / samples.nx,
+  if (bad < count_of(samples)) {
+    reject("update: ", name_, " holds NaN or infinity at (", bad % samples.nx, ", ",
+           bad / samples.nx % samples.ny, is_3d ? concatenate(", ", bad / samples.nx / samples.ny) : "",
            "), counted from 0");
   }
 }
 
-std::int64_t GridComponent::size() const { return std::ssize(along_x_.rows) * std::ssize(along_y_.rows); }
-
-GridComponent::Copy& GridComponent::copy_in(Memory memory, Stream stream) {
-  Copy& copy = copies_[memory == Memory::host ? -1 : device().index()];
-  copy.memory = memory;
-  if (copy.coefficients == nullptr) copy.coefficients = allocate(size() * bytes_each, memory, stream);
-  return copy;
+std::int64_t GridComponent::size() const {
+  std::int64_t product = 1;
+  for (int n = 0; n < dimensions_of(grid_); ++n) product *= std::ssize(filters_.at(n).rows);
+  return product;
 }
 
-void GridComponent::prepare_to_fit(Copy& copy, Stream stream) const {
-  const auto place = [&](const LineFilter& filter) {
-    FilterView view = filter.view();
-    if (copy.memory == Memory::device) {
-      view.rows = copy.filter_tables.emplace_back(upload<FilterRow>(filter.rows, stream))->as<FilterRow>();
-      view.weights = copy.filter_tables.emplace_back(upload<double>(filter.weights, stream))->as<double>();
+GridComponent::Workshop& GridComponent::workshop_in(Memory memory, Stream stream) {
+  Workshop& workshop = workshops_[index_of(memory)];
+  if (workshop.scratch != nullptr) return workshop;
+  std::int64_t for_passes = 0;
+  for (int n = 0; n < dimensions_of(grid_); ++n) {
+    const LineFilter& filter = filters_.at(n);
+    FilterView& view = workshop.filters.at(n) = filter.view();
+    for_passes = std::max(for_passes, 2 * lines_at_once(view) * view.outputs);
+    if (memory == Memory::host) continue;
+    view.rows = workshop.tables.emplace_back(upload<FilterRow>(filter.rows, stream))->as<FilterRow>();
+    view.weights = workshop.tables.emplace_back(upload<double>(filter.weights, stream))->as<double>();
+  }
+  const std::int64_t count =
+      dimensions_of(grid_) == 3 ? for_passes : scratch_size(workshop.filters[0], workshop.filters[1]);
+  workshop.scratch = allocate(count * sizeof(double), memory);
+  return workshop;
+}
+
+template <class S>
+void GridComponent::fit(const GridArray<S>& samples, Coefficients& coefficients,
+                        const SplineFitter<S>& fitter, Stream stream) {
+  const std::array lengths{samples.nx, samples.ny, samples.nz};
+  if (!has_shape_of(samples)) {
+    workshops_.clear();
+    for (int n = 0; n < dimensions_of(grid_); ++n) {
+      const auto length = static_cast<int>(lengths.at(n));
+      filters_.at(n) = is_mirrored(n)
+                           ? make_mirrored_filter(length, misses_axis(), sign_, grid_.degree)
+                           : make_line_filter(length, axis_of(grid_, n).periodic, grid_.degree, grid_.values);
     }
-    return view;
-  };
-  copy.along_x = place(along_x_);
-  copy.along_y = place(along_y_);
-  copy.scratch = allocate(scratch_size(copy.along_x, copy.along_y) * sizeof(double), copy.memory);
+  }
+  Workshop& workshop = workshop_in(samples.memory, stream);
+  auto* const scratch = workshop.scratch->as<double>();
+  const bool is_3d = dimensions_of(grid_) == 3;
+  const std::size_t bytes =
+      size() * (is_3d ? sizeof(S) : sizeof(double) + sizeof(float)) + row_overhang_bytes;
+  coefficients.write(bytes, samples.memory, stream, [&](void* place) {
+    if (is_3d) return fit_in_3d(samples, workshop.filters, static_cast<S*>(place), scratch, fitter, stream);
+    auto* const wide = static_cast<double*>(place);
+    fitter.fit({samples, workshop.filters[0], workshop.filters[1], scratch, wide,
+                reinterpret_cast<float*>(wide + size())},
+               stream);
+  });
 }
 
 template <class S>
-void GridComponent::update(const GridArray<S>& samples, const SplineFitter<S>& fitter, Stream stream) {
-  if (samples.nx != along_x_.samples || samples.ny != along_y_.samples) {
-    copies_.clear();
-    along_x_ = make_line_filter(static_cast<int>(samples.nx), grid_.x.periodic, grid_.degree, grid_.values);
-    along_y_ = make_line_filter(static_cast<int>(samples.ny), grid_.y.periodic, grid_.degree, grid_.values);
+SplineAxes<S> GridComponent::axes(int derivatives) const {
+  SplineAxes<S> found{};
+  for (int n = 0; n < dimensions_of(grid_); ++n) {
+    const GridAxis& axis = axis_of(grid_, n);
+    const double power = std::pow(axis.spacing, -derivatives);
+    if (power > largest<S> || power < smallest<S> / rounding_unit<S>) {
+      reject("a grid spacing of ", axis.spacing, " is beyond the range of ",
+             is_single<S> ? "single" : "double", " precision; use other units");
+    }
+    const double origin = !is_mirrored(n) ? first_sample(n) : misses_axis() ? -axis.spacing / 2 : 0;
+    found[n] = {static_cast<S>(origin), static_cast<S>(1 / axis.spacing),
+                static_cast<int>(filters_.at(n).rows.size()) - grid_.degree, axis.periodic};
   }
-  Copy& copy = copy_in(samples.memory, stream);
-  if (copy.scratch == nullptr) prepare_to_fit(copy, stream);
-  for (auto& entry : copies_) entry.second.is_current = false;
-  auto* const coefficients = copy.coefficients->as<double>();
-  const SplineFit<S> fit{samples,      copy.along_x,
-                         copy.along_y, copy.scratch->as<double>(),
-                         coefficients, reinterpret_cast<float*>(coefficients + size())};
-  fitter.fit(fit, stream);
-  copy.is_current = true;
-  for (auto& entry : copies_) {
-    if (entry.second.is_in_a_graph) refresh(entry.second, stream);
-  }
-}
-
-void GridComponent::refresh(Copy& copy, Stream stream) {
-  if (copy.is_current) return;
-  const auto current =
-      std::ranges::find_if(copies_, [](const auto& entry) { return entry.second.is_current; });
-  if (current == copies_.end()) reject("the grid field has no values yet: call update first");
-  const Copy& from = current->second;
-  copy_bytes(copy.coefficients->data(), copy.memory, from.coefficients->data(), from.memory,
-             size() * bytes_each, stream);
-  copy.is_current = true;
-}
-
-template <class S>
-Spline<S> GridComponent::spline(Memory memory, Stream stream) {
-  if (copies_.empty()) reject("the grid field has no values yet: call update first");
-  Copy& copy = copy_in(memory, stream);
-  refresh(copy, stream);
-  copy.is_in_a_graph = copy.is_in_a_graph || (memory == Memory::device && device().is_capturing(stream));
-  const double* const wide = copy.coefficients->as<double>();
-  return {reinterpret_cast<const S*>(is_single<S> ? wide + size() : wide), std::ssize(along_x_.rows),
-          spline_axis<S>(grid_.x, stagger_.x, along_x_, grid_.degree),
-          spline_axis<S>(grid_.y, stagger_.y, along_y_, grid_.degree)};
+  return found;
 }
 
 template void GridComponent::check(const GridArray<float>&, const SplineFitter<float>&, Stream) const;
 template void GridComponent::check(const GridArray<double>&, const SplineFitter<double>&, Stream) const;
-template void GridComponent::update(const GridArray<float>&, const SplineFitter<float>&, Stream);
-template void GridComponent::update(const GridArray<double>&, const SplineFitter<double>&, Stream);
-template Spline<float> GridComponent::spline(Memory, Stream);
-template Spline<double> GridComponent::spline(Memory, Stream);
+template void GridComponent::fit(const GridArray<float>&, Coefficients&, const SplineFitter<float>&, Stream);
+template void GridComponent::fit(const GridArray<double>&, Coefficients&, const SplineFitter<double>&,
+                                 Stream);
+template SplineAxes<float> GridComponent::axes(int) const;
+template SplineAxes<double> GridComponent::axes(int) const;
 
 }  // namespace gyropush::detail

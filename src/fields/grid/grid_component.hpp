@@ -1,54 +1,73 @@
 #pragma once
 
+#include <array>
 #include <map>
 #include <string>
 
-#include "base/buffer.hpp"
-#include "fields/grid/spline.hpp"
+#include "fields/grid/coefficients.hpp"
+#include "fields/grid/map.hpp"
 #include "fields/grid/spline_fit.hpp"
 
 namespace gyropush::detail {
 
-/// The spline of one array: the potential, Ex or Ey. It is fitted in the memory that its samples came from,
-/// and copied to another when a push there first needs it.
+inline int dimensions_of(const Grid& grid) { return grid.z.nodes != 0 ? 3 : 2; }
+inline const GridAxis& axis_of(const Grid& grid, int n) { return n == 0 ? grid.x : n == 1 ? grid.y : grid.z; }
+inline char letter_of(const Grid& grid, int n) { return (grid.axisymmetric ? "rz?" : "xyz")[n]; }
+
+/// Whether the grid has no hole about the axis.
+bool reaches_axis(const Grid& grid);
+
+/// How one of a field's arrays becomes the coefficients of its spline, in the memory that it came from.
+///
+/// In 2D those are kept in double precision, and behind that in single. In 3D, where memory counts, they have
+/// the precision of the array.
 class GridComponent {
  public:
-  GridComponent(std::string name, const Grid& grid, const Stagger& stagger);
+  /// `sign` is what it gets in its mirror image, across the axis of an axisymmetric grid.
+  GridComponent(std::string name, const Grid& grid, const Stagger& stagger, int sign);
 
-  /// Rejects an array that `update` could not take.
+  [[nodiscard]] const std::string& name() const { return name_; }
+  /// Of all its coefficients.
+  [[nodiscard]] std::int64_t size() const;
+
+  /// Rejects an array that `fit` could not take.
   template <class S>
   void check(const GridArray<S>& samples, const SplineFitter<S>& fitter, Stream stream) const;
 
+  /// Whether the last array had this shape.
   template <class S>
-  void update(const GridArray<S>& samples, const SplineFitter<S>& fitter, Stream stream);
+  [[nodiscard]] bool has_shape_of(const GridArray<S>& samples) const {
+    return samples.nx == filters_[0].samples && samples.ny == filters_[1].samples &&
+           (dimensions_of(grid_) == 2 || samples.nz == filters_[2].samples);
+  }
 
   template <class S>
-  Spline<S> spline(Memory memory, Stream stream);
+  void fit(const GridArray<S>& samples, Coefficients& coefficients, const SplineFitter<S>& fitter,
+           Stream stream);
+
+  /// Rejects a spacing of which this precision does not hold that many derivatives.
+  template <class S>
+  [[nodiscard]] SplineAxes<S> axes(int derivatives) const;
 
  private:
-  /// What one memory holds: the host's, or a device's.
-  struct Copy {
-    Memory memory = Memory::host;
-    std::unique_ptr<Buffer> coefficients;  // in double, then in single precision
+  /// What a fit needs in one memory.
+  struct Workshop {
     std::unique_ptr<Buffer> scratch;
-    std::vector<std::unique_ptr<Buffer>> filter_tables;
-    FilterView along_x{};
-    FilterView along_y{};
-    bool is_current = false;
-    bool is_in_a_graph = false;  // which reads it without asking, so that it must be kept current
+    std::vector<std::unique_ptr<Buffer>> tables;
+    std::array<FilterView, 3> filters{};
   };
 
-  [[nodiscard]] std::int64_t size() const;
-  Copy& copy_in(Memory memory, Stream stream);
-  void refresh(Copy& copy, Stream stream);
-  void prepare_to_fit(Copy& copy, Stream stream) const;
+  [[nodiscard]] double first_sample(int axis) const;
+  [[nodiscard]] bool is_mirrored(int axis) const;
+  [[nodiscard]] bool misses_axis() const { return first_sample(0) > grid_.x.spacing / 4; }
+  Workshop& workshop_in(Memory memory, Stream stream);
 
   std::string name_;
   Grid grid_;
-  Stagger stagger_;
-  LineFilter along_x_{};
-  LineFilter along_y_{};
-  std::map<int, Copy> copies_;
+  std::array<double, 3> stagger_;
+  int sign_;
+  std::array<LineFilter, 3> filters_{};
+  std::map<int, Workshop> workshops_;
 };
 
 }  // namespace gyropush::detail

@@ -1,5 +1,6 @@
 #include "fields/grid/grid_source.hpp"
 
+#include "base/device.hpp"
 #include "gyropush/detail/message.hpp"
 
 namespace gyropush::detail {
@@ -7,56 +8,234 @@ namespace {
 
 /// Single precision still places a particle to a sixteenth of a cell.
 constexpr std::int64_t most_nodes = std::int64_t{1} << 20U;
+constexpr std::int64_t most_nodes_in_3d = std::int64_t{1} << 32U;
 
-Extent extent_of(const GridAxis& axis, char direction) {
+Extent extent_of(const Grid& grid, int n) {
+  const GridAxis& axis = axis_of(grid, n);
   if (axis.nodes > most_nodes)
-    reject("the grid has ", axis.nodes, " nodes along ", direction, "; the limit is ", most_nodes);
+    reject("the grid has ", axis.nodes, " nodes along ", letter_of(grid, n), "; the limit is ", most_nodes);
   const double end = axis.origin + axis.spacing * static_cast<double>(axis.nodes - (axis.periodic ? 0 : 1));
   if (!(axis.spacing > 0) || !std::isfinite(end)) {
-    reject("the grid needs a finite origin and a positive spacing along ", direction, ", but has ",
+    reject("the grid needs a finite origin and a positive spacing along ", letter_of(grid, n), ", but has ",
            axis.origin, " and ", axis.spacing);
   }
   return {axis.periodic ? Boundary::periodic : Boundary::absorbing, axis.origin, end};
 }
 
-}  // namespace
-
-GridSource::GridSource(const Grid& grid, bool is_potential)
-    : degree_(grid.degree),
-      traits_{is_potential,
-              false,
-              {extent_of(grid.x, 'x'), extent_of(grid.y, 'y')},
-              1 / grid.x.spacing,
-              1 / grid.y.spacing} {
-  if (degree_ != 3 && degree_ != 5 && degree_ != 7)
-    reject("the degree of a spline is 3, 5 or 7, not ", degree_);
-  if (grid.values > GridValues::coefficients) reject("the grid's values are neither nodal nor coefficients");
-  if (is_potential) {
-    components_.emplace_back("the potential", grid, grid.potential_stagger);
-  } else {
-    components_.emplace_back("ex", grid, grid.ex_stagger);
-    components_.emplace_back("ey", grid, grid.ey_stagger);
-  }
+/// What does not depend on its values.
+FieldTraits traits_of_grid(const Grid& grid, MapContent content) {
+  const bool is_3d = dimensions_of(grid) == 3;
+  FieldTraits traits{content != MapContent::electric,
+                     false,
+                     {extent_of(grid, 0), extent_of(grid, 1), is_3d ? extent_of(grid, 2) : Extent{}},
+                     1 / grid.x.spacing,
+                     1 / grid.y.spacing};
+  traits.has_magnetic = traits.magnetic_varies = content == MapContent::magnetic;
+  traits.has_knots = true;
+  traits.has_electric = !traits.has_magnetic;
+  traits.leaves_plane = is_3d || grid.axisymmetric;
+  if (!grid.axisymmetric) return traits;
+  if (is_3d) reject("an axisymmetric grid has two axes, r and z, in the places of x and y");
+  if (grid.x.periodic) reject("r cannot be periodic");
+  if (grid.x.origin < 0 && !reaches_axis(grid)) reject("r starts at ", grid.x.origin, ", before the axis");
+  traits.radii = {reaches_axis(grid) ? 0 : traits.domain.x.lower, traits.domain.x.upper};
+  traits.domain = {.z = traits.domain.y};
+  return traits;
 }
 
 template <class S>
-void GridSource::update(std::initializer_list<GridArray<S>> arrays,
-                        const SplineFitter<S>& (*fitter_for)(Memory), Stream stream) {
-  if (arrays.size() != components_.size()) {
-    reject("update: this field takes ",
-           traits_.has_potential ? "one array, the potential" : "two arrays, ex and ey");
-  }
-  const std::scoped_lock lock(mutex_);
-  const GridArray<S>* const array = arrays.begin();
-  for (std::size_t n = 0; n < arrays.size(); ++n)
-    components_[n].check(array[n], fitter_for(array[n].memory), stream);
-  for (std::size_t n = 0; n < arrays.size(); ++n)
-    components_[n].update(array[n], fitter_for(array[n].memory), stream);
+bool is_left_out(const GridArray<S>& samples, std::size_t count) {
+  return count == 3 && samples.data == nullptr && samples.nx == 0;
 }
 
-template void GridSource::update(std::initializer_list<GridArray<float>>,
-                                 const SplineFitter<float>& (*)(Memory), Stream);
-template void GridSource::update(std::initializer_list<GridArray<double>>,
-                                 const SplineFitter<double>& (*)(Memory), Stream);
+}  // namespace
+
+GridSource::GridSource(const Grid& grid, MapContent content)
+    : grid_(grid), content_(content), of_grid_(traits_of_grid(grid, content)) {
+  if (grid.degree != 3 && grid.degree != 5 && grid.degree != 7)
+    reject("the degree of a spline is 3, 5 or 7, not ", grid.degree);
+  if (grid.time_degree != 1 && grid.time_degree != 3)
+    reject("the degree in time is 1 or 3, not ", grid.time_degree);
+  if (grid.values > GridValues::coefficients) reject("the grid's values are neither nodal nor coefficients");
+  const std::array staggers = content == MapContent::magnetic
+                                  ? std::array{grid.bx_stagger, grid.by_stagger, grid.bz_stagger}
+                                  : std::array{grid.ex_stagger, grid.ey_stagger, grid.ez_stagger};
+  if (content == MapContent::potential)
+    components_.emplace_back("the potential", grid, grid.potential_stagger, 1);
+  for (int n = 0; content != MapContent::potential && n < 3; ++n) {
+    const std::string name{content == MapContent::magnetic ? 'b' : 'e',
+                           (grid.axisymmetric ? "rtz" : "xyz")[n]};
+    components_.emplace_back(name, grid, staggers.at(n), n < 2 ? -1 : 1);
+  }
+  if (const std::int64_t nodes = grid.x.nodes * grid.y.nodes * grid.z.nodes; nodes > most_nodes_in_3d)
+    reject("the grid has ", nodes, " nodes; the limit is ", most_nodes_in_3d);
+}
+
+bool GridSource::has(int component) const {
+  return std::ranges::any_of(frames_,
+                             [&](const auto& entry) { return !entry.second.at(component).is_empty(); });
+}
+
+bool GridSource::is_in_a_graph() const {
+  return std::ranges::any_of(frames_, [](const auto& entry) {
+    return std::ranges::any_of(entry.second, &Coefficients::is_in_a_graph);
+  });
+}
+
+FieldTraits GridSource::traits() const {
+  const std::scoped_lock lock(mutex_);
+  FieldTraits traits = of_grid_;
+  const bool is_magnetic = content_ == MapContent::magnetic;
+  traits.leaves_plane = traits.leaves_plane || (is_magnetic ? has(0) || has(1) : has(2));
+  traits.depends_on_time = !is_steady_;
+  if (!is_steady_ && !frames_.empty()) traits.times = {frames_.begin()->first, frames_.rbegin()->first};
+  const bool lacks_a_spline = content_ == MapContent::electric && !frames_.empty() && !(has(0) && has(1));
+  traits.has_jets = is_steady_ && !traits.leaves_plane && !is_magnetic && !lacks_a_spline;
+  return traits;
+}
+
+void GridSource::check_count(std::size_t count) const {
+  const bool may_be_planar = content_ == MapContent::electric && !of_grid_.leaves_plane;
+  if (count == components_.size() || (may_be_planar && count == 2)) return;
+  reject("update: this field takes ", content_ == MapContent::potential ? "one array, the potential"
+                                      : may_be_planar                   ? "two arrays, ex and ey, or three"
+                                                                        : "three arrays, its components");
+}
+
+/// Frames share their axes, and a CUDA graph holds the axes and the addresses that it was captured with.
+template <class S>
+void GridSource::check_sameness(std::optional<double> time, int component,
+                                const GridArray<S>& samples) const {
+  const std::string& name = components_[component].name();
+  const bool is_empty = samples.data == nullptr;
+  const bool has_precision = dimensions_of(grid_) == 2 || holds_single_ == is_single<S>;
+  const bool fits = is_empty || (components_[component].has_shape_of(samples) && has_precision);
+  if (is_in_a_graph()) {
+    const auto frame = frames_.find(time.value_or(0));
+    if (is_steady_ == time.has_value() || frame == frames_.end())
+      reject("update: a CUDA graph reads this field, so its frames must keep their times");
+    if (!fits || frame->second.at(component).is_empty() != is_empty)
+      reject("update: a CUDA graph reads this field, so ", name, " must keep its shape and precision");
+  }
+  if (time && !is_steady_ && !frames_.empty() && !is_empty && (has(component) ? !fits : !has_precision))
+    reject("add_frame: ", name, " must have the shape and the precision that it has in the other frames");
+}
+
+template <class S>
+void GridSource::update(std::optional<double> time, std::span<const GridArray<S>> arrays,
+                        FitterFor<S> fitter_for, Stream stream) {
+  check_count(arrays.size());
+  if (time) require_finite(*time, "the time of a frame");
+  const std::scoped_lock lock(mutex_);
+  std::array<GridArray<S>, 3> all{};
+  std::ranges::copy(arrays, all.begin());
+  const auto count = static_cast<int>(components_.size());
+  for (int n = 0; n < count; ++n) {
+    if (n < std::ssize(arrays) && !is_left_out(all.at(n), arrays.size()))
+      components_[n].check(all.at(n), fitter_for(all.at(n).memory), stream);
+    check_sameness(time, n, all.at(n));
+  }
+
+  if (!is_in_a_graph()) tables_.clear();
+  if (is_steady_ == time.has_value()) frames_.clear();
+  is_steady_ = !time;
+  Frame& frame = frames_[time.value_or(0)];
+  try {
+    for (int n = 0; n < count; ++n) {
+      if (all.at(n).data == nullptr) {
+        frame.at(n) = {};
+        continue;
+      }
+      holds_single_ = is_single<S>;
+      components_[n].fit(all.at(n), frame.at(n), fitter_for(all.at(n).memory), stream);
+    }
+  } catch (...) {
+    // Out of memory, as a rule. What was not fitted must not pass for zero.
+    if (!is_in_a_graph()) frames_.erase(time.value_or(0));
+    throw;
+  }
+}
+
+void GridSource::keep_frames(double first, double last) {
+  if (!(first <= last)) reject("keep_frames: the times run from ", first, " to ", last);
+  const std::scoped_lock lock(mutex_);
+  if (is_steady_) return;
+  if (is_in_a_graph()) reject("keep_frames: a CUDA graph reads this field, so it must keep all its frames");
+  if (std::erase_if(frames_, [&](const auto& entry) { return entry.first < first || entry.first > last; }) >
+      0)
+    tables_.clear();
+}
+
+template <class S>
+Map<S> GridSource::map(Memory memory, Stream stream) const {
+  const std::scoped_lock lock(mutex_);
+  if (frames_.empty()) reject("the grid field has no values yet: call update first");
+  const bool is_2d = dimensions_of(grid_) == 2;
+  const auto place = [&](double time, Frame& frame) {
+    MapFrame placed{time, {}};
+    for (int n = 0; n < std::ssize(components_); ++n) {
+      const auto* const start = static_cast<const double*>(frame.at(n).in(memory, stream));
+      placed.coefficients[n] =
+          start != nullptr && is_2d && is_single<S> ? start + components_[n].size() : start;
+    }
+    return placed;
+  };
+  Map<S> map{{},
+             place(frames_.begin()->first, frames_.begin()->second),
+             nullptr,
+             static_cast<int>(frames_.size()),
+             static_cast<std::int8_t>(grid_.degree),
+             static_cast<std::int8_t>(grid_.time_degree),
+             static_cast<std::int8_t>(dimensions_of(grid_)),
+             content_,
+             grid_.axisymmetric,
+             is_2d ? is_single<S> : holds_single_};
+  for (int n = 0; n < std::ssize(components_); ++n) {
+    if (has(n)) map.axes[n] = components_[n].axes<S>(1);
+  }
+  if (frames_.size() == 1) return map;
+
+  std::unique_ptr<Buffer>& table = tables_[{index_of(memory), sizeof(S)}];
+  if (table == nullptr) {
+    std::vector<MapFrame> all;
+    all.reserve(frames_.size());
+    for (auto& [time, frame] : frames_) all.push_back(place(time, frame));
+    std::unique_ptr<Buffer> made = allocate(all.size() * sizeof(MapFrame), memory, stream);
+    copy_bytes(made->data(), memory, all.data(), Memory::host, all.size() * sizeof(MapFrame), stream);
+    table = std::move(made);
+  } else if (memory == Memory::device && device().is_capturing(stream)) {
+    for (auto& [time, frame] : frames_) place(time, frame);  // so that each learns of the graph
+  }
+  map.frames = table->as<MapFrame>();
+  return map;
+}
+
+template <class S>
+SplineField<S> GridSource::splines(Memory memory, Stream stream) const {
+  const MapFrame frame = map<S>(memory, stream).first;
+  const auto spline = [&](int n) {
+    // The highest term of a jet carries that power of the spacing.
+    const SplineAxes<S> axes = components_[n].axes<S>(std::min(grid_.degree, 5));
+    return Spline<S>{static_cast<const S*>(frame.coefficients[n]), axes[0].cells + grid_.degree, axes[0],
+                     axes[1]};
+  };
+  const bool is_potential = content_ == MapContent::potential;
+  return {grid_.degree, is_potential, {spline(0), spline(is_potential ? 0 : 1)}};
+}
+
+FieldData<float> GridSource::data_for(float /*tag*/, Memory memory, Stream stream) const {
+  return splines<float>(memory, stream);
+}
+
+FieldData<double> GridSource::data_for(double /*tag*/, Memory memory, Stream stream) const {
+  return splines<double>(memory, stream);
+}
+
+template void GridSource::update(std::optional<double>, std::span<const GridArray<float>>, FitterFor<float>,
+                                 Stream);
+template void GridSource::update(std::optional<double>, std::span<const GridArray<double>>, FitterFor<double>,
+                                 Stream);
+template Map<float> GridSource::map(Memory, Stream) const;
+template Map<double> GridSource::map(Memory, Stream) const;
 
 }  // namespace gyropush::detail

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <deque>
 #include <mutex>
+#include <optional>
 
 #include "fields/field_source.hpp"
 #include "fields/grid/grid_component.hpp"
@@ -10,41 +10,52 @@ namespace gyropush::detail {
 
 class GridSource final : public FieldSource {
  public:
-  GridSource(const Grid& grid, bool is_potential);
-
-  [[nodiscard]] FieldTraits traits() const override { return traits_; }
-
-  /// Each array is fitted by the back end of its memory.
   template <class S>
-  void update(std::initializer_list<GridArray<S>> arrays, const SplineFitter<S>& (*fitter_for)(Memory),
+  using FitterFor = const SplineFitter<S>& (*)(Memory);
+
+  GridSource(const Grid& grid, MapContent content);
+
+  [[nodiscard]] FieldTraits traits() const override;
+
+  /// As the frame of a time, or else as the steady field. Each array is fitted by the back end of its memory.
+  template <class S>
+  void update(std::optional<double> time, std::span<const GridArray<S>> arrays, FitterFor<S> fitter_for,
               Stream stream);
+  void keep_frames(double first, double last);
+
+  template <class S>
+  Map<S> map(Memory memory, Stream stream) const;
 
  private:
-  template <class S>
-  SplineField<S> splines(Memory memory, Stream stream) const {
-    const std::scoped_lock lock(mutex_);
-    return {degree_,
-            traits_.has_potential,
-            {components_.front().spline<S>(memory, stream), components_.back().spline<S>(memory, stream)}};
-  }
+  using Frame = std::array<Coefficients, 3>;
 
-  [[nodiscard]] FieldData<float> data_for(float /*tag*/, Memory memory, Stream stream) const override {
-    return splines<float>(memory, stream);
-  }
-  [[nodiscard]] FieldData<double> data_for(double /*tag*/, Memory memory, Stream stream) const override {
-    return splines<double>(memory, stream);
-  }
+  [[nodiscard]] bool has(int component) const;
+  [[nodiscard]] bool is_in_a_graph() const;
+  void check_count(std::size_t count) const;
+  template <class S>
+  void check_sameness(std::optional<double> time, int component, const GridArray<S>& samples) const;
+  template <class S>
+  SplineField<S> splines(Memory memory, Stream stream) const;
+
+  [[nodiscard]] FieldData<float> data_for(float /*tag*/, Memory memory, Stream stream) const override;
+  [[nodiscard]] FieldData<double> data_for(double /*tag*/, Memory memory, Stream stream) const override;
   void add_to(PointField<float>& field, Memory memory, Stream stream) const override {
-    field.splines = splines<float>(memory, stream);
+    field.maps[field.map_count++] = map<float>(memory, stream);
   }
   void add_to(PointField<double>& field, Memory memory, Stream stream) const override {
-    field.splines = splines<double>(memory, stream);
+    field.maps[field.map_count++] = map<double>(memory, stream);
   }
 
-  int degree_;
-  FieldTraits traits_;
+  Grid grid_;
+  MapContent content_;
+  FieldTraits of_grid_;
+  std::vector<GridComponent> components_;
+  bool is_steady_ = true;
+  bool holds_single_ = false;  // in 3D
   mutable std::mutex mutex_;
-  mutable std::deque<GridComponent> components_;
+  mutable std::map<double, Frame> frames_;
+  /// Of MapFrames, by their memory and the size of a push's numbers.
+  mutable std::map<std::pair<int, std::size_t>, std::unique_ptr<Buffer>> tables_;
 };
 
 }  // namespace gyropush::detail

@@ -86,4 +86,26 @@ LineFilter make_line_filter(int samples, bool periodic, int degree, GridValues v
   return periodic ? periodic_filter(samples, degree) : bounded_filter(samples, degree);
 }
 
+LineFilter make_mirrored_filter(int samples, bool is_staggered, int sign, int degree) {
+  const int images = is_staggered ? samples : samples - 1;
+  const LineFilter whole = bounded_filter(images + samples, degree);
+  LineFilter half{{}, whole.weights, samples, std::min(samples, whole.width)};
+  for (int r = samples - 1; r < std::ssize(whole.rows); ++r) {
+    const FilterRow row = whole.rows[r];
+    if (row.first > images) {
+      half.rows.push_back({row.first - images, row.weights});
+      continue;
+    }
+    const auto start = static_cast<int>(half.weights.size());
+    half.rows.push_back({0, start});
+    half.weights.resize(start + half.width);
+    whole.view().for_each_term(r, [&](int sample, double weight) {
+      const bool is_on_axis = !is_staggered && sample == images;
+      if (sample < images) half.weights.at(start + samples - 1 - sample) += sign * weight;
+      if (sample >= images && !(is_on_axis && sign < 0)) half.weights.at(start + sample - images) += weight;
+    });
+  }
+  return half;
+}
+
 }  // namespace gyropush::detail

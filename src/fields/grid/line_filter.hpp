@@ -50,4 +50,8 @@ struct LineFilter {
 /// It has `degree` more outputs than the axis has cells.
 LineFilter make_line_filter(int samples, bool periodic, int degree, GridValues values);
 
+/// For nodal values along r, continued through the axis with this sign. Its first cell starts on the axis, or
+/// if the samples are staggered, half a cell before.
+LineFilter make_mirrored_filter(int samples, bool is_staggered, int sign, int degree);
+
 }  // namespace gyropush::detail

@@ -127,17 +127,13 @@ GYROPUSH_INLINE void expand_cell(const Spline<Scalar<Real>>& spline, const Real&
   }
 }
 
-/// As a degree, this asks for the value of the potential in place of a jet.
-inline constexpr int potential_only = -1;
-
 /// Calls store(index in the jet, value) for what one spline of a field adds to the jet of E.
 template <int P, class Real, class Read, class Store>
 GYROPUSH_INLINE void spline_jet(const SplineField<Scalar<Real>>& field, int component, const Real& tx,
                                 const Real& ty, int degree, Read read, Store store) {
   expand_cell<P>(field.component[component], tx, ty, degree + (field.is_potential ? 1 : 0), read,
                  [&](int i, int j, const Real& value) {
-                   if (!field.is_potential || degree == potential_only)
-                     return store(2 * planar_index(i, j) + component, value);
+                   if (!field.is_potential) return store(2 * planar_index(i, j) + component, value);
                    if (i > 0) store(2 * planar_index(i - 1, j), value * constant<Real>(-i));
                    if (j > 0) store(2 * planar_index(i, j - 1) + 1, value * constant<Real>(-j));
                  });

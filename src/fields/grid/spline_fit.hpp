@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+
 #include "fields/grid/line_filter.hpp"
 
 namespace gyropush::detail {
@@ -22,13 +24,43 @@ inline std::int64_t scratch_size(const FilterView& along_x, const FilterView& al
   return 2 * scratch_pitch(along_x.outputs) * scratch_pitch(along_y.outputs);
 }
 
-/// A back end's part in an update. Both calls are complete on return.
+/// One filter applied to the lines of a 3D array, which may also be its target.
+template <class S>
+struct LinePass {
+  /// Along the lines, and in the two directions across them.
+  using Strides = Array<std::int64_t, 3>;
+
+  const S* from;
+  Strides from_strides;
+  S* to;
+  Strides to_strides;
+  std::int64_t lines_a_row;
+  std::int64_t lines;
+  FilterView filter;
+  double* scratch;  ///< For twice lines_at_once() outputs.
+
+  [[nodiscard]] GYROPUSH_HOST_DEVICE std::int64_t start_of(std::int64_t line, const Strides& strides) const {
+    return line % lines_a_row * strides[1] + line / lines_a_row * strides[2];
+  }
+};
+
+inline std::int64_t lines_at_once(const FilterView& filter) {
+  return scratch_pitch(std::max(1, (1 << 20) / filter.outputs));
+}
+
+template <class S>
+GYROPUSH_INLINE std::int64_t count_of(const GridArray<S>& samples) {
+  return samples.nx * samples.ny * samples.nz;
+}
+
+/// A back end's part in an update. All calls are complete on return.
 template <class S>
 class SplineFitter {
  public:
-  /// The first sample that is not finite, as i + nx * j; or nx * ny if there is none.
+  /// The first sample that is not finite, counted with x fastest; or their number if there is none.
   virtual std::int64_t find_nonfinite(const GridArray<S>& samples, Stream stream) const = 0;
   virtual void fit(const SplineFit<S>& fit, Stream stream) const = 0;
+  virtual void filter(const LinePass<S>& pass, Stream stream) const = 0;
 
  protected:
   ~SplineFitter() = default;

@@ -1,0 +1,70 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "gyropush/field.hpp"
+#include "gyropush/grid.hpp"
+
+namespace gyropush {
+
+/// A tokamak's equilibrium, as a G-EQDSK file has it, in SI. Set members by name: later releases add more at
+/// the end.
+struct EquilibriumData {
+  GridAxis r{};
+  GridAxis z{};
+  std::vector<double> psi{};  ///< The poloidal flux at the nodes, with R running fastest.
+  std::vector<double> f{};    ///< R times the toroidal field, at even steps from psi_axis to psi_boundary.
+  double psi_axis = 0;
+  double psi_boundary = 0;
+  double r_axis = 0;
+  double z_axis = 0;
+  double current = 0;  ///< The plasma's, which settles the convention of psi.
+  /// Optional. Beyond the plasma's outline, as under an X-point, F is that of the vacuum whatever psi is.
+  Outline boundary{};
+  Outline limiter{};  ///< Optional. It is a wall of the field.
+  /// Sauter and Medvedev's number, 1 to 8 or 11 to 18. At 0, phi is counter-clockwise from above, and
+  /// Ampere's law gives the sign and the unit of psi.
+  int cocos = 0;
+  int degree = 5;  ///< Of the splines.
+  /// What a reader found odd, and how it took that. They join the equilibrium's findings.
+  std::vector<std::string> remarks{};
+};
+
+/// Reads it as it is met: with numbers that run together, with no limiter, and with more at the end.
+EquilibriumData read_geqdsk(const std::string& path);
+
+namespace detail {
+class EquilibriumSource;
+}
+
+/// B from splines of psi and F, so that it has no divergence. It converts to a Field, whose walls are the
+/// limiter and the ends of the grid.
+///
+///     const Equilibrium tokamak(read_geqdsk("g13127.1050"));
+///     Pusher(Dynamics::from_si(charge, mass)).push(particles, tokamak, dt);
+class Equilibrium {
+ public:
+  explicit Equilibrium(const EquilibriumData& data);
+
+  /// The one that was given or found. B does not depend on the direction of the poloidal angle, so 1 also
+  /// stands for 5, and 3 for 7.
+  [[nodiscard]] int cocos() const;
+  /// How that was settled, and then whatever is in doubt: a sentence each.
+  [[nodiscard]] const std::vector<std::string>& findings() const;
+
+  /// In the data's own convention; NaN off the grid.
+  [[nodiscard]] double psi_at(double r, double z) const;
+  /// R A_phi over psi, with phi counter-clockwise. So m R u_phi + q psi times this is conserved.
+  [[nodiscard]] double flux_per_psi() const;
+
+  [[nodiscard]] const Field& field() const { return field_; }
+  operator const Field&() const { return field_; }  // NOLINT(google-explicit-constructor)
+
+ private:
+  std::shared_ptr<const detail::EquilibriumSource> source_;
+  Field field_;
+};
+
+}  // namespace gyropush

@@ -1,0 +1,61 @@
+// Single lanes of a Real, for the little work that each lane must do on its own. A scalar is one lane.
+#pragma once
+
+#include <cstring>
+
+#include "gyropush/detail/number.hpp"
+
+// For a large function that is seldom run, or run from many places. A GPU gains nothing by it if the
+// function takes a thread's registers by reference.
+#if defined(__CUDA_ARCH__)
+#define GYROPUSH_OUT_OF_LINE __host__ __device__ __noinline__
+#define GYROPUSH_OUT_OF_LINE_ON_CPU __host__ __device__
+#elif defined(GYROPUSH_SIMD_NAMESPACE)
+#define GYROPUSH_OUT_OF_LINE [[gnu::flatten, gnu::noinline]]
+#define GYROPUSH_OUT_OF_LINE_ON_CPU GYROPUSH_OUT_OF_LINE
+#else
+#define GYROPUSH_OUT_OF_LINE GYROPUSH_HOST_DEVICE
+#define GYROPUSH_OUT_OF_LINE_ON_CPU GYROPUSH_HOST_DEVICE
+#endif
+
+namespace gyropush::detail {
+
+template <class Real>
+inline constexpr int lane_count = sizeof(Real) / sizeof(Scalar<Real>);  // NOLINT(bugprone-sizeof-expression)
+
+template <class Real>
+GYROPUSH_INLINE Scalar<Real> in_lane(const Real& value, int lane) {
+  Scalar<Real> one;
+  memcpy(&one, reinterpret_cast<const char*>(&value) + lane * sizeof(one), sizeof(one));
+  return one;
+}
+
+template <class Real>
+GYROPUSH_INLINE void set_lane(Real& value, int lane, Scalar<Real> one) {
+  memcpy(reinterpret_cast<char*>(&value) + lane * sizeof(one), &one, sizeof(one));
+}
+
+/// The same for a structure that holds nothing but Reals.
+template <template <class> class Record, class Real>
+GYROPUSH_INLINE Record<Scalar<Real>> take_from_lane(const Record<Real>& all, int lane) {
+  Record<Scalar<Real>> one;
+  static_assert(sizeof(all) == sizeof(one) * lane_count<Real>);
+  constexpr std::size_t size = sizeof(Scalar<Real>);
+  for (std::size_t at = 0; at < sizeof(one); at += size) {
+    memcpy(reinterpret_cast<char*>(&one) + at,
+           reinterpret_cast<const char*>(&all) + at * lane_count<Real> + lane * size, size);
+  }
+  return one;
+}
+
+template <template <class> class Record, class Real>
+GYROPUSH_INLINE void put_in_lane(Record<Real>& all, int lane, const Record<Scalar<Real>>& one) {
+  static_assert(sizeof(all) == sizeof(one) * lane_count<Real>);
+  constexpr std::size_t size = sizeof(Scalar<Real>);
+  for (std::size_t at = 0; at < sizeof(one); at += size) {
+    memcpy(reinterpret_cast<char*>(&all) + at * lane_count<Real> + lane * size,
+           reinterpret_cast<const char*>(&one) + at, size);
+  }
+}
+
+}  // namespace gyropush::detail

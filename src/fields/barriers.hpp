@@ -1,0 +1,129 @@
+// All that a method knows of walls: it may ask whether a piece of an orbit could touch one.
+#pragma once
+
+#include "base/enclosure.hpp"
+#include "base/lanes.hpp"
+#include "base/rules.hpp"
+#include "fields/expression/tape.hpp"
+
+// The searches are seldom run, so the CPU has one copy of them for all instruction sets and precisions.
+#ifdef __CUDACC__
+#define GYROPUSH_SEARCH inline GYROPUSH_OUT_OF_LINE
+#else
+#define GYROPUSH_SEARCH
+#endif
+
+namespace gyropush::detail {
+
+struct LimiterEdge {
+  double r;  ///< Of its start. It ends where the next one starts.
+  double z;
+  double along_r;  ///< Its direction.
+  double along_z;
+  double length;
+};
+
+/// The box round this many edges in a row.
+inline constexpr int edges_a_group = 16;
+struct EdgeGroup {
+  Range r;
+  Range z;
+};
+
+inline constexpr int most_wall_expressions = first_temporary - first_output;
+
+/// Walls are always in double precision.
+struct Barriers {
+  Vector3<Wall<double>> box;
+  Range radii;
+  Tape<double> tape;  ///< With an output for each expression.
+  int expression_count;
+  int edge_count;
+  const LimiterEdge* edges;  ///< The first is repeated at the end.
+  const EdgeGroup* groups;
+  bool are_any;
+};
+
+/// False only if none of these points is on a wall or beyond one.
+GYROPUSH_SEARCH bool may_touch(const Barriers& barriers, const Vector3<Enclosure>& x, const Enclosure& time);
+
+template <class S>
+GYROPUSH_INLINE bool is_outside(const Barriers& barriers, const Vector3<S>& x, double time) {
+  return barriers.are_any && may_touch(barriers, spread<Enclosure>(x), Enclosure(time));
+}
+
+/// A short step, as the cubic with its ends and their slopes. At the share s of it, the orbit is within
+/// doubt s^2 (1 - s)^2 of that.
+template <class Real>
+struct Arc {
+  Vector3<Real> start;
+  Vector3<Real> carry;  ///< A small addition to the start.
+  Vector3<Real> change;
+  Vector3<Real> first_slope;
+  Vector3<Real> last_slope;
+  Vector3<Real> doubt;
+  Real time;
+  Real duration;
+  Real exact_below;  ///< A contact within this share is found on the cubic. Later ones only end the clear
+                     ///< share.
+
+  [[nodiscard]] GYROPUSH_HOST_DEVICE Vector3<Real> square_term() const {
+    return change * constant<Real>(3) - first_slope * constant<Real>(2) - last_slope;
+  }
+  [[nodiscard]] GYROPUSH_HOST_DEVICE Vector3<Real> cubic_term() const {
+    return first_slope + last_slope - change * constant<Real>(2);
+  }
+  [[nodiscard]] GYROPUSH_HOST_DEVICE Vector3<Real> change_until(const Real& share) const {
+    return (first_slope + (square_term() + cubic_term() * share) * share) * share;
+  }
+
+  /// No coordinate moves further.
+  [[nodiscard]] GYROPUSH_HOST_DEVICE Real reach() const {
+    return size_of(change) +
+           (size_of(first_slope) + size_of(last_slope) + size_of(doubt)) * fraction<Real>(1, 3);
+  }
+};
+
+/// Each is a Real, so that lanes can hold it.
+template <class Real>
+struct Outlook {
+  Real share;      ///< Of the arc, that is clear.
+  Real has_met;    ///< 1 if a wall is just there.
+  Real is_unsure;  ///< 1 if the wall's expression defeated the search, and was only sampled.
+  Real clearance;  ///< How far any coordinate may move from the start, at any time until `horizon`.
+};
+
+GYROPUSH_SEARCH Outlook<double> look_along(const Barriers& barriers, const Arc<double>& arc, double horizon);
+
+/// The same in the lanes that are due. One whose arc stays within the clearance that it has is not searched.
+template <class Real>
+GYROPUSH_INLINE Outlook<Real> watch(const Barriers& barriers, const Mask<Real>& is_due, const Arc<Real>& arc,
+                                    const Real& clearance, double horizon) {
+  using S = Scalar<Real>;
+  Outlook<Real> outlook{constant<Real>(1), constant<Real>(0), constant<Real>(0), clearance};
+  const Mask<Real> is_near = is_due && !(arc.reach() < clearance);
+  if (!any(is_near)) return outlook;
+  const Real wanted = select(is_near, constant<Real>(1), constant<Real>(0));
+  for (int lane = 0; lane < lane_count<Real>; ++lane) {
+    if (in_lane(wanted, lane) == 0) continue;
+    const Arc<S> own = take_from_lane(arc, lane);
+    const Outlook<double> found =
+        look_along(barriers,
+                   {spread<double>(own.start), spread<double>(own.carry), spread<double>(own.change),
+                    spread<double>(own.first_slope), spread<double>(own.last_slope),
+                    spread<double>(own.doubt), own.time, own.duration, own.exact_below},
+                   horizon);
+    const bool rounds_to_all = found.share < 1 && static_cast<S>(found.share) == 1;
+    put_in_lane(outlook, lane,
+                Outlook<S>{rounds_to_all ? 1 - rounding_unit<S> : static_cast<S>(found.share),
+                           static_cast<S>(found.has_met), static_cast<S>(found.is_unsure),
+                           static_cast<S>(found.clearance)});
+  }
+  return outlook;
+}
+
+}  // namespace gyropush::detail
+
+#ifdef __CUDACC__
+#include "fields/wall/search.hpp"
+#endif

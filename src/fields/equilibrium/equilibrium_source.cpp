@@ -1,0 +1,143 @@
+#include "fields/equilibrium/equilibrium_source.hpp"
+
+#include "fields/grid/map_values.hpp"
+#include "gyropush/detail/message.hpp"
+
+namespace gyropush::detail {
+namespace {
+
+/// It is fitted as a plain array, since psi has no use for an image across the axis.
+Grid grid_of(const EquilibriumData& data) {
+  if (data.r.periodic || data.z.periodic) reject("the axes of an equilibrium cannot be periodic");
+  if (data.r.origin < 0) reject("R starts at ", data.r.origin, ", before the axis of symmetry");
+  return {.x = data.r, .y = data.z, .degree = data.degree};
+}
+
+void check_data(const EquilibriumData& data) {
+  if (std::ssize(data.psi) != data.r.nodes * data.z.nodes)
+    reject("psi has ", data.psi.size(), " values, but the grid has ", data.r.nodes, " by ", data.z.nodes,
+           " nodes");
+  if (data.f.empty()) reject("f has no values");
+  for (const double value : data.f) require_finite(value, "f");
+  for (const auto& [value, name] : {std::pair{data.psi_axis, "psi_axis"},
+                                    {data.psi_boundary, "psi_boundary"},
+                                    {data.r_axis, "r_axis"},
+                                    {data.z_axis, "z_axis"},
+                                    {data.current, "the plasma current"}}) {
+    require_finite(value, name);
+  }
+  if (data.psi_axis == data.psi_boundary) reject("psi is the same on the axis and on the boundary");
+  if (data.boundary.r.size() != data.boundary.z.size())
+    reject("the boundary has ", data.boundary.r.size(), " values of R and ", data.boundary.z.size(), " of Z");
+}
+
+/// Of F less its last value, by the highest degree that its length allows.
+std::vector<ProfilePiece<double>> pieces_of(const std::vector<double>& f, int most_degree) {
+  const auto count = static_cast<int>(f.size());
+  const int degree = std::min(most_degree, count > 5 ? 5 : count > 3 ? 3 : 1);
+  std::vector<double> coefficients(std::max(count, 2) + degree - 1);
+  if (degree == 1) {
+    std::ranges::transform(f, coefficients.begin(), [&](double value) { return value - f.back(); });
+  } else {
+    const LineFilter filter = make_line_filter(count, false, degree, GridValues::nodal);
+    for (int n = 0; n < std::ssize(coefficients); ++n)
+      filter.view().for_each_term(
+          n, [&](int i, double weight) { coefficients[n] += weight * (f[i] - f.back()); });
+  }
+  std::vector<ProfilePiece<double>> pieces(coefficients.size() - degree);
+  for (std::size_t n = 0; n < pieces.size(); ++n) {
+    for (int power = 0; power <= degree; ++power) {
+      for (int a = 0; a <= degree; ++a)
+        pieces[n][power] += coefficients[n + a] * spline_weight(degree, a, power) / factorial(degree);
+    }
+  }
+  return pieces;
+}
+
+/// An outline that does not even go round the axis says nothing.
+PlasmaSpan<double> span_of(const std::vector<double>& outline, double axis) {
+  for (const double value : outline) require_finite(value, "the boundary");
+  if (outline.size() < 3) return {};
+  const auto [least, most] = std::ranges::minmax(outline);
+  return least < axis && axis < most ? PlasmaSpan<double>{(least + most) / 2, 2 / (most - least)}
+                                     : PlasmaSpan<double>{};
+}
+
+}  // namespace
+
+EquilibriumSource::EquilibriumSource(const EquilibriumData& data, GridSource::FitterFor<double> fitter_for)
+    : psi_(grid_of(data), MapContent::potential) {
+  check_data(data);
+  const auto bad =
+      std::ranges::find_if(data.psi, [](double value) { return !std::isfinite(value); }) - data.psi.begin();
+  if (bad < std::ssize(data.psi))
+    reject("psi holds NaN or infinity at (", bad % data.r.nodes, ", ", bad / data.r.nodes,
+           "), counted from 0");
+  const GridArray<double> samples = x_fastest(data.psi.data(), data.r.nodes, data.z.nodes);
+  psi_.update<double>({}, {&samples, 1}, fitter_for, nullptr);
+  flux_.psi = psi_.map<double>(Memory::host, nullptr);
+
+  const double depth = data.psi_boundary - data.psi_axis;
+  const double on_axis = psi_at(data.r_axis, data.z_axis).value;
+  if (std::isnan(on_axis))
+    reject("the magnetic axis, at R = ", data.r_axis, " and Z = ", data.z_axis, ", is off the grid");
+  if (std::abs(on_axis - data.psi_axis) > 0.1 * std::abs(depth)) {
+    reject("psi is said to run from ", data.psi_axis, " on the magnetic axis to ", data.psi_boundary,
+           " on the boundary, but on the axis its grid has ", on_axis);
+  }
+  convention_ = settle_convention(data, [this](double r, double z) { return psi_at(r, z); });
+  convention_.findings.insert(convention_.findings.end(), data.remarks.begin(), data.remarks.end());
+  pieces_ = pieces_of(data.f, data.degree);
+  flux_.psi_axis = data.psi_axis;
+  flux_.pieces_per_psi = static_cast<double>(pieces_.size()) / depth;
+  flux_.vacuum_f = data.f.back();
+  flux_.plasma = {{span_of(data.boundary.r, data.r_axis), span_of(data.boundary.z, data.z_axis)}};
+}
+
+PsiSample EquilibriumSource::psi_at(double r, double z) const {
+  const MapSample<double> found = sample_map(flux_.psi, {r, z, 0.0}, 0.0);
+  return {found.scalar, found.vector[0], found.vector[1]};
+}
+
+FieldTraits EquilibriumSource::traits() const {
+  const Domain grid = psi_.traits().domain;
+  return {.has_potential = true,
+          .domain = {.z = grid.y},
+          .has_jets = false,
+          .has_electric = false,
+          .has_magnetic = true,
+          .magnetic_varies = true,
+          .leaves_plane = true,
+          .has_knots = true,
+          .radii = {grid.x.lower, grid.x.upper}};
+}
+
+template <class S>
+void EquilibriumSource::add_flux(PointField<S>& field, Memory memory, Stream stream) const {
+  const auto pieces = std::get<Mirror<ProfilePiece<S>>>(placed_pieces_).in(memory, stream, [&] {
+    std::vector<ProfilePiece<S>> rounded(pieces_.size() + row_overhang_bytes / sizeof(ProfilePiece<S>) + 1);
+    for (std::size_t n = 0; n < pieces_.size(); ++n) {
+      for (int power = 0; power < profile_terms; ++power)
+        rounded[n][power] = static_cast<S>(convention_.toroidal * pieces_[n][power]);
+    }
+    return rounded;
+  });
+  const auto span = [&](int n) {
+    return PlasmaSpan<S>{static_cast<S>(flux_.plasma[n].middle),
+                         static_cast<S>(flux_.plasma[n].per_half_width)};
+  };
+  field.flux = {psi_.map<S>(memory, stream),          pieces.data(),
+                static_cast<int>(pieces_.size()),     static_cast<S>(flux_.psi_axis),
+                static_cast<S>(flux_.pieces_per_psi), static_cast<S>(convention_.toroidal * flux_.vacuum_f),
+                static_cast<S>(convention_.factor),   {{span(0), span(1)}}};
+}
+
+void EquilibriumSource::add_to(PointField<float>& field, Memory memory, Stream stream) const {
+  add_flux(field, memory, stream);
+}
+
+void EquilibriumSource::add_to(PointField<double>& field, Memory memory, Stream stream) const {
+  add_flux(field, memory, stream);
+}
+
+}  // namespace gyropush::detail
