@@ -7,7 +7,7 @@ module gyropush
   use gyropush_views
   implicit none
   private :: from_c, finish, steps_or_one, stream_or_null, sized_options, sized_particles, sized_array, sized_grid, &
-             interval_of
+             interval_of, size_if_present
 
   type :: gyropush_pusher
     type(c_ptr), private :: handle = c_null_ptr
@@ -111,76 +111,7 @@ contains
     pusher%handle = c_null_ptr
   end subroutine
 
-  subroutine gyropush_field_potential(field, expression, stat)
-    type(gyropush_field), intent(out) :: field
-    character(len=*), intent(in) :: expression
-    integer, intent(out), optional :: stat
-    call finish(c_field_potential(field%handle, trim(expression)//c_null_char), stat)
-  end subroutine
-
-  subroutine gyropush_field_electric(field, ex, ey, stat)
-    type(gyropush_field), intent(out) :: field
-    character(len=*), intent(in) :: ex, ey
-    integer, intent(out), optional :: stat
-    call finish(c_field_electric(field%handle, trim(ex)//c_null_char, trim(ey)//c_null_char), stat)
-  end subroutine
-
-  subroutine gyropush_field_electric_3d(field, ex, ey, ez, stat)
-    type(gyropush_field), intent(out) :: field
-    character(len=*), intent(in) :: ex, ey, ez
-    integer, intent(out), optional :: stat
-    call finish(c_field_electric_3d(field%handle, trim(ex)//c_null_char, trim(ey)//c_null_char, trim(ez)//c_null_char), stat)
-  end subroutine
-
-  subroutine gyropush_field_magnetic(field, bx, by, bz, stat)
-    type(gyropush_field), intent(out) :: field
-    character(len=*), intent(in) :: bx, by, bz
-    integer, intent(out), optional :: stat
-    call finish(c_field_magnetic(field%handle, trim(bx)//c_null_char, trim(by)//c_null_char, trim(bz)//c_null_char), stat)
-  end subroutine
-
-  subroutine gyropush_field_sum(field, a, b, stat)
-    type(gyropush_field), intent(out) :: field
-    type(gyropush_field), intent(in) :: a, b
-    integer, intent(out), optional :: stat
-    call finish(c_field_sum(field%handle, a%handle, b%handle), stat)
-  end subroutine
-
-  subroutine gyropush_grid_potential(field, grid, stat)
-    type(gyropush_field), intent(out) :: field
-    type(gyropush_grid), intent(in) :: grid
-    integer, intent(out), optional :: stat
-    call finish(c_grid_potential(field%handle, sized_grid(grid)), stat)
-  end subroutine
-
-  subroutine gyropush_grid_electric(field, grid, stat)
-    type(gyropush_field), intent(out) :: field
-    type(gyropush_grid), intent(in) :: grid
-    integer, intent(out), optional :: stat
-    call finish(c_grid_electric(field%handle, sized_grid(grid)), stat)
-  end subroutine
-
-  subroutine gyropush_field_destroy(field)
-    type(gyropush_field), intent(inout) :: field
-    call c_field_destroy(field%handle)
-    field%handle = c_null_ptr
-  end subroutine
-
-  subroutine gyropush_update_potential(field, potential, stream, stat)
-    type(gyropush_field), intent(in) :: field
-    type(gyropush_array), intent(in) :: potential
-    type(c_ptr), intent(in), optional :: stream
-    integer, intent(out), optional :: stat
-    call finish(c_update_potential(field%handle, sized_array(potential), stream_or_null(stream)), stat)
-  end subroutine
-
-  subroutine gyropush_update_electric(field, ex, ey, stream, stat)
-    type(gyropush_field), intent(in) :: field
-    type(gyropush_array), intent(in) :: ex, ey
-    type(c_ptr), intent(in), optional :: stream
-    integer, intent(out), optional :: stat
-    call finish(c_update_electric(field%handle, sized_array(ex), sized_array(ey), stream_or_null(stream)), stat)
-  end subroutine
+  include "gyropush_fields.inc"
 
   subroutine gyropush_push(pusher, particles, field, dt, steps, stream, stat, time)
     include "gyropush_push_arguments.inc"
@@ -197,6 +128,35 @@ contains
       code = c_push(pusher%handle, sized_particles(particles), field%handle, dt, steps_or_one(steps), stream_or_null(stream))
     end if
     call finish(code, stat)
+  end subroutine
+
+  subroutine gyropush_record(pusher, particles, field, dt, time, times, states, steps, stream, stat)
+    include "gyropush_push_arguments.inc"
+    type(gyropush_field), intent(in) :: field
+    real(c_double), intent(inout) :: time
+    real(c_double), intent(in) :: times(:)
+    type(gyropush_particles), intent(in) :: states
+    integer, intent(in), optional :: steps
+    type(gyropush_interval) :: interval
+    integer(c_int) :: code
+    interval = interval_of(dt, time, steps)
+    code = c_record(pusher%handle, sized_particles(particles), field%handle, interval, size(times, kind=c_int64_t), times, &
+                    sized_particles(states), stream_or_null(stream))
+    if (code == GYROPUSH_SUCCESS) code = c_interval_end(interval, time)
+    call finish(code, stat)
+  end subroutine
+
+  subroutine gyropush_guiding_centres(pusher, particles, field, time, centres, stream, stat)
+    type(gyropush_pusher), intent(in) :: pusher
+    type(gyropush_particles), intent(in) :: particles
+    type(gyropush_field), intent(in) :: field
+    real(c_double), intent(in) :: time
+    type(gyropush_centres), value :: centres
+    type(c_ptr), intent(in), optional :: stream
+    integer, intent(out), optional :: stat
+    centres%size = c_sizeof(centres)
+    call finish(c_guiding_centres(pusher%handle, sized_particles(particles), field%handle, time, centres, &
+                                  stream_or_null(stream)), stat)
   end subroutine
 
   subroutine gyropush_model_warnings(pusher, particles, field, dt, text, steps, stream, stat, time)

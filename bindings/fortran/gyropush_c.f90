@@ -61,6 +61,10 @@ module gyropush_c
     real(c_double) :: origin(2) = 0, spacing(2) = 0
     integer(c_int32_t) :: periodic(2) = 0, degree = 0, values = 0
     real(c_double) :: potential_stagger(2) = 0, ex_stagger(2) = 0, ey_stagger(2) = 0
+    integer(c_int64_t) :: z_nodes = 0
+    real(c_double) :: z_origin = 0, z_spacing = 0
+    integer(c_int32_t) :: z_periodic = 0, axisymmetric = 0, time_degree = 0
+    real(c_double) :: stagger(3, 3) = 0  ! (axis, array)
   end type
 
   type, bind(c) :: gyropush_array
@@ -68,6 +72,30 @@ module gyropush_c
     type(c_ptr) :: data = c_null_ptr
     integer(c_int64_t) :: shape(2) = 0, stride(2) = 0
     integer(c_int32_t) :: precision = 0, memory = 0
+    integer(c_int64_t) :: z_shape = 0, z_stride = 0
+  end type
+
+  type, bind(c) :: gyropush_outline
+    integer(c_int64_t) :: count = 0
+    type(c_ptr) :: r = c_null_ptr, z = c_null_ptr
+  end type
+
+  type, bind(c) :: gyropush_equilibrium
+    integer(c_size_t) :: size = 0
+    integer(c_int64_t) :: nodes(2) = 0
+    real(c_double) :: origin(2) = 0, spacing(2) = 0
+    type(c_ptr) :: psi = c_null_ptr
+    integer(c_int64_t) :: f_count = 0
+    type(c_ptr) :: f = c_null_ptr
+    real(c_double) :: psi_axis = 0, psi_boundary = 0, r_axis = 0, z_axis = 0, current = 0
+    type(gyropush_outline) :: boundary = gyropush_outline(), limiter = gyropush_outline()
+    integer(c_int32_t) :: cocos = 0, degree = 0
+  end type
+
+  type, bind(c) :: gyropush_centres
+    integer(c_size_t) :: size = 0
+    type(gyropush_column) :: x = gyropush_column(), y = gyropush_column(), z = gyropush_column(), &
+                             magnetic_moment = gyropush_column()
   end type
 
   type, bind(c) :: gyropush_report
@@ -77,7 +105,7 @@ module gyropush_c
     integer(c_int64_t) :: most_substeps = 0
     integer(c_int32_t) :: highest_order = 0, engine = 0, method = 0
     real(c_double) :: resolved_share = 0
-    integer(c_int64_t) :: field_values = 0
+    integer(c_int64_t) :: field_values = 0, inaccurate_contacts = 0
   end type
 
   abstract interface
@@ -205,6 +233,78 @@ module gyropush_c
       import
       type(c_ptr), value :: pusher
       type(gyropush_report), intent(inout) :: report
+    end function
+    integer(c_int) function c_grid_magnetic(field, grid) bind(c, name="gyropush_grid_magnetic")
+      import
+      type(c_ptr), intent(out) :: field
+      type(gyropush_grid), intent(in) :: grid
+    end function
+    integer(c_int) function c_field_wall(field, expression) bind(c, name="gyropush_field_wall")
+      import
+      type(c_ptr), intent(out) :: field
+      character(kind=c_char), intent(in) :: expression(*)
+    end function
+    integer(c_int) function c_field_limiter(field, outline) bind(c, name="gyropush_field_limiter")
+      import
+      type(c_ptr), intent(out) :: field
+      type(gyropush_outline), intent(in) :: outline
+    end function
+    integer(c_int) function c_field_equilibrium(field, equilibrium) bind(c, name="gyropush_field_equilibrium")
+      import
+      type(c_ptr), intent(out) :: field
+      type(gyropush_equilibrium), intent(in) :: equilibrium
+    end function
+    integer(c_int) function c_field_geqdsk(field, path, cocos, no_limiter) bind(c, name="gyropush_field_geqdsk")
+      import
+      type(c_ptr), intent(out) :: field
+      character(kind=c_char), intent(in) :: path(*)
+      integer(c_int32_t), value :: cocos, no_limiter
+    end function
+    integer(c_int) function c_equilibrium_findings(field, cocos, text) bind(c, name="gyropush_equilibrium_findings")
+      import
+      type(c_ptr), value :: field
+      integer(c_int32_t), intent(inout) :: cocos
+      type(c_ptr), intent(inout) :: text
+    end function
+    integer(c_int) function c_field_at(field, place, time, electric, magnetic) bind(c, name="gyropush_field_at")
+      import
+      type(c_ptr), value :: field
+      real(c_double), intent(in) :: place(3)
+      real(c_double), value :: time
+      real(c_double), intent(out) :: electric(3), magnetic(3)
+    end function
+    integer(c_int) function c_update_vector(field, x, y, z, stream) bind(c, name="gyropush_update_vector")
+      import
+      type(c_ptr), value :: field, stream
+      type(gyropush_array), intent(in), optional :: x, y, z
+    end function
+    integer(c_int) function c_add_frame(field, time, x, y, z, stream) bind(c, name="gyropush_add_frame")
+      import
+      type(c_ptr), value :: field, stream
+      real(c_double), value :: time
+      type(gyropush_array), intent(in), optional :: x, y, z
+    end function
+    integer(c_int) function c_keep_frames(field, first, last) bind(c, name="gyropush_keep_frames")
+      import
+      type(c_ptr), value :: field
+      real(c_double), value :: first, last
+    end function
+    integer(c_int) function c_record(pusher, particles, field, interval, time_count, times, states, stream) &
+        bind(c, name="gyropush_record")
+      import
+      type(c_ptr), value :: pusher, field, stream
+      type(gyropush_particles), intent(in) :: particles, states
+      type(gyropush_interval), intent(in) :: interval
+      integer(c_int64_t), value :: time_count
+      real(c_double), intent(in) :: times(*)
+    end function
+    integer(c_int) function c_guiding_centres(pusher, particles, field, time, centres, stream) &
+        bind(c, name="gyropush_guiding_centres")
+      import
+      type(c_ptr), value :: pusher, field, stream
+      type(gyropush_particles), intent(in) :: particles
+      real(c_double), value :: time
+      type(gyropush_centres), intent(in) :: centres
     end function
   end interface
 end module

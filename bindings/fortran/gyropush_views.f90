@@ -59,9 +59,9 @@ end module
 !>
 !> gyropush_view(x, y, vx, vy [, status])                                   arrays of particles
 !> gyropush_view(count, bytes_each, p(1)%x, ..., p(1)%vy [, p(1)%status])    an array of a derived type
-!> gyropush_view(a)                                                         a grid's a(i, j)
+!> gyropush_view(a)                                                         a grid's a(i, j) or a(i, j, k), or a column a(i)
 !>
-!> Particles in 3D also take z= and vz=.
+!> Particles in 3D also take z= and vz=, and any may take time=.
 module gyropush_views
   use gyropush_double_views
   use gyropush_single_views

@@ -3,26 +3,31 @@
   public :: gyropush_view
 
   interface gyropush_view
-    module procedure real_particles, real_members, real_array
+    module procedure real_particles, real_members, real_array, real_array_in_3d, real_column
   end interface
 
 contains
 
   type(gyropush_column) function real_column(a)
     real(real_kind), pointer, intent(in) :: a(:)
-    real_column = column(c_loc(a(lbound(a, 1))), c_loc(a(min(lbound(a, 1) + 1, ubound(a, 1)))))
+    real_column = gyropush_column()
+    if (size(a) > 0) real_column = column(c_loc(a(lbound(a, 1))), c_loc(a(min(lbound(a, 1) + 1, ubound(a, 1)))))
   end function
 
-  type(gyropush_particles) function real_particles(x, y, vx, vy, status, z, vz) result(view)
+  type(gyropush_particles) function real_particles(x, y, vx, vy, status, z, vz, time) result(view)
     real(real_kind), pointer, intent(in) :: x(:), y(:), vx(:), vy(:)
     integer(c_int8_t), pointer, intent(in), optional :: status(:)
     real(real_kind), pointer, intent(in), optional :: z(:), vz(:)
+    real(c_double), pointer, intent(in), optional :: time(:)
     view = without_states([shape(x, c_int64_t), shape(y, c_int64_t), shape(vx, c_int64_t), shape(vy, c_int64_t)], &
                           real_precision, status)
     if (view%count <= 0) return
     view%x = real_column(x); view%y = real_column(y); view%vx = real_column(vx); view%vy = real_column(vy)
     if (present(z)) call add_column(z, view%z)
     if (present(vz)) call add_column(vz, view%vz)
+    if (.not. present(time)) return
+    if (size(time, kind=c_int64_t) /= view%count) view%count = -1
+    if (view%count > 0) view%time = column(c_loc(time(lbound(time, 1))), c_loc(time(min(lbound(time, 1) + 1, ubound(time, 1)))))
   contains
     subroutine add_column(a, place)
       real(real_kind), pointer, intent(in) :: a(:)
@@ -32,14 +37,16 @@ contains
     end subroutine
   end function
 
-  type(gyropush_particles) function real_members(count, bytes_each, x, y, vx, vy, status, z, vz) result(view)
+  type(gyropush_particles) function real_members(count, bytes_each, x, y, vx, vy, status, z, vz, time) result(view)
     integer, intent(in) :: count, bytes_each
     real(real_kind), pointer, intent(in) :: x, y, vx, vy
     integer(c_int8_t), pointer, intent(in), optional :: status
     real(real_kind), pointer, intent(in), optional :: z, vz
+    real(c_double), pointer, intent(in), optional :: time
     view = members(count, bytes_each, real_precision, [c_loc(x), c_loc(y), c_loc(vx), c_loc(vy)], status)
     if (present(z)) view%z = gyropush_column(c_loc(z), bytes_each)
     if (present(vz)) view%vz = gyropush_column(c_loc(vz), bytes_each)
+    if (present(time)) view%time = gyropush_column(c_loc(time), bytes_each)
   end function
 
   type(gyropush_array) function real_array(a) result(view)
@@ -50,5 +57,16 @@ contains
       view%data = c_loc(a(i, j))
       view%stride = [bytes_between(view%data, c_loc(a(i + 1, j))), bytes_between(view%data, c_loc(a(i, j + 1)))] &
                     / (storage_size(a) / 8)
+    end associate
+  end function
+
+  type(gyropush_array) function real_array_in_3d(a) result(view)
+    real(real_kind), pointer, intent(in) :: a(:, :, :)
+    view = gyropush_array(shape=[size(a, 1), size(a, 2)], z_shape=size(a, 3), precision=real_precision)
+    if (any(shape(a) < 2)) return
+    associate (i => lbound(a, 1), j => lbound(a, 2), k => lbound(a, 3), bytes => storage_size(a) / 8)
+      view%data = c_loc(a(i, j, k))
+      view%stride = [bytes_between(view%data, c_loc(a(i + 1, j, k))), bytes_between(view%data, c_loc(a(i, j + 1, k)))] / bytes
+      view%z_stride = bytes_between(view%data, c_loc(a(i, j, k + 1))) / bytes
     end associate
   end function

@@ -62,6 +62,8 @@ program from_fortran
   call gyropush_field_destroy(field)
   call gyropush_pusher_destroy(pusher)
   call in_space()
+  call in_a_map()
+  call in_a_tokamak()
 
 contains
 
@@ -93,5 +95,56 @@ contains
     call gyropush_field_destroy(magnetic)
     call gyropush_field_destroy(field)
     call gyropush_pusher_destroy(pusher)
+  end subroutine
+
+  ! Along a uniform B, up to a wall.
+  subroutine in_a_map()
+    real(c_double), target :: bz(6, 6, 8), r(3, 1), v(3, 1), hit(1), path(6, 2), moment(1)
+    real(c_double) :: time
+    type(gyropush_field) :: map, wall
+    bz = 100
+    r = 2
+    v = 1
+    hit = 0
+    time = 0
+    call gyropush_pusher_from_si(pusher, 0d0, 1d0, 1d0)
+    ! [map]
+    call gyropush_grid_magnetic(map, gyropush_grid(nodes=[6, 6], spacing=[1, 1], z_nodes=8, z_spacing=1))
+    call gyropush_update_vector(map, z=gyropush_view(bz))
+    call gyropush_field_wall(wall, "5 - z")
+    call gyropush_field_sum(field, map, wall)
+    view = gyropush_view(r(1, :), r(2, :), v(1, :), v(2, :), z=r(3, :), vz=v(3, :), time=hit)
+    call gyropush_guiding_centres(pusher, view, field, time, gyropush_centres(magnetic_moment=gyropush_view(moment)))
+    call gyropush_record(pusher, view, field, 10d0, time, times=[1d0, 2d0], &
+                         states=gyropush_view(path(1, :), path(2, :), path(4, :), path(5, :), z=path(3, :), vz=path(6, :)))
+    ! [map]
+    if (abs(hit(1) - 3) > 1d-9 .or. abs(path(3, 2) - 4) > 1d-9) error stop "the way to the wall is wrong"
+    if (abs(moment(1) - 0.01d0) > 1d-9) error stop "the magnetic moment is wrong"
+
+    call gyropush_add_frame(map, 0d0, z=gyropush_view(bz))
+    call gyropush_add_frame(map, 1d0, x=gyropush_view(bz))
+    call gyropush_keep_frames(map, 0d0, 1d0)
+    call gyropush_field_at(field, r(:, 1), 0.25d0, path(1:3, 1), path(4:6, 1))
+    if (any(abs(path(4:6, 1) - [25, 0, 75]) > 1d-9)) error stop "the field between two frames is wrong"
+    call gyropush_field_destroy(map)
+    call gyropush_field_destroy(wall)
+    call gyropush_field_destroy(field)
+    call gyropush_pusher_destroy(pusher)
+  end subroutine
+
+  ! Round flux surfaces about R = 10, with the current that Ampere's law gives them.
+  subroutine in_a_tokamak()
+    real(c_double), target :: psi(9, 9), f(2) = 30
+    real(c_double) :: e(3), b(3)
+    integer :: j, cocos
+    psi = reshape([((-(i - 5d0)**2 - (j - 5d0)**2, i=1, 9), j=1, 9)], shape(psi))
+    call gyropush_field_equilibrium(field, gyropush_equilibrium(nodes=shape(psi), origin=[6, -4], spacing=[1, 1], &
+                                    psi=c_loc(psi), f_count=2, f=c_loc(f), psi_boundary=-1, r_axis=10, current=1d6))
+    call gyropush_equilibrium_findings(field, cocos, text)
+    call gyropush_field_at(field, [10d0, 0d0, 1d0], 0d0, e, b)
+    if (cocos /= 3 .or. index(text, "falls") == 0 .or. any(abs(b - [0.2d0, 3d0, 0d0]) > 1d-9)) error stop "the tokamak is wrong"
+    call gyropush_field_destroy(field)
+    call gyropush_field_geqdsk(field, "no such file", stat=stat)
+    if (index(gyropush_last_error(), "no such file") == 0) error stop "a missing file was read"
   end subroutine
 end program
