@@ -35,7 +35,10 @@ struct Enclosure {
   /// For a function with at most one inflection over these values, of which those below `least` are left out.
   /// Such a function strays from its chord by under twice what it does at the three quarters.
   template <class Function>
-  [[nodiscard]] GYROPUSH_HOST_DEVICE Enclosure through(Function f, double least = -largest<double>) const {
+  [[nodiscard]] GYROPUSH_HOST_DEVICE Enclosure through(Function function,
+                                                       double least = -largest<double>) const {
+    // Infinity would leave nothing but NaN, and only the sign of a wall counts.
+    const auto f = [&](double x) { return smaller(larger(function(x), -1e100), 1e100); };
     const double low = larger(lowest(), least);
     const double width = highest() - low;
     if (width <= 0) return Enclosure(f(centre));

@@ -96,6 +96,16 @@ GYROPUSH_INLINE Vector3<Real> wrapped(const Vector3<Real>& x, const Vector3<Wall
   return {wrapped(x.x, walls.x), wrapped(x.y, walls.y), wrapped(x.z, walls.z)};
 }
 
+/// Rounding must not leave a contact beyond a boundary, where the caller may have no grid.
+template <class Real>
+GYROPUSH_INLINE Vector3<Real> confined(const Vector3<Real>& x, const Vector3<Wall<Scalar<Real>>>& walls) {
+  const auto within = [](const Real& place, const Wall<Scalar<Real>>& wall) {
+    return wall.boundary == Boundary::absorbing ? smaller(larger(place, Real(wall.lower)), Real(wall.upper))
+                                                : place;
+  };
+  return {within(x.x, walls.x), within(x.y, walls.y), within(x.z, walls.z)};
+}
+
 /// With the velocity as the caller holds it. Planar particles are at z = 0.
 template <class S>
 GYROPUSH_INLINE Phase<S> read_phase(const ParticleView<S>& particles, std::int64_t i) {

@@ -10,7 +10,7 @@ template <class Real>
 struct Kicked {
   Phase<Real> held;
   Real status;
-  Real clearance;   ///< How far any coordinate may move before the walls need another look.
+  Haven<Real> haven;
   Real last_share;  ///< Of the step in which it met a wall.
 };
 
@@ -27,7 +27,7 @@ struct SpatialKickPlan {
   GYROPUSH_HOST_DEVICE Kicked<S> set_out(const Phase<S>& held, Status status) const {
     const bool is_beyond = is_moving(status_code<S>(status)) && is_finite(size_of(held.x)) &&
                            is_outside(barriers, held.x, start);
-    return {held, status_code<S>(is_beyond ? Status::outside : status), 0, 0};
+    return {held, status_code<S>(is_beyond ? Status::outside : status), {}, 0};
   }
 
   /// When a step that begins at this time wants the field.
@@ -79,12 +79,13 @@ struct SpatialKickPlan {
   GYROPUSH_HOST_DEVICE void stop_at_walls(Kicked<Real>& particle, const Vector3<Real>& chord,
                                           const Vector3<Real>& after, double time, bool is_proper) const {
     Phase<Real>& held = particle.held;
+    const Mask<Real> is_due = is_moving(particle.status) && is_finite(size_of(chord)) &&
+                              !particle.haven.holds(held.x, size_of(chord));
+    if (!any(is_due)) return;
     const Vector3<Real> none = zero_vector<Real>();
     const Arc<Real> arc{
         held.x, none, chord, chord, chord, none, constant<Real>(time), constant<Real>(dt), constant<Real>(1)};
-    const Outlook<Real> outlook = watch(barriers, is_moving(particle.status) && is_finite(size_of(chord)),
-                                        arc, particle.clearance, horizon);
-    particle.clearance = outlook.clearance - size_of(chord);
+    const Outlook<Real> outlook = watch(barriers, is_due, arc, particle.haven, horizon);
     const Mask<Real> has_met = outlook.has_met > constant<Real>(0);
     if (!any(has_met)) return;
     const Real& s = outlook.share;
@@ -93,7 +94,7 @@ struct SpatialKickPlan {
     const Real wanted = dot(before, before) + (dot(after, after) - dot(before, before)) * s;
     const Real found = dot(between, between);
     const Real scale = select(found > wanted * constant<Real>(0.25), sqrt(wanted / found), constant<Real>(1));
-    held = {choose(has_met, wrapped(held.x + chord * s, motion.walls), held.x),
+    held = {choose(has_met, confined(wrapped(held.x + chord * s, motion.walls), motion.walls), held.x),
             choose(has_met, motion.as_held(between * scale, is_proper), held.u)};
     particle.last_share = select(has_met, s, particle.last_share);
     particle.status = select(has_met, status_code<Real>(Status::outside), particle.status);

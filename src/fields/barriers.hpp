@@ -84,40 +84,61 @@ struct Arc {
   }
 };
 
+/// A cube that was found to be clear. A particle needs no search while it stays inside.
+template <class Real>
+struct Haven {
+  Vector3<Real> centre;
+  Real radius;
+
+  /// Whether it holds a step that moves no coordinate further than `reach`.
+  [[nodiscard]] GYROPUSH_HOST_DEVICE Mask<Real> holds(const Vector3<Real>& start, const Real& reach) const {
+    const Vector3<Real> gap = absolute(start - centre);
+    return larger(gap.x, larger(gap.y, gap.z)) + reach < radius;
+  }
+};
+
 /// Each is a Real, so that lanes can hold it.
 template <class Real>
 struct Outlook {
   Real share;      ///< Of the arc, that is clear.
   Real has_met;    ///< 1 if a wall is just there.
   Real is_unsure;  ///< 1 if the wall's expression defeated the search, and was only sampled.
-  Real clearance;  ///< How far any coordinate may move from the start, at any time until `horizon`.
 };
 
-GYROPUSH_SEARCH Outlook<double> look_along(const Barriers& barriers, const Arc<double>& arc, double horizon);
+/// The radius of a cube about the start that holds the arc, and is clear until the time `horizon`. Zero if it
+/// finds none. `before` is that of the last one.
+GYROPUSH_SEARCH double haven_radius(const Barriers& barriers, const Arc<double>& arc, double before,
+                                    double horizon);
 
-/// The same in the lanes that are due. One whose arc stays within the clearance that it has is not searched.
+GYROPUSH_SEARCH Outlook<double> look_along(const Barriers& barriers, const Arc<double>& arc);
+
+/// Both, in the lanes that are due.
 template <class Real>
 GYROPUSH_INLINE Outlook<Real> watch(const Barriers& barriers, const Mask<Real>& is_due, const Arc<Real>& arc,
-                                    const Real& clearance, double horizon) {
+                                    Haven<Real>& haven, double horizon) {
   using S = Scalar<Real>;
-  Outlook<Real> outlook{constant<Real>(1), constant<Real>(0), constant<Real>(0), clearance};
-  const Mask<Real> is_near = is_due && !(arc.reach() < clearance);
-  if (!any(is_near)) return outlook;
-  const Real wanted = select(is_near, constant<Real>(1), constant<Real>(0));
+  Outlook<Real> outlook{constant<Real>(1), constant<Real>(0), constant<Real>(0)};
+  const Real wanted = select(is_due, constant<Real>(1), constant<Real>(0));
   for (int lane = 0; lane < lane_count<Real>; ++lane) {
     if (in_lane(wanted, lane) == 0) continue;
     const Arc<S> own = take_from_lane(arc, lane);
-    const Outlook<double> found =
-        look_along(barriers,
-                   {spread<double>(own.start), spread<double>(own.carry), spread<double>(own.change),
-                    spread<double>(own.first_slope), spread<double>(own.last_slope),
-                    spread<double>(own.doubt), own.time, own.duration, own.exact_below},
-                   horizon);
+    const Arc<double> wide{spread<double>(own.start),
+                           spread<double>(own.carry),
+                           spread<double>(own.change),
+                           spread<double>(own.first_slope),
+                           spread<double>(own.last_slope),
+                           spread<double>(own.doubt),
+                           own.time,
+                           own.duration,
+                           own.exact_below};
+    const double radius = haven_radius(barriers, wide, in_lane(haven.radius, lane), horizon);
+    put_in_lane(haven, lane, Haven<S>{own.start, static_cast<S>(radius * (1 - 0x1p-10))});
+    if (radius > 0) continue;
+    const Outlook<double> found = look_along(barriers, wide);
     const bool rounds_to_all = found.share < 1 && static_cast<S>(found.share) == 1;
     put_in_lane(outlook, lane,
                 Outlook<S>{rounds_to_all ? 1 - rounding_unit<S> : static_cast<S>(found.share),
-                           static_cast<S>(found.has_met), static_cast<S>(found.is_unsure),
-                           static_cast<S>(found.clearance)});
+                           static_cast<S>(found.has_met), static_cast<S>(found.is_unsure)});
   }
   return outlook;
 }

@@ -97,6 +97,16 @@ class Gauge {
     return larger(size - noise, S{0}) / allowance_;
   }
 
+  /// Of the harmonics that the phases mistake for the free parts, if they fall no faster than the last two. A
+  /// slaved part acts for a radian, and those for the whole step, though at random from node to node.
+  [[nodiscard]] GYROPUSH_HOST_DEVICE S of_aliases(const Ending<S>& ending, int harmonics) const {
+    const S fall =
+        ending.top_harmonic < ending.harmonic_below ? ending.top_harmonic / ending.harmonic_below : 1;
+    S size = of_harmonic(ending.top_harmonic) * static_cast<S>(ending.angle * harmonics / 4);
+    for (int m = 0; m <= harmonics; ++m) size *= fall;
+    return size;
+  }
+
   /// Of fields that are off by this much all through the step.
   [[nodiscard]] GYROPUSH_HOST_DEVICE S of_force(S kick, S turn) const {
     return larger((kick + turn * momentum_) * h_ - 16 * noise_.w, S{0}) * noise_leverage_ / allowance_;

@@ -150,8 +150,10 @@ class Pilot {
     if (!verdict.has_converged) return {verdict.sweeps < 4 ? S{0.25} : S{0.5}};
     const S factor = S{0.9} / eighth_root(larger(verdict.time_error, S{1e-6}));
     if (!(verdict.error <= 1)) return {larger(S{0.25}, smaller(S{0.8}, factor))};
-    // In rough data, two levels that have so often failed agree by luck.
-    if (goal_->has_knots && verdict.error * (1 + 4 * journey.setbacks) > 1) return {S{0.5}};
+    // In rough data two levels can agree by luck, the more so where they have often failed.
+    if (goal_->has_knots && larger(verdict.error * (1 + 4 * journey.setbacks),
+                                   gauge.of_aliases(verdict.ending, ring.harmonics())) > 1)
+      return {S{0.5}};
 
     if (goal_->has_features) {
       if (!(unseen_by_phases(*team_, ring.rows(), setting.force, gauge, motion) <= 1)) return {S{0.1}};
@@ -181,7 +183,7 @@ class Pilot {
     journey.variance += rounding * rounding;
     journey.order = larger(journey.order, static_cast<S>(2 * nodes_in(ring.set()) - 2));
     journey.radian = 1 / setting.frequency;
-    journey.short_step = journey.clearance = journey.wall_step = 0;
+    journey.short_step = journey.wall_step = 0;
     return {ring.set() + 1 < node_set_count
                 ? most
                 : smaller(most, larger(factor, verdict.error > S{0.7} ? S{0.9} : S{1})),

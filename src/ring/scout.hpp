@@ -25,10 +25,12 @@ class Scout {
         time_(time),
         duration_(duration) {}
 
-  /// To within a turn or so. It gives up early on a tube that hugs a wall.
+  /// To within a turn or so. It gives up on a tube that hugs a wall, once Runge-Kutta would have been
+  /// cheaper.
   GYROPUSH_OUT_OF_LINE_ON_CPU double clear_share(double angle) {
     if (!may_touch_box()) return 1;
     bound_bending();
+    looks_left_ = static_cast<int>(smaller(2e4, 600 + 4 * angle));
     Bisection part;
     while (!part.is_done()) {
       if (is_clear(part)) {
@@ -36,15 +38,13 @@ class Scout {
         continue;
       }
       part.halve();
-      if (part.width * angle < std::numbers::pi || part.width < part.from / 256 || looks_ > most_looks)
+      if (part.width * angle < std::numbers::pi || part.width < part.from / 256 || looks_left_ < 0)
         return part.from;
     }
     return 1;
   }
 
  private:
-  static constexpr int most_looks = 600;
-
   /// A polynomial stays within twice the range of its values at these nodes.
   [[nodiscard]] GYROPUSH_HOST_DEVICE bool may_touch_box() const {
     const Loop<Real>& loop = ring_->position();
@@ -118,7 +118,7 @@ class Scout {
       const auto may_touch_within = [&](double radians) {
         const Vector3<double> slack = bending_[0] * (half * half / 2) + bending_[1] * (half * radians) +
                                       bending_[2] * (radians * radians / 2);
-        ++looks_;
+        --looks_left_;
         const auto enclosed = [&](double Vector3<double>::* axis) {
           return Enclosure(origin_.*axis + place.*axis, along.*axis, around.*axis * radians,
                            slack.*axis + margin_);
@@ -129,7 +129,7 @@ class Scout {
       };
       if (!may_touch_within(std::numbers::pi * turn.width)) {
         turn.pass();
-      } else if (may_touch_within(0) || looks_ > most_looks) {
+      } else if (may_touch_within(0) || looks_left_ < 0) {
         return false;
       } else {
         turn.halve();
@@ -161,7 +161,7 @@ class Scout {
   double time_;
   double duration_;
   Array<Vector3<double>, 3> bending_{};  // twice in time, in time and phase, and twice in phase
-  int looks_ = 0;
+  int looks_left_ = 0;
 };
 
 }  // namespace gyropush::detail

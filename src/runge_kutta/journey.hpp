@@ -96,7 +96,7 @@ struct Journey {
   Real order;
   Real field_values;
   Real roughness;  ///< In a field with knots, the share of the last few Runge-Kutta steps that failed.
-  Real clearance;  ///< How far any coordinate may move before the walls need another look.
+  Haven<Real> haven;
   Real wall_step;  ///< If positive, Runge-Kutta's next step is no longer.
 
   [[nodiscard]] GYROPUSH_HOST_DEVICE Mask<Real> is_under_way(Scalar<Real> span) const {

@@ -68,6 +68,7 @@ class RungeKuttaStep {
         scales.allowance / (constant<Real>(1) + journey.roughness * constant<Real>(rough_margin)) +
         scales.blur + scales.rounding * constant<Real>(1.0 / 16);
     Real factor = constant<Real>(0.9) * eighth_root(allowed / larger(error, constant<Real>(smallest<S>)));
+    factor = select(error == zero, constant<Real>(4), factor);  // at rest, its allowance may underflow
     const Mask<Real> is_good = error <= allowed;
     if (goal.has_knots) {
       journey.roughness +=
@@ -193,6 +194,10 @@ class RungeKuttaStep {
                                            const Mask<Real>& is_lost, Journey<Real>& journey,
                                            const Leg<S>& leg, const Goal<S>& goal) const {
     const Real zero = constant<Real>(0);
+    const Real reach = (size_of(change_) + size_of(slopes_[0].x) * h_) * constant<Real>(1.25);
+    const Mask<Real> is_due = (next.is_taken && !journey.haven.holds(journey.x, reach)) || is_lost;
+    journey.wall_step = zero;
+    if (!any(is_due)) return;
     Arc<Real> arc = arc_of(journey, leg, goal);
     const Mask<Real> is_chord = is_helix || is_lost;
     if (any(is_chord)) {
@@ -202,12 +207,10 @@ class RungeKuttaStep {
       arc.doubt = choose(is_chord, zero_vector<Real>(), arc.doubt);
       arc.exact_below = select(is_chord, constant<Real>(1), arc.exact_below);
     }
-    const Mask<Real> is_due = next.is_taken || is_lost;
-    const Outlook<Real> outlook = watch(goal.barriers, is_due, arc, journey.clearance, leg.start + goal.dt);
+    const Outlook<Real> outlook = watch(goal.barriers, is_due, arc, journey.haven, leg.start + goal.dt);
     const Mask<Real> has_met = outlook.has_met > zero;
     const Mask<Real> is_cut = outlook.share < constant<Real>(1) && !has_met;
     journey.wall_step = select(is_cut, smaller(outlook.share * h_, h_ - Real(goal.finest_step())), zero);
-    journey.clearance = select(is_due, outlook.clearance - arc.reach(), journey.clearance);
     journey.overdraft += outlook.is_unsure * constant<Real>(2);
     next.is_taken = (next.is_taken && !is_cut) || has_met;
     if (!any(has_met)) return;

@@ -55,7 +55,8 @@ struct Traveller {
     const double reached = goal.place_of(leg, journey.elapsed);
     if (journey.substeps > 0) {
       const Phase<S> before = read_phase(particles, i);
-      const Phase<S> after{journey.x, goal.motion.as_held(journey.u, particles.proper_velocity)};
+      const Phase<S> after{confined(journey.x, goal.motion.walls),
+                           goal.motion.as_held(journey.u, particles.proper_velocity)};
       write_phase(particles, i, after);
       if (particles.time.data != nullptr) particles.time[i] += goal.dt * share;
       if (is_doubtful(before, after, goal) || was_inaccurate) {

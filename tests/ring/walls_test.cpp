@@ -76,6 +76,31 @@ TEST_P(Walls, AThinFoilAWireAndAMovingWallStopAParticle) {
   EXPECT_EQ(helix_to("hypot(x, z - 4.5*pi/8 - 2e-7) - 1e-7", 0.125, 1, {3}, {}).statuses[0], Status::ok);
 }
 
+TEST_P(Walls, AnExpressionMayOverflowOrEndAtTheWall) {
+  for (const char* wall : {"exp(2000 * (1 - z)) - 1", "1 / (1 - z)", "sqrt(1 - z)", "log(2 - z)",
+                           "tan(1 - z)", "tanh(1e9 * (1 - z))"})
+    EXPECT_NEAR(helix_to(wall, 0x1p-10, 1, {3}, {}).times[0], 1, 1e-12) << wall;
+}
+
+TEST_P(Walls, AMovingWallReachesAParticleAtRest) {
+  for (const Method method : methods) {
+    const Landing landing =
+        land({Dynamics::from_epsilon(0x1p-10), Field::wall("1 - t"), {10}, {.method = method}}, {Particle{}});
+    EXPECT_NEAR(landing.times[0], 1, 1e-12);
+    EXPECT_LT(landing.report.particle_steps, 100);
+  }
+}
+
+TEST_P(Walls, AContactInSinglePrecisionIsTrusted) {
+  const Flight flight{
+      Dynamics::from_epsilon(0x1p-6), dipole_field() + Field::wall("0.1 - z") + Field::wall("2 - t"), {200}};
+  const std::vector<Particle> start = trapped_particles(is_emulated() ? 1 : 40);
+  const Landing found = land<float>(flight, start);
+  const Landing wanted = land(flight, start);
+  EXPECT_EQ(found.report.inaccurate_contacts, 0);
+  for (std::size_t i = 0; i < start.size(); ++i) EXPECT_NEAR(found.times[i], wanted.times[i], 1e-3);
+}
+
 TEST_P(Walls, AJumpOfTheExpressionOrASeamIsNoWall) {
   const Landing round = helix_to("1.2 + cos(3 * atan2(y, x)) - z", 0.25, 0.01, {1, 3}, {});
   EXPECT_EQ(round.statuses[0], Status::ok);

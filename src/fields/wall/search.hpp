@@ -136,16 +136,21 @@ GYROPUSH_SEARCH bool may_touch(const Barriers& barriers, const Vector3<Enclosure
   return false;
 }
 
-GYROPUSH_SEARCH Outlook<double> look_along(const Barriers& barriers, const Arc<double>& arc, double horizon) {
+GYROPUSH_SEARCH double haven_radius(const Barriers& barriers, const Arc<double>& arc, double before,
+                                    double horizon) {
   const double reach = arc.reach();
   const Enclosure from_now((arc.time + horizon) / 2, (horizon - arc.time) / 2);
-  for (int steps = 64; steps > 1; steps /= 8) {
-    const auto round_about = [&](double x) { return Enclosure(x, 0, 0, steps * reach); };
+  double radius = larger(2 * before, 2 * reach);
+  for (int tries = 0; tries < 4 && radius > reach; ++tries, radius /= 2) {
+    const auto round_about = [&](double x) { return Enclosure(x, 0, 0, radius); };
     if (!may_touch(barriers, {round_about(arc.start.x), round_about(arc.start.y), round_about(arc.start.z)},
                    from_now))
-      return {1, 0, 0, steps * reach};
+      return radius;
   }
+  return 0;
+}
 
+GYROPUSH_SEARCH Outlook<double> look_along(const Barriers& barriers, const Arc<double>& arc) {
   const Vector3<double> square = arc.square_term();
   const Vector3<double> cubic = arc.cubic_term();
   const auto may_touch_near = [&](double s, double half) {
@@ -153,7 +158,8 @@ GYROPUSH_SEARCH Outlook<double> look_along(const Barriers& barriers, const Arc<d
     const Vector3<double> slope = arc.first_slope + (square * 2.0 + cubic * (3 * s)) * s;
     const Vector3<double> bend = square + cubic * (3 * s);
     const double nearest = smaller(larger(0.5, s - half), s + half);
-    const double shape = half > 0 ? nearest * nearest * (1 - nearest) * (1 - nearest) : 0;
+    const double shape =
+        s + half > arc.exact_below && half > 0 ? nearest * nearest * (1 - nearest) * (1 - nearest) : 0;
     const auto enclosed = [&](double Vector3<double>::* axis) {
       // The square is never negative, and so is a middle with half its range about it.
       const double bow = bend.*axis * half * half / 2;
@@ -166,10 +172,10 @@ GYROPUSH_SEARCH Outlook<double> look_along(const Barriers& barriers, const Arc<d
   };
 
   constexpr int most_looks = 2000;
-  const double grain = rounding_unit<double> * size_of(arc.start) / reach;
+  const double grain = rounding_unit<double> * size_of(arc.start) / arc.reach();
   double finest = smaller(0x1p-20, larger(0x1p-44, grain));
   Bisection part;
-  Outlook<double> outlook{1, 0, 0, 0};
+  Outlook<double> outlook{1, 0, 0};
   for (int looks = 0; !part.is_done(); ++looks) {
     if (looks == most_looks) {
       outlook.is_unsure = 1;
@@ -186,7 +192,7 @@ GYROPUSH_SEARCH Outlook<double> look_along(const Barriers& barriers, const Arc<d
     }
     // What stays in doubt at the finest width is a wall, or else a jump of its expression.
     if (part.width > finest || may_touch_near(part.from + part.width, 0))
-      return {part.from, is_early ? 1.0 : 0.0, outlook.is_unsure, 0};
+      return {part.from, is_early ? 1.0 : 0.0, outlook.is_unsure};
     part.pass();
   }
   return outlook;
