@@ -4,6 +4,7 @@ source "$(dirname "$0")/common.sh"
 
 install_packages "${BUILD_PACKAGES[@]}" "${TEST_PACKAGES[@]}"
 install_python_tools
+fetch_equilibria
 configure_everything -DGYROPUSH_BUILD_TESTS=ON "${WITH_PYTHON[@]}" "$@"
 build
 # Tests run side by side, so an idle thread must not spin on a core that another test needs.

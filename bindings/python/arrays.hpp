@@ -5,6 +5,7 @@
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
 
+#include <bit>
 #include <optional>
 #include <utility>
 
@@ -15,6 +16,11 @@ namespace gyropush::python {
 
 namespace nb = nanobind;
 using detail::reject;
+
+using Doubles = nb::ndarray<const double, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
+using Results = nb::ndarray<double, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
+
+inline Stream to_stream(std::uintptr_t handle) { return std::bit_cast<Stream>(handle); }
 
 template <class... Parts>
 [[noreturn]] void reject_type(const Parts&... parts) {
@@ -76,16 +82,19 @@ class Array {
             array_.stride(0) * static_cast<std::int64_t>(sizeof(T))};
   }
 
-  /// values[i, j] is at node (i, j).
+  /// values[i, j] or values[i, j, k] is at that node.
   template <class Real>
   [[nodiscard]] GridArray<Real> grid_array() const {
-    if (!holds<Real>()) reject_type(name_, " must have the dtype of the other component");
+    if (!holds<Real>()) reject_type(name_, " must have the dtype of the other components");
+    const bool is_3d = array_.ndim() == 3;
     return {static_cast<const Real*>(array_.data()),
             length(0),
             length(1),
             array_.stride(0),
             array_.stride(1),
-            memory()};
+            memory(),
+            is_3d ? length(2) : 1,
+            is_3d ? array_.stride(2) : 0};
   }
 
  private:
@@ -109,7 +118,7 @@ class OnDeviceOf {
 class Particles {
  public:
   Particles(nb::handle x, nb::handle y, nb::handle vx, nb::handle vy, nb::handle status, nb::handle z,
-            nb::handle vz, bool is_proper)
+            nb::handle vz, nb::handle time, bool is_proper)
       : x_(x, "x", 1, true),
         y_(y, "y", 1, true),
         vx_(vx, "vx", 1, true),
@@ -118,6 +127,7 @@ class Particles {
         is_proper_(is_proper) {
     if (z.is_none() != vz.is_none()) reject("give both z and vz, or neither");
     if (!z.is_none()) normal_.emplace(Array(z, "z", 1, true), Array(vz, "vz", 1, true));
+    if (!time.is_none()) time_.emplace(time, "time", 1, true);
     with_view([](const auto& /*view*/) {});
   }
 
@@ -133,6 +143,7 @@ class Particles {
         view.z = normal_->first.column<Real>(x_);
         view.vz = normal_->second.column<Real>(x_);
       }
+      if (time_) view.time = time_->column<double>(x_);
       view.proper_velocity = is_proper_;
       const OnDeviceOf device(x_);
       body(std::as_const(view));
@@ -147,6 +158,7 @@ class Particles {
   Array status_;
   bool is_proper_;
   std::optional<std::pair<Array, Array>> normal_;
+  std::optional<Array> time_;
 };
 
 }  // namespace gyropush::python

@@ -1,25 +1,12 @@
 // gyropush._core: a thin layer, which the package's Python modules make pleasant.
-#include <nanobind/stl/array.h>
-#include <nanobind/stl/map.h>
-#include <nanobind/stl/optional.h>
-#include <nanobind/stl/string.h>
-#include <nanobind/stl/string_view.h>
-#include <nanobind/stl/tuple.h>
-#include <nanobind/stl/vector.h>
-
-#include <bit>
 #include <mutex>
 
-#include "arrays.hpp"
+#include "fields.hpp"
 
 namespace gyropush::python {
 namespace {
 
 using Pair = std::array<double, 2>;
-using Doubles = nb::ndarray<const double, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
-using Results = nb::ndarray<double, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
-
-Stream to_stream(std::uintptr_t handle) { return std::bit_cast<Stream>(handle); }
 
 template <class Enum>
 Enum from_name(std::string_view text, Enum last, const char* what) {
@@ -55,14 +42,36 @@ void make_pusher(SharedPusher* self, const Dynamics& dynamics, int order, std::s
                                             .max_substeps = max_substeps})};
 }
 
+/// Calls work with a view of these host arrays, or of a copy on the device which then comes back.
+template <class Real, class Work>
+void in_memory(const Particles& on_host, Memory memory, Stream stream, Work work) {
+  on_host.with_view([&]<class Own>(const ParticleView<Own>& view) {
+    if constexpr (std::is_same_v<Own, Real>) {
+      if (memory == Memory::host) return work(view);
+      const auto copy = Ensemble<Real>::copy_of(view, memory, stream);
+      work(copy.view());
+      copy_particles(copy.view(), view, stream);
+    } else {
+      reject_type("the results must have the particles' dtype");
+    }
+  });
+}
+
+/// With states, it records them at these times.
 auto push(SharedPusher& self, const Particles& particles, const Field& field, const Interval& interval,
-          std::uintptr_t stream) {
+          const Doubles& times, const Particles* states, std::uintptr_t handle) {
   Report r;
-  particles.with_view([&](const auto& view) {
-    const nb::gil_scoped_release release;
-    const std::scoped_lock lock(self.turn);
-    self.pusher.push(view, field, interval, to_stream(stream));
-    r = self.pusher.report();
+  Stream stream = to_stream(handle);
+  particles.with_view([&]<class Real>(const ParticleView<Real>& view) {
+    const auto run = [&](const ParticleView<Real>& to) {
+      const nb::gil_scoped_release release;
+      const std::scoped_lock lock(self.turn);
+      states != nullptr
+          ? self.pusher.record(view, field, interval, {{times.data(), times.size()}, to}, stream)
+          : self.pusher.push(view, field, interval, stream);
+      r = self.pusher.report();
+    };
+    states != nullptr ? in_memory<Real>(*states, view.memory, stream, run) : run({});
   });
   return std::tuple{
       std::array{r.statuses.ok, r.statuses.nonfinite, r.statuses.outside, r.statuses.inaccurate},
@@ -72,7 +81,8 @@ auto push(SharedPusher& self, const Particles& particles, const Field& field, co
       r.suggested_dt,
       name(r.method),
       r.resolved_share,
-      r.field_values};
+      r.field_values,
+      r.inaccurate_contacts};
 }
 
 auto find_warnings(const SharedPusher& self, const Particles& particles, const Field& field,
@@ -86,46 +96,17 @@ auto find_warnings(const SharedPusher& self, const Particles& particles, const F
   return found;
 }
 
-GridField make_grid(bool is_potential, const std::array<std::int64_t, 2>& nodes, const Pair& origin,
-                    const Pair& spacing, const std::array<bool, 2>& periodic, int degree,
-                    bool are_coefficients, const std::array<Pair, 2>& stagger) {
-  const Stagger first{stagger[0][0], stagger[0][1]};
-  const Grid grid{{nodes[0], origin[0], spacing[0], periodic[0]},
-                  {nodes[1], origin[1], spacing[1], periodic[1]},
-                  degree,
-                  are_coefficients ? GridValues::coefficients : GridValues::nodal,
-                  first,
-                  first,
-                  {stagger[1][0], stagger[1][1]}};
-  return is_potential ? GridField::potential(grid) : GridField::electric(grid);
-}
-
-void update_grid(GridField& field, const std::vector<nb::object>& values, std::uintptr_t stream) {
-  const bool is_one = values.size() == 1;
-  const Array first(values.at(0), is_one ? "the potential" : "ex", 2, false);
-  const OnDeviceOf device(first);
-  first.with_precision([&]<class Real>(Real /*tag*/) {
-    if (is_one) return field.update(first.grid_array<Real>(), to_stream(stream));
-    field.update(first.grid_array<Real>(), Array(values.at(1), "ey", 2, false).grid_array<Real>(),
-                 to_stream(stream));
+/// The magnetic moment goes in the place of vx.
+void find_centres(SharedPusher& self, const Particles& particles, const Field& field, double time,
+                  const Particles& centres, std::uintptr_t stream) {
+  particles.with_view([&]<class Real>(const ParticleView<Real>& view) {
+    in_memory<Real>(centres, view.memory, to_stream(stream), [&](const ParticleView<Real>& to) {
+      if (to.count != view.count) reject("the results have another length than the particles");
+      const nb::gil_scoped_release release;
+      const std::scoped_lock lock(self.turn);
+      self.pusher.guiding_centres(view, field, time, {to.x, to.y, to.z, to.vx}, to_stream(stream));
+    });
   });
-}
-
-void potential_at(const Field& field, const Doubles& x, const Doubles& y, const Doubles& z, double time,
-                  const Results& out) {
-  if (out.size() != x.size()) reject("the result has another length than x");
-  std::ranges::copy(
-      field.potential_at({x.data(), x.size()}, {y.data(), y.size()}, {z.data(), z.size()}, time), out.data());
-}
-
-void values_at(const Field& field, const Doubles& x, const Doubles& y, const Doubles& z, const Doubles& time,
-               const Results& out) {
-  if (y.size() != x.size() || z.size() != x.size() || time.size() != x.size() || out.size() != 6 * x.size())
-    reject("the arrays differ in length");
-  for (std::size_t i = 0; i < x.size(); ++i) {
-    const auto [e, b] = field.at(x(i), y(i), z(i), time(i));
-    std::ranges::copy(std::array{e.x, e.y, e.z, b.x, b.y, b.z}, &out(6 * i));
-  }
 }
 
 void fill_maxwellian(const Particles& particles, std::uint64_t seed, const std::array<Pair, 3>& box,
@@ -184,33 +165,19 @@ NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param)
   nb::class_<Interval>(module, "Interval")
       .def(nb::init<double, std::int64_t, double, std::int64_t, std::int64_t>())
       .def("end", &Interval::end);
-  using Text = std::string_view;
-  nb::class_<Field>(module, "Field")
-      .def_static("potential",
-                  [](Text text, const Constants& constants) { return Field::potential(text, constants); })
-      .def_static("electric", [](Text x, Text y, Text z,
-                                 const Constants& constants) { return Field::electric(x, y, z, constants); })
-      .def_static("magnetic", [](Text x, Text y, Text z,
-                                 const Constants& constants) { return Field::magnetic(x, y, z, constants); })
-      .def("plus", [](const Field& a, const Field& b) { return a + b; })
-      .def_prop_ro("has_magnetic_part", &Field::has_magnetic_part)
-      .def_prop_ro("depends_on_time", &Field::depends_on_time)
-      .def("values_at", &values_at)
-      .def("potential_at", &potential_at);
-  nb::class_<GridField>(module, "GridField")
-      .def("update", &update_grid)
-      .def("field", [](const GridField& self) { return self.field(); });
+  bind_fields(module);
   nb::class_<Particles>(module, "Particles")
       .def(nb::init<nb::handle, nb::handle, nb::handle, nb::handle, nb::handle, nb::handle, nb::handle,
-                    bool>(),
+                    nb::handle, bool>(),
            nb::arg().none(), nb::arg().none(), nb::arg().none(), nb::arg().none(), nb::arg().none(),
-           nb::arg().none(), nb::arg().none(), nb::arg());
+           nb::arg().none(), nb::arg().none(), nb::arg().none(), nb::arg());
   nb::class_<SharedPusher>(module, "Pusher")
       .def("__init__", &make_pusher)
-      .def("push", &push)
+      .def("push", &push, nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().none(), nb::arg())
+      .def("guiding_centres", &find_centres)
+      .def("method_in",
+           [](const SharedPusher& self, const Field& field) { return name(self.pusher.method_in(field)); })
       .def("warnings", &find_warnings);
-  module.def("make_grid", &make_grid)
-      .def("fill_maxwellian", &fill_maxwellian)
-      .def("thresholds", &find_thresholds);
+  module.def("fill_maxwellian", &fill_maxwellian).def("thresholds", &find_thresholds);
   module.def("describe_system", &describe_system).def("version", &version);
 }

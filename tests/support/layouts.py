@@ -154,3 +154,25 @@ def scalar_mesh(path, values, labels, spacing, dimension=VOLT, name="phi", perio
         add(meshes, name, values, position=[0.0] * len(labels), **grid_of(labels, spacing, dimension))
         if periodic:
             label(meshes, fieldBoundary=["periodic"] * 2 * len(labels))
+
+
+def add_map(
+    group, name, components, labels, spacing, offset, dimension=TESLA, shape=None, places=None, **attributes
+):
+    """A mesh of a vector, as openPMD-api writes the maps of FEMM. `places` are the components' positions."""
+    geometry = {
+        "geometry": "thetaMode" if "r" in labels else "cartesian",
+        "dataOrder": "C",
+        "gridUnitSI": 1.0,
+    }
+    grid = {"axisLabels": list(labels), "gridSpacing": spacing, "gridGlobalOffset": offset}
+    record = group.require_group("fields").create_group(name)
+    label(record, unitDimension=dimension, **(geometry | grid | attributes))
+    for axis, values in components.items():
+        add(record, axis, values, shape=shape, position=(places or {}).get(axis, np.zeros(3)))
+
+
+def magnetic_map(path, *arguments, software="openPMD-api", **keywords):
+    file, group = new_file(path, software)
+    with file:
+        add_map(group, "B", *arguments, **keywords)

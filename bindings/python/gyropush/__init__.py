@@ -9,10 +9,12 @@ Plots are in gyropush.plot, which needs Matplotlib.
 
 from . import _core
 from ._core import BackendUnavailable, DeviceError, InvalidInput
-from ._fields import Field, Grid, GridField
-from ._particles import Particles, Status, Trajectory, maxwellian
-from ._pusher import Absorbing, ModelWarning, Periodic, Pusher, Thresholds
-from ._report import ParticleWarning, Report
+from ._equilibrium import Equilibrium
+from ._fields import Field
+from ._grid import Grid, GridField
+from ._particles import GuidingCentres, Particles, Status, Trajectory, maxwellian
+from ._pusher import Absorbing, Periodic, Pusher, Thresholds
+from ._report import ModelWarning, ParticleWarning, Report
 from ._system import System, info
 
 __version__ = _core.version()
@@ -20,9 +22,11 @@ __all__ = [
     "Absorbing",
     "BackendUnavailable",
     "DeviceError",
+    "Equilibrium",
     "Field",
     "Grid",
     "GridField",
+    "GuidingCentres",
     "InvalidInput",
     "ModelWarning",
     "ParticleWarning",

@@ -5,6 +5,11 @@ from numpy.typing import NDArray
 
 Pair = tuple[float, float]
 Doubles = NDArray[np.float64]
+Axis = tuple[int, float, float, bool]
+Numbers = Sequence[float]
+EquilibriumParts = tuple[
+    Axis, Axis, Numbers, Numbers, Numbers, Sequence[Numbers], Sequence[Numbers], Sequence[str]
+]
 
 class InvalidInput(ValueError): ...
 class BackendUnavailable(RuntimeError): ...
@@ -37,6 +42,12 @@ class Field:
     def electric(ex: str, ey: str, ez: str, constants: Mapping[str, float], /) -> Field: ...
     @staticmethod
     def magnetic(bx: str, by: str, bz: str, constants: Mapping[str, float], /) -> Field: ...
+    @staticmethod
+    def wall(expression: str, constants: Mapping[str, float], /) -> Field: ...
+    @staticmethod
+    def limiter(corners: Sequence[Numbers], /) -> Field: ...
+    @property
+    def has_walls(self) -> bool: ...
     def plus(self, other: Field, /) -> Field: ...
     @property
     def has_magnetic_part(self) -> bool: ...
@@ -46,7 +57,27 @@ class Field:
     def potential_at(self, x: Doubles, y: Doubles, z: Doubles, t: float, out: Doubles, /) -> None: ...
 
 class GridField:
-    def update(self, values: Sequence[object], stream: int, /) -> None: ...
+    def update(
+        self,
+        time: float | None,
+        values: Sequence[object],
+        names: Sequence[str],
+        dimensions: int,
+        stream: int,
+        /,
+    ) -> None: ...
+    def keep_frames(self, first: float, last: float, /) -> None: ...
+    def field(self) -> Field: ...
+
+class Equilibrium:
+    def __init__(self, parts: EquilibriumParts, cocos: int, degree: int, /) -> None: ...
+    @property
+    def cocos(self) -> int: ...
+    @property
+    def findings(self) -> list[str]: ...
+    @property
+    def flux_per_psi(self) -> float: ...
+    def psi_at(self, r: Doubles, z: Doubles, out: Doubles, /) -> None: ...
     def field(self) -> Field: ...
 
 class Particles:
@@ -59,6 +90,7 @@ class Particles:
         status: object,
         z: object,
         vz: object,
+        time: object,
         is_proper: bool,
         /,
     ) -> None: ...
@@ -78,23 +110,34 @@ class Pusher:
         /,
     ) -> None: ...
     def push(
-        self, particles: Particles, field: Field, interval: Interval, stream: int, /
-    ) -> tuple[list[int], str, int, int, float, str, float, int]: ...
+        self,
+        particles: Particles,
+        field: Field,
+        interval: Interval,
+        times: Doubles,
+        states: Particles | None,
+        stream: int,
+        /,
+    ) -> tuple[list[int], str, int, int, float, str, float, int, int]: ...
+    def guiding_centres(
+        self, particles: Particles, field: Field, time: float, centres: Particles, stream: int, /
+    ) -> None: ...
+    def method_in(self, field: Field, /) -> str: ...
     def warnings(
         self, particles: Particles, field: Field, interval: Interval, stream: int, /
     ) -> list[tuple[int, str]]: ...
 
 def make_grid(
-    is_potential: bool,
-    nodes: tuple[int, int],
-    origin: Pair,
-    spacing: Pair,
-    periodic: tuple[bool, bool],
+    quantity: str,
+    axes: Sequence[Axis],
     degree: int,
+    time_degree: int,
     are_coefficients: bool,
-    stagger: tuple[Pair, Pair],
+    is_axisymmetric: bool,
+    staggers: Sequence[Numbers],
     /,
 ) -> GridField: ...
+def read_geqdsk(path: str, /) -> EquilibriumParts: ...
 def fill_maxwellian(
     particles: Particles, seed: int, box: Sequence[Pair], thermal_speed: float, drift: Sequence[float], /
 ) -> None: ...

@@ -1,14 +1,9 @@
 from collections.abc import Mapping
-from dataclasses import KW_ONLY, dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
-from ._particles import ready_on
-
-Pair = tuple[float, float]
 
 
 def broadcast(*arrays: ArrayLike) -> tuple[NDArray[np.float64], ...]:
@@ -16,8 +11,9 @@ def broadcast(*arrays: ArrayLike) -> tuple[NDArray[np.float64], ...]:
 
 
 class Field:
-    """E, and optionally B. Make one with `potential`, `electric` or `magnetic`, or see GridField.
+    """E, and optionally B. Make one with `potential`, `electric` or `magnetic`.
 
+    GridField and Equilibrium are fields from data.
     Expressions are in x, y, z and t. Fields add: `Field.magnetic(...) + Field.potential(...)`.
     """
 
@@ -48,8 +44,18 @@ class Field:
         """The components of B. A pusher that has an epsilon divides them by it."""
         return Field(_core.Field.magnetic(bx, by, bz, dict(constants or {})))
 
+    @staticmethod
+    def wall(expression: str, constants: Mapping[str, float] | None = None) -> "Field":
+        """To be added to a field. Particles live where it is positive, and stop at their first contact."""
+        return Field(_core.Field.wall(expression, dict(constants or {})))
+
+    @staticmethod
+    def limiter(r: ArrayLike, z: ArrayLike) -> "Field":
+        """The wall that a polygon makes when it is turned about the z axis. Particles live inside."""
+        return Field(_core.Field.limiter([np.ravel(r).tolist(), np.ravel(z).tolist()]))
+
     def __add__(self, other: "Field") -> "Field":
-        """At most one term may be a GridField, and the sum sees its later updates."""
+        """The sum has the walls of both, and sees later updates of its grids, of which it may have three."""
         if not isinstance(other, Field):
             return NotImplemented
         return Field(self._native.plus(other._native))
@@ -71,63 +77,3 @@ class Field:
         values = np.empty(xs.size)
         self._native.potential_at(xs.flatten(), ys.flatten(), zs.flatten(), t, values)
         return values.reshape(xs.shape)
-
-
-@dataclass(frozen=True)
-class Grid:
-    """Pairs are for x and y. Node (i, j) is at origin + (i, j) * spacing.
-
-    The last node of a periodic axis does not repeat the first. A bounded axis absorbs the particles that
-    leave it. With `coefficients`, arrays multiply B-splines instead of being interpolated, and a bounded
-    axis needs (degree - 1) / 2 more of them at each end.
-    """
-
-    nodes: tuple[int, int]
-    spacing: Pair
-    _: KW_ONLY
-    origin: Pair = (0.0, 0.0)
-    periodic: tuple[bool, bool] = (False, False)
-    degree: int = 5
-    coefficients: bool = False
-
-    def coordinates(self, stagger: Pair = (0.0, 0.0)) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-        """x and y of every node, shifted by this part of a cell, as arrays indexed [i, j]."""
-        axes = (self.origin[n] + (np.arange(self.nodes[n]) + stagger[n]) * self.spacing[n] for n in range(2))
-        x, y = np.meshgrid(*axes, indexing="ij")
-        return x, y
-
-
-class GridField(Field):
-    """Splines through values on a grid: one array for a potential, or two for Ex and Ey.
-
-    Arrays are indexed [i, j], with i along x, and may be on a GPU. `stagger` says where each array's samples
-    lie in a cell: [(0.5, 0), (0, 0.5)] for E on a Yee grid.
-    """
-
-    def __init__(
-        self, grid: Grid, *values: Any, stagger: list[Pair] | None = None, stream: int | None = None
-    ) -> None:
-        stagger = stagger or [(0.0, 0.0)] * len(values)
-        if len(values) not in (1, 2) or len(stagger) != len(values):
-            raise _core.InvalidInput("GridField takes one array or two, and as many staggers")
-        self._grid = _core.make_grid(
-            len(values) == 1,
-            grid.nodes,
-            grid.origin,
-            grid.spacing,
-            grid.periodic,
-            grid.degree,
-            grid.coefficients,
-            (stagger[0], stagger[-1]),
-        )
-        super().__init__(self._grid.field())
-        self.update(*values, stream=stream)
-
-    def update(self, *values: Any, stream: int | None = None) -> None:
-        """Takes new values. Wrong ones leave the field as it was. No push of it may be under way.
-
-        `stream` is the handle of the CUDA stream on which arrays on a GPU are read.
-        """
-        if len(values) not in (1, 2):
-            raise _core.InvalidInput("update takes one array or two")
-        self._grid.update([ready_on(stream, array) for array in values], stream or 0)

@@ -18,19 +18,17 @@ class Status(IntEnum):
     NONFINITE = 1
     """Its state, field or step was not finite. It stays at its last good state."""
     OUTSIDE = 2
-    """It met an absorbing boundary. It stays at its last state inside."""
+    """It met a wall, and stays at the contact; after fixed steps in the plane, before it."""
     INACCURATE = 3
     """A step was too long to be trusted. It was delivered, and the particle goes on."""
 
 
-def zero_statuses(like: Any) -> Any:
-    """In the library and on the device of another array."""
+def zeros_beside(like: Any, dtype: str) -> Any:
+    """In the library and on the device of another array; None if that library cannot make them."""
     if isinstance(like, np.ndarray) or not hasattr(like, "__dlpack__"):
-        return np.zeros(np.shape(like)[:1], np.uint8)
+        return np.zeros(np.shape(like)[:1], dtype)
     library = sys.modules[type(like).__module__.partition(".")[0]]
-    if not hasattr(library, "zeros_like"):
-        raise TypeError(f"give a status array of uint8 beside arrays of type {type(like).__name__}")
-    return library.zeros_like(like, dtype=library.uint8)
+    return library.zeros_like(like, dtype=getattr(library, dtype)) if hasattr(library, "zeros_like") else None
 
 
 def refuse_unpushable(**arrays: Any) -> None:
@@ -65,7 +63,8 @@ class Particles:
     CuPy or PyTorch ones for a GPU. `status` is uint8, and starts as all Status.OK if it is not given.
 
     Without `z` and `vz` the particles stay in the plane. With `proper_velocity` they hold u = gamma v.
-    `clock` is their time, which each push advances.
+    `clock` is their time, which each push advances. A push in a field with walls also gives them `time`,
+    an array of each particle's own: for one that has stopped, it says when.
     """
 
     def __init__(
@@ -82,7 +81,11 @@ class Particles:
     ) -> None:
         refuse_unpushable(x=x, y=y, vx=vx, vy=vy, status=status, z=z, vz=vz)
         self.x, self.y, self.z, self.vx, self.vy, self.vz = x, y, z, vx, vy, vz
-        self.status = zero_statuses(x) if status is None else status
+        self.status = zeros_beside(x, "uint8") if status is None else status
+        if self.status is None:
+            raise TypeError(f"give a status array of uint8 beside arrays of type {type(x).__name__}")
+        self.time: Any = None
+        self._is_timed = False
         self.proper_velocity = proper_velocity
         self.clock = 0.0
         self._native()  # so that a wrong array fails here
@@ -95,7 +98,17 @@ class Particles:
 
     def _native(self, stream: int | None = None) -> _core.Particles:
         x, y, vx, vy, status, z, vz = (ready_on(stream, array) for array in self._arrays().values())
-        return _core.Particles(x, y, vx, vy, status, z, vz, self.proper_velocity)
+        time = ready_on(stream, self.time) if self._is_timed else None
+        return _core.Particles(x, y, vx, vy, status, z, vz, time, self.proper_velocity)
+
+    def _start_timing(self) -> None:
+        """Those that had stopped before there was a `time` have NaN."""
+        if not self._is_timed or self.time is None or len(self.time) != len(self):
+            self.time = zeros_beside(self.x, "float64")
+            if self.time is None:
+                return
+            self.time[:], self._is_timed = np.nan, True
+        self.time[(self.status == int(Status.OK)) | (self.status == int(Status.INACCURATE))] = self.clock
 
 
 def on_host(array: Any) -> NDArray[Any]:
@@ -117,6 +130,17 @@ class Trajectory:
     z: NDArray[Any] | None = None
     vz: NDArray[Any] | None = None
     proper_velocity: bool = False
+
+
+@dataclass(frozen=True)
+class GuidingCentres:
+    """As NumPy arrays, of the shape of the states that they belong to."""
+
+    x: NDArray[Any]
+    y: NDArray[Any]
+    z: NDArray[Any]
+    magnetic_moment: NDArray[Any]
+    """The adiabatic invariant that begins with m u^2 / (2 B), for the part u of gamma v that gyrates."""
 
 
 def maxwellian(

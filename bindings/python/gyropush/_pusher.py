@@ -6,20 +6,18 @@ from time import perf_counter
 from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from . import _core
 from ._fields import Field
-from ._particles import Particles, Status, Trajectory, on_host
+from ._particles import GuidingCentres, Particles, Trajectory, on_host
 from ._progress import counting, deferred_interrupt
-from ._report import Report, warn_of
+from ._recording import Recording
+from ._report import ModelWarning, Report, to_report, warn_of
 
 SECONDS_A_CALL = 0.1
 """Steps go to the library in calls of about this long. Between them the bar moves, and Ctrl-C is heard."""
-
-
-class ModelWarning(UserWarning):
-    """A push is outside its model: it needs relativity, say, or Boris's steps do not resolve the gyration."""
+NO_TIMES = np.empty(0)
 
 
 @dataclass(frozen=True)
@@ -119,6 +117,7 @@ class Pusher:
             check_accuracy,
             walls,
         )
+        self._absorbs = any(isinstance(side, Absorbing) for side in (x_boundary, y_boundary, z_boundary))
         self._is_si = epsilon is None
         self._has_b = epsilon is not None or bz is not None
         self._watched: object = None
@@ -161,33 +160,67 @@ class Pusher:
         steps: int,
         *,
         every: int = 1,
+        times: ArrayLike | None = None,
         time: float | None = None,
         progress: bool = False,
         stream: int | None = None,
     ) -> Trajectory:
-        """Pushes like `push`, and keeps the state at the start, every so many steps, and at the end."""
+        """Pushes like `push`, and keeps the state at the start, every so many steps, and at the end.
+
+        Or it keeps those at any `times`. They come from the steps' own series, and so do not shorten the
+        steps. The method is then ring, or runge-kutta.
+        """
         if steps < 0 or every < 1:
             raise _core.InvalidInput(f"steps is {steps} and every is {every}; they must be at least 0 and 1")
-        self._set_out(particles, field, time)
-        marks = np.append(np.arange(0, steps, every), steps)
-        times = particles.clock + marks * float(dt)
-        arrays = {name: array for name, array in particles._arrays().items() if array is not None}
-        kept = {
-            name: np.empty((len(marks), len(particles)), on_host(a[:0]).dtype) for name, a in arrays.items()
-        }
+        if times is not None and every != 1:
+            raise _core.InvalidInput("give either every or times")
+        self._set_out(particles, field, time, is_recorded=times is not None)
+        marks = np.append(np.arange(0, steps, every), steps) if times is None else np.array([steps])
+        recording = Recording(particles, particles.clock + marks * float(dt) if times is None else times)
+        if times is not None:
+            recording.check(dt, steps)
         report, done = None, 0
         self._warn_of_model(particles, field, dt, steps, stream)
         with counting(steps, progress) as count:
-            for row, mark in enumerate(marks.tolist()):
-                part = self._advance(particles, field, dt, (done, mark - done, steps - mark), stream, count)
+            for mark in marks.tolist():
+                stretch = done, mark - done, steps - mark
+                part = self._advance(
+                    particles, field, dt, stretch, stream, count, None if times is None else recording
+                )
                 report = report._followed_by(part, 1 - done / mark) if report else part
                 done = mark
-                for name, array in arrays.items():
-                    kept[name][row] = on_host(array)
+                if times is None:
+                    recording.keep_state()
         self._warn_of_model(particles, field, dt, steps, stream)
         if report:
             warn_of(report)
-        return Trajectory(times, **kept, proper_velocity=particles.proper_velocity)
+        return recording.trajectory()
+
+    def guiding_centres(
+        self, states: Particles | Trajectory, field: Field, *, stream: int | None = None
+    ) -> GuidingCentres:
+        """For each particle, or each point of a trajectory: the centre of its ring of gyro-phases, and its
+        magnetic moment. Where the field is too weak for such a ring, they are of first order in its radius.
+        """
+        self._require_b(field)
+        x, y, z, moment, *unused = np.zeros((6, *states.x.shape), on_host(states.x[:0]).dtype)
+
+        def find(particles: Particles, time: float, row: Any) -> None:
+            centres = Particles(x[row], y[row], moment[row], unused[0][row], z=z[row], vz=unused[1][row])
+            self._native.guiding_centres(
+                particles._native(stream), field._native, time, centres._native(), stream or 0
+            )
+
+        if isinstance(states, Particles):
+            find(states, states.clock, ...)
+            return GuidingCentres(x, y, z, moment)
+        for row, time in enumerate(states.time):
+            along_z = {
+                name: None if a is None else a[row] for name, a in (("z", states.z), ("vz", states.vz))
+            }
+            planar = (a[row] for a in (states.x, states.y, states.vx, states.vy))
+            find(Particles(*planar, **along_z, proper_velocity=states.proper_velocity), time, row)
+        return GuidingCentres(x, y, z, moment)
 
     def energy(self, states: Particles | Trajectory, field: Field) -> NDArray[np.float64]:
         """The kinetic energy plus q potential, for each particle or each point of a trajectory."""
@@ -217,13 +250,24 @@ class Pusher:
             *_core.thresholds(Particles(*sample)._native(), field._native, self._dynamics, duration)
         )
 
-    def _set_out(self, particles: Particles, field: Field, time: float | None) -> None:
+    def _require_b(self, field: Field) -> None:
         if not self._has_b and not field._native.has_magnetic_part:
             raise _core.InvalidInput(
                 "there is no magnetic field: add Field.magnetic, or give bz, which may be 0"
             )
+
+    def _set_out(
+        self, particles: Particles, field: Field, time: float | None, is_recorded: bool = False
+    ) -> None:
+        self._require_b(field)
         if time is not None:
             particles.clock = float(time)
+        # LLEEI's steps are too quick to be slowed by a column that nobody asked for.
+        has_walls = self._absorbs or field._native.has_walls
+        if particles._is_timed or (
+            has_walls and (is_recorded or self._native.method_in(field._native) != "lleei")
+        ):
+            particles._start_timing()
 
     def _is_look_due(self, particles: Particles, field: Field, dt: float, steps: int) -> bool:
         """In a loop of like pushes, the 1st, 2nd, 4th and so on: the look then costs next to nothing."""
@@ -251,6 +295,7 @@ class Pusher:
         stretch: tuple[int, int, int],
         stream: int | None,
         count: Callable[[int], object],
+        recording: Recording | None = None,
     ) -> Report:
         """`stretch` counts the steps of the run before these, these, and those after."""
         before, steps, after = stretch
@@ -266,17 +311,18 @@ class Pusher:
                 interval = _core.Interval(
                     dt, size, particles.clock, before + done, after + steps - done - size
                 )
-                start = perf_counter()
-                counts, engine, work, handed_over, suggested, method, resolved, values = self._native.push(
-                    native, field._native, interval, stream or 0
+                start, end = perf_counter(), interval.end()
+                times, states = (
+                    recording.rows_until(end if done + size < steps else None, dt)
+                    if recording
+                    else (NO_TIMES, None)
                 )
-                statuses = dict(zip(Status, counts, strict=True))
-                part = Report(
-                    statuses, engine, work, handed_over, suggested or None, method, resolved, values
+                part = to_report(
+                    self._native.push(native, field._native, interval, times, states, stream or 0)
                 )
                 done += size
                 report = report._followed_by(part, size / done) if report else part
-                particles.clock = interval.end()
+                particles.clock = end
                 count(size)
                 size *= 2 if perf_counter() - start < SECONDS_A_CALL else 1
         if interrupted:

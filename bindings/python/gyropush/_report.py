@@ -8,6 +8,10 @@ class ParticleWarning(UserWarning):
     """Some particles are not OK after a push."""
 
 
+class ModelWarning(UserWarning):
+    """A push is outside its model: it needs relativity, say, or Boris's steps do not resolve the gyration."""
+
+
 @dataclass(frozen=True)
 class Report:
     counts: dict[Status, int]
@@ -22,6 +26,8 @@ class Report:
     """The share of the particles' time that Runge-Kutta took, in steps that resolve the gyration."""
     field_values: int = 0
     """The points at which ring or runge-kutta found the field: a measure of their work."""
+    inaccurate_contacts: int = 0
+    """The particles that stopped at a wall, and that would otherwise be INACCURATE."""
 
     def _followed_by(self, later: "Report", later_share: float) -> "Report":
         """`later_share` is the later push's part of the two's time."""
@@ -31,17 +37,29 @@ class Report:
             handed_over=self.handed_over + later.handed_over,
             resolved_share=self.resolved_share + (later.resolved_share - self.resolved_share) * later_share,
             field_values=self.field_values + later.field_values,
+            inaccurate_contacts=self.inaccurate_contacts + later.inaccurate_contacts,
             suggested_dt=min(filter(None, (self.suggested_dt, later.suggested_dt)), key=abs, default=None),
         )
 
 
+def to_report(native: tuple[list[int], str, int, int, float, str, float, int, int]) -> Report:
+    counts, engine, work, handed_over, suggested, method, resolved, values, contacts = native
+    statuses = dict(zip(Status, counts, strict=True))
+    return Report(statuses, engine, work, handed_over, suggested or None, method, resolved, values, contacts)
+
+
 def warn_of(report: Report) -> None:
     """Leaving through a boundary is no trouble."""
-    nonfinite, inaccurate = report.counts[Status.NONFINITE], report.counts[Status.INACCURATE]
+    nonfinite, inaccurate = (
+        report.counts[Status.NONFINITE],
+        report.counts[Status.INACCURATE] + report.inaccurate_contacts,
+    )
     if nonfinite or inaccurate:
         advice = f"; dt={report.suggested_dt:.2g} is the step to try next" if report.suggested_dt else ""
         if inaccurate and report.field_values:
             advice = "; the accuracy was out of reach within max_substeps, or in this precision"
+        if report.inaccurate_contacts:
+            advice += f"; {report.inaccurate_contacts} of those met a wall, and so are OUTSIDE"
         warnings.warn(
             f"{nonfinite} particles are nonfinite and {inaccurate} inaccurate{advice}",
             ParticleWarning,
