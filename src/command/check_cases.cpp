@@ -169,6 +169,31 @@ CheckCase runge_kutta_case() {
           0};
 }
 
+/// A helix that a uniform E draws out, up to the end of its grid at the time 1.
+CheckCase map_case(Memory memory) {
+  constexpr int nodes = 9;
+  const auto samples = std::make_shared<Ensemble<double>>(nodes * nodes * nodes);
+  for (int n = 0; n < samples->size(); ++n) samples->view().x[n] = -0.25 * (n % nodes);
+  const GridAxis axis{nodes, -1, 0.25};
+  GridField map = GridField::potential({.x = axis, .y = axis, .z = axis});
+  const auto fit = [=]() mutable {
+    map.update(z_fastest(samples->copy_to(memory).view().x.data, nodes, nodes, nodes, memory));
+  };
+  const double cosine = std::cos(1024);
+  const double sine = std::sin(1024);
+  const KnownPush push{Dynamics::from_epsilon(0x1p-10),
+                       map,
+                       {},
+                       3,
+                       1,
+                       {0, 0, 1, 0},
+                       {sine / 1024, (cosine - 1) / 1024, cosine, -sine},
+                       Status::outside,
+                       {0, 0.5},
+                       {1, 1.5}};
+  return {"ring, to a map's end", {push}, 1e-8, 5e-3, 3, std::nullopt, fit};
+}
+
 CheckCase relativistic_case() {
   return {"boris, relativistic",
           {in_dipole(Dynamics::from_epsilon(0x1p-8).with_light_speed(0.875), Method::boris, 0x1p-10, 8,
@@ -193,6 +218,7 @@ std::vector<CheckCase> check_cases(Memory memory) {
       flagged_case(),
       tolerance_case(),
       ring_case(),
+      map_case(memory),
       runge_kutta_case(),
       relativistic_case(),
       classical_case(Method::boris, 0x1p-10,

@@ -47,7 +47,7 @@ double error_of(const KnownPush& push, int copies, Memory memory) {
         std::hypot(end.vx[i] - push.end.vx, end.vy[i] - push.end.vy, end.vz[i] - push.normal_end[1]));
     if (!sums_agree || end.status[i] != push.status) return std::nan("");
     if (std::isnan(end.x[i] + end.y[i] + end.z[i] + end.vx[i] + end.vy[i] + end.vz[i])) return std::nan("");
-    if (push.status == Status::ok && !(error <= worst)) worst = error;
+    if (push.status != Status::inaccurate && !(error <= worst)) worst = error;
   }
   return worst;
 }

@@ -31,6 +31,46 @@ void add_input(CLI::App* command, PushRequest& request) {
   flags.real("--leapfrog-dt", request.leapfrog_dt, "The same, for this step");
 }
 
+/// An option that may be given several times.
+void add_repeated(CLI::App* command, const std::string& flag, const std::string& type,
+                  const std::string& help, const std::function<void(const std::string&)>& store) {
+  const auto store_all = [store](const std::vector<std::string>& values) {
+    std::ranges::for_each(values, store);
+  };
+  command->add_option_function<std::vector<std::string>>(flag, store_all, help + "; may be repeated")
+      ->type_name(type)
+      ->allow_extra_args(false);
+}
+
+void add_field_files(CLI::App* command, PushRequest& request) {
+  Flags flags(command);
+  flags.text("--field", "FILE", request.field_file,
+             "An openPMD file or series with a mesh of the potential or of E. Fields add");
+  flags.text("--mesh", "NAME", request.mesh_name, "With --field: which mesh [phi, potential or E]");
+  flags.text("--magnetic-field", "FILE", request.magnetic_file, "The same for B");
+  flags.text("--magnetic-mesh", "NAME", request.magnetic_mesh_name, "With --magnetic-field: which mesh [B]");
+  std::vector<std::pair<std::string, std::optional<std::string>>> periodic{{"none", ""}};
+  for (const char* axes : {"x", "y", "z", "xy", "xz", "yz", "xyz"}) periodic.emplace_back(axes, axes);
+  flags.choice("--mesh-periodic", request.periodic_mesh_axes, periodic,
+               "The meshes' periodic axes [by their fieldBoundary, or none]");
+  flags.choice("--spline-degree", request.spline_degree, {{"3", 3}, {"5", 5}, {"7", 7}},
+               "Of meshes and of an equilibrium [5]");
+  flags.add("--field-iteration", "N|all",
+            "Of a series of meshes: one to hold steady, or all as frames in time",
+            [&request](const std::string& text) {
+              request.takes_all_frames = text == "all";
+              if (text != "all")
+                request.field_iteration =
+                    whole_value("--field-iteration", text, 0, std::numeric_limits<std::int64_t>::max());
+            });
+  flags.choice("--time-degree", request.time_degree, {{"1", 1}, {"3", 3}},
+               "Of the polynomial between frames [3]");
+  flags.text("--equilibrium", "FILE", request.equilibrium_file,
+             "A tokamak's B and limiter, from a G-EQDSK file");
+  flags.whole("--cocos", request.cocos, 1, 18, "Its convention [found from the plasma current]");
+  command->add_flag("--no-limiter", request.has_no_limiter, "Leave its limiter out");
+}
+
 void add_physics(CLI::App* command, PushRequest& request) {
   Flags flags(command);
   flags.real("--dt", request.dt,
@@ -54,13 +94,7 @@ void add_physics(CLI::App* command, PushRequest& request) {
     flags.text("--e" + io::letter(axis), "EXPR", request.electric.at(axis),
                "Or E itself: its " + io::letter(axis) + " component [0]");
   }
-  flags.text("--field", "FILE", request.field_file,
-             "Or an openPMD file with a mesh of the potential or of E");
-  flags.text("--mesh", "NAME", request.mesh_name, "With --field: which mesh [phi, potential or E]");
-  flags.choice("--mesh-periodic", request.periodic_mesh_axes,
-               {{"none", ""}, {"x", "x"}, {"y", "y"}, {"z", "z"}, {"xy", "xy"}, {"xz", "xz"}, {"yz", "yz"}},
-               "With --field: its periodic axes [by its fieldBoundary, or none]");
-  flags.choice("--spline-degree", request.spline_degree, {{"3", 3}, {"5", 5}, {"7", 7}}, "With --field [5]");
+  add_field_files(command, request);
   for (int axis = 0; axis < 3; ++axis) {
     Extent* const extent = &request.boundaries.at(axis);
     const auto add_boundary = [&](const char* kind, Boundary boundary, const char* help) {
@@ -74,17 +108,14 @@ void add_physics(CLI::App* command, PushRequest& request) {
     add_boundary("absorbing", Boundary::absorbing, "Stop the particles that leave [A, B]")
         ->excludes(periodic);
   }
-  const auto define = [&request](const std::vector<std::string>& definitions) {
-    for (const std::string& text : definitions) {
-      const auto [name, value] = named_value("--constant", text);
-      request.constants[name] = value;
-    }
-  };
-  command
-      ->add_option_function<std::vector<std::string>>("-D,--constant", define,
-                                                      "A name for the expressions; may be repeated")
-      ->type_name("NAME=VALUE")
-      ->allow_extra_args(false);
+  add_repeated(command, "--wall", "EXPR",
+               "Particles live where this is positive, and stop at their first contact",
+               [&request](const std::string& text) { request.walls.push_back(text); });
+  add_repeated(command, "-D,--constant", "NAME=VALUE", "A name for the expressions",
+               [&request](const std::string& text) {
+                 const auto [name, value] = named_value("--constant", text);
+                 request.constants[name] = value;
+               });
 }
 
 CLI::App* add_push(CLI::App& app, PushRequest& request) {
@@ -97,6 +128,16 @@ CLI::App* add_push(CLI::App& app, PushRequest& request) {
               "Also write an openPMD file after so many steps");
   flags.text("--snapshot-folder", "DIR", request.snapshot_folder,
              "Where those go [the output's name with _snapshots]");
+  flags.text("--trajectory", "FILE", request.trajectory,
+             "Also write the states on the way, as CSV or openPMD");
+  flags.add("--sample-every", "NUMBER", "The time between those, which need not fit the steps [dt]",
+            [&request](const std::string& text) {
+              request.sample_interval = real_value("--sample-every", text);
+              if (*request.sample_interval <= 0)
+                detail::reject("--sample-every must be positive, but is ", text);
+            });
+  command->add_flag("--guiding-centre", request.wants_centres,
+                    "Add the guiding centre and the magnetic moment to what is written");
   flags.text("--write-config", "FILE", request.config_to_write, "Keep this run's options in a config file");
   add_physics(command, request);
   Options& options = request.options;

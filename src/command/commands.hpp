@@ -43,6 +43,18 @@ struct PushRequest {
   Constants constants;
   std::optional<std::string> field_file;
   std::string mesh_name;
+  std::optional<std::string> magnetic_file;
+  std::string magnetic_mesh_name;
+  std::optional<std::int64_t> field_iteration;
+  bool takes_all_frames = false;
+  int time_degree = Grid{}.time_degree;
+  std::optional<std::string> equilibrium_file;
+  int cocos = 0;
+  bool has_no_limiter = false;
+  std::vector<std::string> walls;
+  std::string trajectory;
+  std::optional<double> sample_interval;
+  bool wants_centres = false;
   std::optional<std::string> periodic_mesh_axes;  ///< Their letters.
   int spline_degree = Grid{}.degree;
   Options options;

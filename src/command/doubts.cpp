@@ -33,8 +33,8 @@ bool is_constant(const Values& values) {
 
 }  // namespace
 
-void note_ignored_options(const PushRequest& request, const Input& input, Method method, Memory memory,
-                          io::Remarks& remarks) {
+void note_ignored_options(const PushRequest& request, const Input& input, const Setup& setup, Method method,
+                          Memory memory, io::Remarks& remarks) {
   const auto ignore_if = [&](bool is_moot, std::initializer_list<const char*> names, std::string_view why) {
     for (const char* name : names) {
       if (is_moot && is_given(name, request.settings))
@@ -49,7 +49,18 @@ void note_ignored_options(const PushRequest& request, const Input& input, Method
             why + ", whose steps are fixed");
   ignore_if(!input.iteration(), {"species", "iteration"}, "the input is CSV");
   ignore_if(input.iteration().has_value(), {"decimal"}, "the input is not CSV");
-  ignore_if(!request.field_file, {"mesh", "mesh-periodic", "spline-degree"}, "there is no --field");
+  const bool has_mesh = request.field_file || request.magnetic_file;
+  ignore_if(!request.field_file, {"mesh"}, "there is no --field");
+  ignore_if(!request.magnetic_file, {"magnetic-mesh"}, "there is no --magnetic-field");
+  ignore_if(!has_mesh, {"mesh-periodic", "field-iteration"}, "there is no --field");
+  ignore_if(!has_mesh && !request.equilibrium_file, {"spline-degree"}, "there is no --field");
+  ignore_if(std::ranges::none_of(setup.files, &FieldFile::is_series), {"time-degree"}, "no field has frames");
+  ignore_if(has_mesh && std::ranges::none_of(
+                            setup.files,
+                            [](const auto& file) { return file->is_series() || file->chosen_iteration(); }),
+            {"field-iteration"}, "there is only one");
+  ignore_if(!request.equilibrium_file, {"cocos", "no-limiter"}, "there is no --equilibrium");
+  ignore_if(request.trajectory.empty(), {"sample-every"}, "there is no --trajectory");
   ignore_if(request.snapshot_every == 0, {"snapshot-folder"}, "there is no --snapshot-every");
   ignore_if(memory == Memory::device, {"threads", "simd"}, "the push runs on a GPU");
   for (const Setting& setting : request.settings) {
@@ -57,7 +68,7 @@ void note_ignored_options(const PushRequest& request, const Input& input, Method
     const std::string constant = setting.value.substr(0, setting.value.find('='));
     const auto uses = [&](const std::optional<std::string>& text) { return mentions(text, constant); };
     if (!uses(request.potential) && std::ranges::none_of(request.electric, uses) &&
-        std::ranges::none_of(request.magnetic, uses))
+        std::ranges::none_of(request.magnetic, uses) && std::ranges::none_of(request.walls, uses))
       remarks.warnings.push_back(fmt::format("the constant {} is ignored: no expression has it", constant));
   }
 }

@@ -8,8 +8,8 @@
 namespace gyropush::cli {
 
 /// Warns of each option that was given and has no effect.
-void note_ignored_options(const PushRequest& request, const Input& input, Method method, Memory memory,
-                          io::Remarks& remarks);
+void note_ignored_options(const PushRequest& request, const Input& input, const Setup& setup, Method method,
+                          Memory memory, io::Remarks& remarks);
 
 /// The library's warnings about the particles of all ranks, each of them once in a run.
 class ModelWatch {

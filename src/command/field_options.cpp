@@ -46,29 +46,29 @@ Field parse_electric(const PushRequest& request, io::Plane plane) {
   });
 }
 
-Field fit_mesh(io::Mesh& mesh, const std::string& path, const PushRequest& request, io::Remarks& remarks) {
-  mesh.grid.degree = request.spline_degree;
-  if (const std::optional<std::string>& periodic = request.periodic_mesh_axes) {
-    const io::Axes axes = axes_of(mesh.plane);
-    if (periodic->find(io::letter(axes[2])) != std::string::npos)
-      reject("--mesh-periodic is ", *periodic, ", but the mesh lies in the plane ", name(mesh.plane));
-    for (const int n : {0, 1})
-      mesh.axis(n).periodic = periodic->find(io::letter(axes.at(n))) != std::string::npos;
-  }
-  io::drop_repeated_nodes(mesh, path, remarks);
-  const auto view = [](const io::Mesh::Array& array) {
-    return x_fastest(array.values.data(), array.nx, array.ny);
-  };
+Field add_walls(Field field, const PushRequest& request, io::Plane plane) {
+  for (const std::string& wall : request.walls)
+    field = field + naming_options([&] { return Field::wall(wall, request.constants, name(plane)); });
+  return field;
+}
+
+Field read_equilibrium(const std::string& path, const PushRequest& request, io::Remarks& remarks) {
+  EquilibriumData data = read_geqdsk(path);
+  data.cocos = request.cocos;
+  data.degree = request.spline_degree;
+  if (data.limiter.r.empty())
+    remarks.notes.push_back(path + " has no limiter, so the ends of its grid are the wall");
+  if (request.has_no_limiter) data.limiter = {};
   try {
-    GridField field = mesh.is_potential() ? GridField::potential(mesh.grid) : GridField::electric(mesh.grid);
-    if (mesh.is_potential()) {
-      field.update(view(mesh.arrays[0]));
-    } else {
-      field.update(view(mesh.arrays[0]), view(mesh.arrays[1]));
-    }
-    return field;
+    const Equilibrium equilibrium(data);
+    for (const std::string& finding : equilibrium.findings())
+      (&finding == equilibrium.findings().data() ? remarks.notes : remarks.warnings)
+          .push_back(detail::concatenate(path, ": ", finding));
+    return equilibrium;
   } catch (const InvalidInput& error) {
-    reject("--field ", path, ": ", error.what());
+    std::string message = error.what();
+    if (const std::size_t at = message.find("cocos"); at != std::string::npos) message.insert(at, "--");
+    reject("--equilibrium ", path, ": ", message);
   }
 }
 

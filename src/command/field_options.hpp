@@ -2,7 +2,6 @@
 #pragma once
 
 #include "command/commands.hpp"
-#include "command/files/mesh.hpp"
 
 namespace gyropush::cli {
 
@@ -15,6 +14,9 @@ bool follows_plane(const PushRequest& request);
 std::optional<Field> parse_magnetic(const PushRequest& request, io::Plane plane);
 Field parse_electric(const PushRequest& request, io::Plane plane);
 
-Field fit_mesh(io::Mesh& mesh, const std::string& path, const PushRequest& request, io::Remarks& remarks);
+/// The field with the walls of --wall.
+Field add_walls(Field field, const PushRequest& request, io::Plane plane);
+
+Field read_equilibrium(const std::string& path, const PushRequest& request, io::Remarks& remarks);
 
 }  // namespace gyropush::cli

@@ -124,7 +124,6 @@ ParticleTable<Real> Input::read(const io::Wanted& wanted, double mass, io::FileH
     header.count = species_->size();
     header.species = species_->name();
     header.iteration = iteration_->index();
-    header.time = iteration_->time();
     header.weight_dimension = species_->weight_dimension();
     const Ranks::Share mine = ranks_->share(header.count);
     species_->require_room(mine.count, sizeof(Real));
@@ -135,7 +134,7 @@ ParticleTable<Real> Input::read(const io::Wanted& wanted, double mass, io::FileH
     table = share_csv<Real>(wanted, header, remarks);
   }
   header.layout = table.layout;
-  header.time = request_->time.value_or(header.time);
+  header.time = start_time();
   return table;
 }
 
@@ -174,31 +173,28 @@ std::vector<std::string> Input::unread_parts(bool is_mesh_kept) const {
 }
 
 template <class Real>
-void write_shared(const std::string& path, const io::FileHeader& header, const ParticleTable<Real>& mine,
-                  const Ranks& ranks, const std::function<void()>& make_room) {
+void gather(const io::FileHeader& header, const ParticleTable<Real>& mine, const Ranks& ranks,
+            const std::function<void(const io::ParticleSource<Real>&)>& write) {
   if (!ranks.is_root()) return send(mine, {0, mine.size()}, ranks, 0);
-  io::write_particles<Real>(
-      path, header,
-      [&](const auto& append) {
-        append(mine);
-        ParticleTable<Real> piece;
-        piece.layout = header.layout;
-        for (int rank = 1; rank < ranks.size(); ++rank) {
-          for (std::int64_t left = ranks.share(header.count, rank).count; left > 0; left -= piece_size) {
-            piece.resize(std::min(piece_size, left));
-            receive_piece(piece, {0, piece.size()}, ranks, rank);
-            append(piece);
-          }
-        }
-      },
-      make_room);
+  write([&](const auto& append) {
+    append(mine);
+    ParticleTable<Real> piece;
+    piece.layout = header.layout;
+    for (int rank = 1; rank < ranks.size(); ++rank) {
+      for (std::int64_t left = ranks.share(header.count, rank).count; left > 0; left -= piece_size) {
+        piece.resize(std::min(piece_size, left));
+        receive_piece(piece, {0, piece.size()}, ranks, rank);
+        append(piece);
+      }
+    }
+  });
 }
 
 template ParticleTable<float> Input::read(const io::Wanted&, double, io::FileHeader&, io::Remarks&);
 template ParticleTable<double> Input::read(const io::Wanted&, double, io::FileHeader&, io::Remarks&);
-template void write_shared(const std::string&, const io::FileHeader&, const ParticleTable<float>&,
-                           const Ranks&, const std::function<void()>&);
-template void write_shared(const std::string&, const io::FileHeader&, const ParticleTable<double>&,
-                           const Ranks&, const std::function<void()>&);
+template void gather(const io::FileHeader&, const ParticleTable<float>&, const Ranks&,
+                     const std::function<void(const io::ParticleSource<float>&)>&);
+template void gather(const io::FileHeader&, const ParticleTable<double>&, const Ranks&,
+                     const std::function<void(const io::ParticleSource<double>&)>&);
 
 }  // namespace gyropush::cli

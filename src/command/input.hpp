@@ -19,6 +19,10 @@ class Input {
   [[nodiscard]] const std::optional<io::Iteration>& iteration() const { return iteration_; }
   [[nodiscard]] const std::optional<io::Species>& species() const { return species_; }
 
+  [[nodiscard]] double start_time() const {
+    return request_->time.value_or(iteration_ ? iteration_->time() : 0);
+  }
+
   /// This rank's share. It also fills in what the header says of the particles and of their time.
   template <class Real>
   io::ParticleTable<Real> read(const io::Wanted& wanted, double mass, io::FileHeader& header,
@@ -43,9 +47,17 @@ class Input {
   std::int64_t lines_passed_ = 0;
 };
 
-/// All ranks call it. The root writes, and takes the others' particles a piece at a time.
+/// All ranks call it. The root calls `write`, with a source that takes the others' particles a piece at a
+/// time.
+template <class Real>
+void gather(const io::FileHeader& header, const io::ParticleTable<Real>& mine, const mpi::Ranks& ranks,
+            const std::function<void(const io::ParticleSource<Real>&)>& write);
+
 template <class Real>
 void write_shared(const std::string& path, const io::FileHeader& header, const io::ParticleTable<Real>& mine,
-                  const mpi::Ranks& ranks, const std::function<void()>& make_room = {});
+                  const mpi::Ranks& ranks, const std::function<void()>& make_room = {}) {
+  gather<Real>(header, mine, ranks,
+               [&](const auto& source) { io::write_particles<Real>(path, header, source, make_room); });
+}
 
 }  // namespace gyropush::cli

@@ -58,7 +58,7 @@ inline void complete_from_files(CLI::App& command, const CLI::App& known, PushRe
   Settings stored = parse_settings(io::Iteration(request.input, request.iteration).settings(), request.input);
   for (Setting& setting : stored) {
     setting.is_stored = true;
-    if (setting.name == "field") setting.value = request.input;
+    if (setting.name == "field" && setting.value == ".") setting.value = request.input;
   }
   const std::vector<std::string> applied = apply_layer(stored, command, known, request);
   if (!applied.empty() && may_print && !request.quiet) {

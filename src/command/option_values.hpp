@@ -31,7 +31,8 @@ auto naming_options(Make make) {
     const std::string_view message = error.what();
     const std::string_view word = message.substr(0, message.find_first_of(" ,"));
     const bool is_component = word.size() == 2 && (word[0] == 'e' || word[0] == 'b') && word[1] >= 'x';
-    const bool is_option = is_component || word == "epsilon" || word == "mass" || word == "potential";
+    const bool is_option =
+        is_component || word == "epsilon" || word == "mass" || word == "potential" || word == "wall";
     detail::reject(is_option ? "--" : "", message);
   }
 }

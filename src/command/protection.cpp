@@ -25,7 +25,8 @@ bool has_comments(const std::string& path) {
 /// Also the rest of a series that it is one of.
 std::vector<ReadFile> files_at_risk(const PushRequest& request, const Input& input, const Setup& setup) {
   std::vector<ReadFile> files = files_read(request, input, setup);
-  for (const std::string& pattern : {request.input, request.field_file.value_or("")}) {
+  for (const std::string& pattern :
+       {request.input, request.field_file.value_or(""), request.magnetic_file.value_or("")}) {
     for (const auto& [iteration, path] : io::files_of_series(pattern))
       files.push_back({path, "a part of the series " + pattern});
   }
@@ -37,7 +38,7 @@ void check_replacing_input(const PushRequest& request, const std::string& output
   if (request.output == "-" || io::is_openpmd(output) != input.iteration().has_value())
     reject("the output ", output, " is the input, which it would spoil; name another file");
   const std::vector<std::string> lost =
-      input.unread_parts(setup.mesh && is_same_file(setup.mesh_path, input.path()));
+      input.unread_parts(setup.mesh != nullptr && is_same_file(setup.files[0]->path(), input.path()));
   if (!lost.empty())
     reject("the output ", output, " is the input, which would lose ", io::listed(lost),
            "; name another file");
@@ -56,7 +57,8 @@ bool is_same_file(const std::string& a, const std::string& b) {
 
 std::vector<ReadFile> files_read(const PushRequest& request, const Input& input, const Setup& setup) {
   std::vector<ReadFile> files{{device_for(input.path(), "/dev/stdin"), "the input"}};
-  if (setup.mesh) files.push_back({setup.mesh_path, "the field's file"});
+  for (const auto& file : setup.files) files.push_back({file->path(), "the field's file"});
+  if (request.equilibrium_file) files.push_back({*request.equilibrium_file, "the equilibrium"});
   if (!request.config.empty()) files.push_back({device_for(request.config, "/dev/stdin"), "the config file"});
   return files;
 }
@@ -76,6 +78,16 @@ void protect_inputs(const PushRequest& request, const std::string& output, const
   }
 
   const std::string& config = request.config_to_write;
+  if (const std::string& trajectory = request.trajectory; !trajectory.empty()) {
+    if (trajectory == request.output || is_same_file(trajectory, output) || is_same_file(trajectory, config))
+      reject("--trajectory ", trajectory, " is also another of the run's outputs; name another file");
+    if (const auto file = find(trajectory); file != files.end())
+      reject("--trajectory ", trajectory, " would destroy ", file->role, "; name another file");
+    // Its files would mix with those of an earlier run.
+    if (!io::files_of_series(trajectory).empty())
+      reject("--trajectory ", trajectory,
+             ": there are files of that series already; remove them, or name another");
+  }
   if (config.empty()) return;
   if (is_same_file(config, output))
     reject("--write-config ", config, " is also the output; name another file");

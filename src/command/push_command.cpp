@@ -39,6 +39,55 @@ void note_misfits(const io::FileHeader& header, const std::string& output, io::R
                              io::listed(header.others->misfits()));
 }
 
+/// A push of no particles finds whatever else is wrong with the options, before any long work.
+template <class Real>
+void try_options(const PushRequest& request, const Setup& setup, Pusher& pusher, Memory memory) {
+  const ParticleView<Real> none{.memory = memory};
+  if (request.wants_centres) pusher.guiding_centres(none, setup.field, 0, {});
+  if (!request.trajectory.empty()) pusher.record(none, setup.field, Interval{request.dt}, {});
+  pusher.push(none, setup.field, Interval{request.dt});
+}
+
+Settings settings_to_store(const PushRequest& request, const Setup& setup) {
+  Settings stored = worth_storing(request.settings, setup.plane, setup.mesh != nullptr);
+  // The file in which they are stored would lead to another choice.
+  const bool has_choice = std::ranges::count(stored, "field-iteration", &Setting::name) > 0;
+  for (const auto& file : setup.files) {
+    const std::optional<std::int64_t> chosen = file->chosen_iteration();
+    if (!chosen || has_choice || setup.mesh != nullptr) continue;
+    stored.push_back({"field-iteration", std::to_string(*chosen)});
+    break;
+  }
+  return stored;
+}
+
+/// Fixed steps in the plane do not find a contact, and so have no time for it.
+bool has_contacts(const Setup& setup, Method method) {
+  const Domain& domain = setup.options.domain;
+  const bool is_planar =
+      setup.field.has_jets() && !setup.dynamics.is_relativistic() && domain.z.boundary == Boundary::open;
+  const bool absorbs = std::ranges::count(std::array{domain.x, domain.y, domain.z}, Boundary::absorbing,
+                                          &Extent::boundary) > 0;
+  return (is_adaptive(method) || !is_planar) && (absorbs || setup.field.has_walls());
+}
+
+template <class Real>
+void add_derived_columns(io::ParticleTable<Real>& table, bool with_time, bool with_centres,
+                         const PushRequest& request, const Input& input, io::Remarks& remarks) {
+  const auto moving = std::ranges::find_if(table.status, io::is_moving) - table.status.begin();
+  if (table.layout.has_time && moving < table.size() && !request.time &&
+      table.time[moving] != input.start_time()) {
+    remarks.warnings.push_back(fmt::format(
+        "{} has its particles at the time {}, but the run starts at {}; give --time {} to go on from there",
+        input.path(), table.time[moving], input.start_time(), table.time[moving]));
+  }
+  if (with_time && !table.layout.has_time) table.time.assign(table.size(), std::nan(""));
+  table.layout.has_time = table.layout.has_time || with_time;
+  table.layout.has_centres = with_centres;
+  table.resize(table.size());
+  set_times(table, input.start_time());
+}
+
 template <class Real>
 void run_in(const PushRequest& request, const mpi::Ranks& ranks) {
   io::Remarks remarks;
@@ -46,19 +95,21 @@ void run_in(const PushRequest& request, const mpi::Ranks& ranks) {
   const Setup setup = set_up(request, input, remarks);
   Pusher pusher(setup.dynamics, with_threads(setup.options, ranks));
   const Placement placement = choose_backend(request.backend, pusher.options(), ranks, remarks);
-  // A push of no particles finds whatever else is wrong with the options, before any long work.
-  pusher.push(ParticleView<Real>{.memory = placement.memory}, setup.field, Interval{request.dt});
-  note_ignored_options(request, input, pusher.report().method, placement.memory, remarks);
+  try_options<Real>(request, setup, pusher, placement.memory);
+  const Method method = pusher.method_in(setup.field);
+  note_ignored_options(request, input, setup, method, placement.memory, remarks);
 
   const std::optional<io::Iteration>& iteration = input.iteration();
   const std::string output =
       io::file_of_iteration(request.output, (iteration ? iteration->index() : 0) + request.steps);
-  io::reject_foreign_format(output);
-  if (ranks.is_root()) io::OutputFile::check(output);
+  for (const std::string& path : {output, io::file_of_iteration(request.trajectory, 0)}) {
+    io::reject_foreign_format(path);
+    if (ranks.is_root() && (path == output || !path.empty())) io::OutputFile::check(path);
+  }
   std::optional<Snapshots> snapshots;
   if (request.snapshot_every > 0) snapshots.emplace(request, input, setup, ranks);
 
-  const Settings stored = worth_storing(request.settings, setup.plane);
+  const Settings stored = settings_to_store(request, setup);
   io::FileHeader start{.plane = setup.plane,
                        .charge = setup.dynamics.charge(),
                        .mass = setup.dynamics.mass(),
@@ -67,8 +118,10 @@ void run_in(const PushRequest& request, const mpi::Ranks& ranks) {
                        .dt = request.dt,
                        .settings = to_text(stored),
                        .has_old_settings = fits_version_1(stored) && setup.field.has_jets(),
-                       .mesh = setup.mesh ? &*setup.mesh : nullptr};
+                       .mesh = setup.mesh};
   io::ParticleTable<Real> table = load_particles<Real>(input, setup, start, remarks);
+  add_derived_columns(table, has_contacts(setup, method), request.wants_centres, request, input, remarks);
+  start.layout = table.layout;
   if (ranks.is_root()) {
     protect_inputs(request, output, input, setup);
     if (!request.config_to_write.empty()) write_config(request);
@@ -82,19 +135,23 @@ void run_in(const PushRequest& request, const mpi::Ranks& ranks) {
   start.steps_before = run.steps_before;
   start.steps_after = run.steps + run.steps_after;
   io::FileHeader now = start;
+  std::optional<Trajectory<Real>> trajectory;
+  if (!request.trajectory.empty()) trajectory.emplace(request, start, ranks);
   if (snapshots) {
+    find_centres(table, start.time, pusher, setup.field, placement.memory);
     snapshots->write(start, table, remarks);
     snapshots->set_strangers_aside(remarks);  // where the input is the first, and nothing was written
   }
   flush(remarks, ranks.is_root(), request.quiet);
   Summary summary;
   {
-    Stepper<Real> stepper(request, setup, pusher, placement.memory, run, ranks.is_root() && !request.quiet);
+    Stepper<Real> stepper(request, setup, pusher, placement.memory, run, trajectory ? &*trajectory : nullptr,
+                          ranks.is_root() && !request.quiet);
     std::int64_t done = 0;
     do {
       const std::int64_t steps =
           snapshots ? std::min(request.snapshot_every, request.steps - done) : request.steps;
-      stepper.advance(table, steps);
+      stepper.advance(table, steps, remarks);
       done += steps;
       now.iteration += steps;
       now.steps_before += steps;
@@ -103,6 +160,7 @@ void run_in(const PushRequest& request, const mpi::Ranks& ranks) {
       if (snapshots && steps > 0) snapshots->write(now, table, remarks);
     } while (done < request.steps);
     write_shared(request.output, now, table, ranks);
+    if (trajectory) trajectory->commit();
     summary = stepper.finish();
   }
   summary.combine(ranks, request.dt);

@@ -22,9 +22,6 @@ Settings read_settings_file(const std::string& path);
 Settings parse_settings(const std::string& text, const std::string& origin);
 std::string to_text(const Settings& settings);
 
-/// Whether one of these sets the same thing, or rules it out as --potential does --ex.
-bool is_overridden(const Setting& setting, const Settings& by);
-
 /// What counts of a lower layer of settings, such as a config file under the flags.
 Settings left_open(Settings layer, const Settings& above);
 
@@ -34,7 +31,8 @@ bool fits_version_1(const Settings& settings);
 /// Whether the user gave this option, as a flag or in a config file.
 bool is_given(std::string_view name, const Settings& settings);
 
-/// Those that decide the result. An embedded mesh is named ".".
-Settings worth_storing(const Settings& settings, io::Plane plane);
+/// Those that decide the result. A mesh that is embedded, as the run's only one, is named ".". Other files
+/// of fields go by their absolute paths.
+Settings worth_storing(const Settings& settings, io::Plane plane, bool is_mesh_embedded);
 
 }  // namespace gyropush::cli

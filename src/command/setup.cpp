@@ -5,9 +5,7 @@
 #include <algorithm>
 
 #include "command/field_options.hpp"
-#include "command/files/file_names.hpp"
 #include "command/option_values.hpp"
-#include "command/protection.hpp"
 #include "gyropush/detail/message.hpp"
 
 namespace gyropush::cli {
@@ -16,33 +14,38 @@ using detail::reject;
 
 namespace {
 
-/// A mesh in the particles' own file is of their iteration.
-io::Iteration open_mesh_file(const std::string& path, const PushRequest& request, const Input& input,
-                             io::Remarks& remarks) {
-  if (request.potential || has_any(request.electric))
-    reject("--field excludes --potential, --ex, --ey and --ez");
-  const std::optional<io::Iteration>& of_particles = input.iteration();
-  if (of_particles && (path == request.input || is_same_file(path, input.path()))) return *of_particles;
-  if (!io::is_openpmd(path)) io::reject_foreign_format(path);
-  io::Iteration last(path, {});
-  if (io::is_series_pattern(path) || last.file()["data"].children().size() > 1)
-    remarks.notes.push_back(
-        fmt::format("the field is that of the last iteration of {}, {}", path, last.index()));
-  return last;
+/// Those of the planar meshes must agree, and any other field from a file is in x, y and z.
+std::optional<io::Plane> plane_of_files(const std::vector<std::shared_ptr<FieldFile>>& files,
+                                        const PushRequest& request) {
+  std::optional<io::Plane> plane;
+  bool has_any_in_space = request.equilibrium_file.has_value();
+  for (const auto& file : files) {
+    const std::optional<io::Plane> own = file->plane();
+    if (own && plane && *own != *plane)
+      reject("the mesh of E lies in the plane ", name(*plane), ", and that of B in ", name(*own));
+    plane = own ? own : plane;
+    has_any_in_space = has_any_in_space || !own;
+  }
+  if (request.plane && plane && *plane != *request.plane)
+    reject("--plane is ", name(*request.plane), ", but the mesh lies in the plane ", name(*plane));
+  if (const io::Plane wanted = request.plane.value_or(plane.value_or(io::Plane::xy));
+      has_any_in_space && wanted != io::Plane::xy)
+    reject("a map in 3D, an axisymmetric one or an equilibrium cannot join a push in the plane ",
+           name(wanted));
+  return has_any_in_space ? io::Plane::xy : plane;
 }
 
-io::Plane choose_plane(const PushRequest& request, const Input& input, const std::optional<io::Mesh>& mesh,
+io::Plane choose_plane(const PushRequest& request, const Input& input, std::optional<io::Plane> mesh,
                        io::Remarks& remarks) {
-  if (request.plane && mesh && mesh->plane != *request.plane)
-    reject("--plane is ", name(*request.plane), ", but the mesh lies in the plane ", name(mesh->plane));
   if (request.plane) return *request.plane;
-  const io::Plane plane = mesh ? mesh->plane : input.coordinates().plane().value_or(io::Plane::xy);
+  const io::Plane plane = mesh ? *mesh : input.coordinates().plane().value_or(io::Plane::xy);
   const std::optional<io::Plane> of_particles = input.coordinates().plane();
-  if (of_particles && *of_particles != plane && input.coordinates().covers(plane)) {
+  if (of_particles && *of_particles != plane && input.coordinates().covers(plane) && !request.magnetic_file &&
+      !request.equilibrium_file) {
     reject(input.path(), " is 2D data in the plane ", name(*of_particles), ", but the mesh lies in ",
            name(plane), "; give --plane ", name(plane), " if that is meant");
   }
-  if (plane != io::Plane::xy && follows_plane(request)) {
+  if (plane != io::Plane::xy && follows_plane(request) && !request.magnetic_file) {
     remarks.warnings.push_back(
         fmt::format("{0} 2D, with {1} constant, so the push is in the plane {2}, with B along +{1}; --plane "
                     "{2} confirms that",
@@ -101,18 +104,19 @@ Dynamics make_dynamics(const PushRequest& request, const Input& input, io::Plane
       remarks.warnings.push_back(
           fmt::format("{}: all ions get one charge, though {}", input.path(), bound->disagreement));
   }
-  if (!charge && !mass && !has_any(request.magnetic))
+  const bool has_b = has_any(request.magnetic) || request.magnetic_file || request.equilibrium_file;
+  if (!charge && !mass && !has_b)
     reject("give the magnetic field: --epsilon, or --bz with --charge and --mass");
   if (!charge || !mass) {
     reject(request.magnetic[2] ? "--bz" : "a push in SI", " needs ", charge ? "--mass" : "--charge",
            input.species() ? ", which " + input.path() + " does not give" : "",
            charge || mass ? "" : ", or else --epsilon");
   }
-  if (!request.epsilon && !has_any(request.magnetic))
+  if (!request.epsilon && !has_b)
     remarks.warnings.emplace_back("there is no magnetic field; --bz 0 confirms that");
   return naming_options([&] {
     if (!request.epsilon) return Dynamics::from_si(uniform.value_or(0), *charge, *mass);
-    if (!has_any(request.magnetic)) return Dynamics::from_epsilon(handedness(plane) * *request.epsilon);
+    if (!has_b) return Dynamics::from_epsilon(handedness(plane) * *request.epsilon);
     return Dynamics::from_epsilon(*request.epsilon).with_bz(uniform.value_or(0));
   });
 }
@@ -129,6 +133,9 @@ Dynamics with_relativity(const Dynamics& dynamics, const PushRequest& request) {
 Options options_in(io::Plane plane, const PushRequest& request) {
   const auto [first, second, normal] = axes_of(plane);
   Options options = request.options;
+  if (!request.trajectory.empty() && options.method == Method::automatic) options.method = Method::ring;
+  if (options.method == Method::ring && request.options.method != Method::ring)
+    options.engine = Engine::automatic;
   options.domain = {request.boundaries.at(first), request.boundaries.at(second),
                     request.boundaries.at(normal)};
   return options;
@@ -137,33 +144,43 @@ Options options_in(io::Plane plane, const PushRequest& request) {
 }  // namespace
 
 Setup set_up(const PushRequest& request, const Input& input, io::Remarks& remarks) {
-  std::optional<io::Mesh> mesh;
-  std::string mesh_path;
-  if (request.field_file) {
-    const io::Iteration iteration = open_mesh_file(*request.field_file, request, input, remarks);
-    mesh = io::read_mesh(iteration, request.mesh_name, remarks);
-    mesh_path = iteration.path();
-  }
-  const io::Plane plane = choose_plane(request, input, mesh, remarks);
+  const bool has_b_file = request.magnetic_file || request.equilibrium_file;
+  const bool has_typed_e = request.potential || has_any(request.electric);
+  const bool is_plain = !has_b_file && follows_plane(request);
+  std::vector<std::shared_ptr<FieldFile>> files;
+  if (request.field_file)
+    files.push_back(std::make_shared<FieldFile>(false, is_plain, request, input, remarks));
+  if (request.magnetic_file)
+    files.push_back(std::make_shared<FieldFile>(true, false, request, input, remarks));
+  const io::Plane plane = choose_plane(request, input, plane_of_files(files, request), remarks);
+
+  Field field = request.field_file && !has_typed_e ? files[0]->field() : parse_electric(request, plane);
+  if (request.field_file && has_typed_e) field = field + files[0]->field();
+  if (request.magnetic_file) field = field + files.back()->field();
+  if (request.equilibrium_file) field = field + read_equilibrium(*request.equilibrium_file, request, remarks);
   const std::optional<Field> magnetic = parse_magnetic(request, plane);
-  Field field = mesh ? fit_mesh(*mesh, mesh_path, request, remarks) : parse_electric(request, plane);
   std::optional<double> uniform;
-  if (magnetic && magnetic->has_jets()) {
+  if (magnetic && magnetic->has_jets() && !has_b_file) {
     uniform = magnetic->at(0, 0).magnetic.z;
   } else if (magnetic) {
     field = field + *magnetic;
   }
+  field = add_walls(field, request, plane);
   const Options options = options_in(plane, request);
   const bool leaves_plane = field.leaves_plane() || options.domain.z.boundary != Boundary::open;
   const io::Axes axes = choose_axes(plane, leaves_plane, input, remarks);
   const Dynamics dynamics = with_relativity(make_dynamics(request, input, plane, uniform, remarks), request);
   // With relativity the motion along B slows the gyration.
+  const io::Coordinates& found = input.coordinates();
+  const bool shows_normal = (!request.trajectory.empty() || request.wants_centres) && found.has(axes[2]);
   const bool in_space =
-      leaves_plane || (dynamics.is_relativistic() && input.coordinates().has_velocity.at(axes[2]));
-  return {plane,    {axes, in_space, dynamics.light_speed()},
-          dynamics, std::move(field),
-          options,  std::move(mesh),
-          mesh_path};
+      leaves_plane || shows_normal || (dynamics.is_relativistic() && found.has_velocity.at(axes[2]));
+  const io::Mesh* embedded = nullptr;
+  if (!files.empty()) {
+    if (const std::optional<io::Mesh>& mesh = files[0]->plain_mesh()) embedded = &*mesh;
+  }
+  return {plane,   {axes, in_space, dynamics.light_speed()}, dynamics, std::move(field), options, files,
+          embedded};
 }
 
 Placement choose_backend(BackendChoice choice, const Options& options, const mpi::Ranks& ranks,

@@ -1,8 +1,7 @@
 // From the options of a run and its input to the library's objects.
 #pragma once
 
-#include "command/files/mesh.hpp"
-#include "command/input.hpp"
+#include "command/field_file.hpp"
 
 namespace gyropush::cli {
 
@@ -13,8 +12,8 @@ struct Setup {
   Dynamics dynamics;
   Field field;
   Options options;
-  std::optional<io::Mesh> mesh;  ///< If the field came from one,
-  std::string mesh_path;         ///< and its file.
+  std::vector<std::shared_ptr<FieldFile>> files;  ///< That of E comes first.
+  const io::Mesh* mesh;                           ///< If outputs embed one.
 };
 
 Setup set_up(const PushRequest& request, const Input& input, io::Remarks& remarks);

@@ -43,8 +43,9 @@ double distance(const Setup& setup, double dx, double dy) {
     const bool wraps = own.boundary == Boundary::open && grid != nullptr && grid->periodic;
     return wraps ? std::remainder(gap, grid->spacing * static_cast<double>(grid->nodes)) : gap;
   };
-  return std::hypot(nearest(dx, setup.options.domain.x, setup.mesh ? &setup.mesh->grid.x : nullptr),
-                    nearest(dy, setup.options.domain.y, setup.mesh ? &setup.mesh->grid.y : nullptr));
+  return std::hypot(
+      nearest(dx, setup.options.domain.x, setup.mesh != nullptr ? &setup.mesh->grid.x : nullptr),
+      nearest(dy, setup.options.domain.y, setup.mesh != nullptr ? &setup.mesh->grid.y : nullptr));
 }
 
 /// Pushes the particles, and returns the gyro-radius plus the length of the drift of each.

@@ -61,15 +61,16 @@ template void add_energy_error(const std::vector<double>&, const ParticleView<fl
 template void add_energy_error(const std::vector<double>&, const ParticleView<double>&, const Field&,
                                const Dynamics&, EnergyError&);
 
-void Summary::add_work(const Report& push, std::int64_t steps) {
+void Summary::add_work(const Report& push, double steps) {
   const auto moving =
       static_cast<double>(std::max<std::int64_t>(1, push.statuses.ok + push.statuses.inaccurate));
-  const double time = push.field_values > 0 ? moving * static_cast<double>(steps) : 0;
+  const double time = push.field_values > 0 ? moving * steps : 0;
   moving_time += time;
   resolved_time += time * push.resolved_share;
   report.engine = push.engine;
   report.particle_steps += push.particle_steps;
   report.handed_over += push.handed_over;
+  report.inaccurate_contacts += push.inaccurate_contacts;
   report.highest_order = std::max(report.highest_order, push.highest_order);
   report.most_substeps = std::max(report.most_substeps, push.most_substeps);
   if (push.suggested_dt != 0 &&
@@ -92,7 +93,7 @@ void Summary::combine(const mpi::Ranks& ranks, double dt) {
   if (advice.dt == 0) advice.left_out = counts.ok + counts.inaccurate;
   reduce(&mpi::Ranks::sum, counts.ok, counts.nonfinite, counts.outside, counts.inaccurate,
          report.particle_steps, report.handed_over, energy.sum_of_squares, energy.kinetic_sum, energy.count,
-         advice.left_out, moving_time, resolved_time);
+         advice.left_out, moving_time, resolved_time, report.inaccurate_contacts);
   reduce(&mpi::Ranks::maximum, seconds, energy.largest, lack, has_failed, report.highest_order,
          report.most_substeps);
   advice = {std::isfinite(lack) ? std::copysign(lack, dt) : 0, has_failed == 0, advice.left_out};
@@ -104,7 +105,7 @@ std::int64_t total(const StatusCounts& counts) {
   return counts.ok + counts.nonfinite + counts.outside + counts.inaccurate;
 }
 
-bool is_adaptive(Method method) { return method == Method::ring || method == Method::runge_kutta; }
+bool is_standard(const std::string& path) { return path == "-" || path == "/dev/stdout"; }
 
 std::string describe_method(const Options& options, const Report& report) {
   if (report.method == Method::lleei)
@@ -136,7 +137,11 @@ void print_warnings(const PushRequest& request, const Summary& summary, double a
                "gyropush: warning: {} of {} particles are not ok: {} nonfinite, {} outside, {} inaccurate\n",
                total(counts) - counts.ok, total(counts), counts.nonfinite, counts.outside, counts.inaccurate);
   }
-  if (counts.inaccurate > 0 && is_adaptive(report.method)) {
+  if (report.inaccurate_contacts > 0) {
+    fmt::print(stderr, "gyropush: warning: {} of those outside were inaccurate when they met the wall\n",
+               report.inaccurate_contacts);
+  }
+  if (counts.inaccurate + report.inaccurate_contacts > 0 && is_adaptive(report.method)) {
     fmt::print(stderr,
                "gyropush: warning: the accuracy was out of reach for some particles; give {}{}a higher "
                "--max-substeps\n",
@@ -165,7 +170,7 @@ void print_summary(const PushRequest& request, const Setup& setup, const std::st
   const Report& report = summary.report;
   const double angle = std::abs(setup.dynamics.gyrofrequency() * request.dt);
   if (!request.quiet) {
-    std::FILE* const out = request.output == "-" || request.output == "/dev/stdout" ? stderr : stdout;
+    std::FILE* const out = is_standard(request.output) || is_standard(request.trajectory) ? stderr : stdout;
     fmt::print(out, "pushed        {} particles, {} step{} of dt = {}{}\n", total(report.statuses),
                request.steps, request.steps == 1 ? "" : "s", request.dt,
                setup.field.has_magnetic_part() || setup.dynamics.is_relativistic()

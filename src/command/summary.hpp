@@ -6,6 +6,8 @@
 
 namespace gyropush::cli {
 
+inline bool is_adaptive(Method method) { return method == Method::ring || method == Method::runge_kutta; }
+
 /// How far each particle's energy has moved from where it began.
 struct EnergyError {
   double sum_of_squares = 0;
@@ -32,7 +34,7 @@ struct Summary {
   double resolved_time = 0;
 
   /// Takes in the report of one more push, but not its statuses, which a later push may change.
-  void add_work(const Report& push, std::int64_t steps);
+  void add_work(const Report& push, double steps);
 
   /// Makes it the summary of all ranks, which must all call this.
   void combine(const mpi::Ranks& ranks, double dt);

@@ -88,7 +88,8 @@ def test_z_advances_for_as_long_as_the_particle_moves(gyropush, options):
     drifting = {"potential": None, "ey": 2, "epsilon": 0.5, "dt": 0.25, "absorbing_x": "0,10"}
     gyropush.push(steps=6, **drifting | options)
     assert [row["status"] for row in gyropush.rows()] == ["outside", "ok", "nonfinite"]
-    assert gyropush.columns("z vz") == pytest.approx(np.array([[6.5, 4.85, 5], [2, -0.1, 2]]), abs=1e-14)
+    stop = 6.8 if "tolerance" in options else 6.5  # at the contact, or after the last whole step
+    assert gyropush.columns("z vz") == pytest.approx(np.array([[stop, 4.85, 5], [2, -0.1, 2]]), abs=1e-14)
 
 
 def test_ranks_keep_other_columns_in_order(gyropush):

@@ -243,7 +243,7 @@ def test_a_3d_mesh_one_cell_thick(gyropush, labels, layers):
     assert_same_push(gyropush, {"potential": "x*y-x^2"})
     for thick in ([flat, 2 * flat], [flat] * 3):
         layouts.scalar_mesh(gyropush.folder / "field.h5", np.stack(thick, labels.index("z")), labels, spacing)
-        assert f"3D, with {len(thick)} nodes along z" in gyropush.push(code=2, **ON_MESH).stderr
+        assert f"has {len(thick)} nodes along z" in gyropush.push(code=2, **ON_MESH).stderr
 
 
 def test_a_mesh_that_is_no_electric_field(gyropush):

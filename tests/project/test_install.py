@@ -71,6 +71,7 @@ def test_find_package_from_every_language(tmp_path, prefix, examples):
     assert "y = 5" in run(folder / "from_c")
     assert "y =  7.000" in run(folder / "from_fortran")
     assert examples == RELEASE or "100 electrons" in run(folder / "in_space")
+    assert examples == RELEASE or "hits after" in run(folder / "in_a_map")
     system = run(prefix / "bin/gyropush", "info")
     assert (folder / "own_kernel").exists() == ("cpu, cuda" in system)
     if "device           none" not in system:

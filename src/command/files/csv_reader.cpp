@@ -99,6 +99,12 @@ class RowReader {
       if (other.name.empty()) other.name = "unnamed";
       if (mark_ == DecimalMark::comma) other.cells = with_decimal_points(other.cells);
     }
+    if (has(id_column) && has(status_column)) {
+      if (auto times = take_derived(others_)) {
+        table_.time = std::move(*times);
+        table_.layout.has_time = true;
+      }
+    }
     return {std::move(table_), keep_columns(std::move(others_)), lines_passed_};
   }
 

@@ -25,6 +25,23 @@ std::vector<int> columns_of(const Layout& layout) {
   return columns;
 }
 
+/// They follow those.
+std::vector<std::string> derived_names(const Layout& layout) {
+  std::vector<std::string> names(layout.has_time ? 1 : 0, time_name);
+  for (int n = 0; n < centre_axes(layout); ++n)
+    names.push_back(centre_name + ('_' + letter(layout.axes.at(n))));
+  if (layout.has_centres) names.emplace_back(moment_name);
+  return names;
+}
+
+template <class Real>
+void append_derived(const ParticleTable<Real>& table, std::int64_t i, fmt::memory_buffer& block) {
+  const auto append = [&](auto value) { fmt::format_to(fmt::appender(block), FMT_COMPILE("{},"), value); };
+  if (table.layout.has_time) append(table.time[i]);
+  for (int n = 0; n < centre_axes(table.layout); ++n) append(table.centre.at(n)[i]);
+  if (table.layout.has_centres) append(table.moment[i]);
+}
+
 void append_text(std::string_view text, fmt::memory_buffer& block) {
   const bool needs_quotes =
       text.find_first_of(",;|\"\t\n\r") != std::string_view::npos || text.starts_with('\'');
@@ -56,15 +73,18 @@ void append_cell(const ParticleTable<Real>& table, int column, std::int64_t i, d
   });
 }
 
-void append_header(const std::vector<int>& columns, const std::vector<std::string>& others,
-                   fmt::memory_buffer& block) {
+void append_header(const std::vector<int>& columns, const std::vector<std::string>& derived,
+                   const std::vector<std::string>& others, fmt::memory_buffer& block) {
   for (const int column : columns) fmt::format_to(fmt::appender(block), "{},", column_names.at(column));
+  for (const std::string& name : derived) fmt::format_to(fmt::appender(block), "{},", name);
   for (const std::string& name : others) {
     // A name that has a meaning here would take that on when the file is read again.
     const std::optional<ColumnName> meaning = read_column_name(name);
     const bool is_taken = meaning && meaning->is_plain && name != "Z" &&
                           (meaning->column >= id_column || std::ranges::count(columns, meaning->column) > 0);
-    append_text(is_taken ? "input_" + name : name, block);
+    append_text(
+        is_taken || name == time_name || std::ranges::count(derived, name) > 0 ? "input_" + name : name,
+        block);
     block.push_back(',');
   }
   block[block.size() - 1] = '\n';
@@ -73,12 +93,13 @@ void append_header(const std::vector<int>& columns, const std::vector<std::strin
 }  // namespace
 
 template <class Real>
-void write_csv(OutputFile& file, const FileHeader& header, const ParticleSource<Real>& source) {
+void write_csv(OutputFile& file, const FileHeader& header, const ParticleSource<Real>& source,
+               bool with_names) {
   constexpr std::int64_t block_rows = 8192;
   const std::vector<int> columns = columns_of(header.layout);
   const std::vector<std::string> others = header.others ? header.others->names() : std::vector<std::string>{};
   fmt::memory_buffer block;
-  append_header(columns, others, block);
+  if (with_names) append_header(columns, derived_names(header.layout), others, block);
   file.write({block.data(), block.size()});
 
   std::int64_t written = 0;
@@ -93,6 +114,7 @@ void write_csv(OutputFile& file, const FileHeader& header, const ParticleSource<
           append_cell(table, column, first + i, header.light_speed, block);
           block.push_back(',');
         }
+        append_derived(table, first + i, block);
         for (const TextColumn& other : cells) {
           append_text(other[i], block);
           block.push_back(',');
@@ -105,7 +127,7 @@ void write_csv(OutputFile& file, const FileHeader& header, const ParticleSource<
   });
 }
 
-template void write_csv(OutputFile&, const FileHeader&, const ParticleSource<float>&);
-template void write_csv(OutputFile&, const FileHeader&, const ParticleSource<double>&);
+template void write_csv(OutputFile&, const FileHeader&, const ParticleSource<float>&, bool);
+template void write_csv(OutputFile&, const FileHeader&, const ParticleSource<double>&, bool);
 
 }  // namespace gyropush::io

@@ -181,6 +181,9 @@ std::vector<std::int64_t> Node::shape() const {
 
 Node::Handle Node::type() const { return own(H5Dget_type(*handle_), "read its type"); }
 bool Node::holds_numbers() const { return holds_integers() || H5Tget_class(*type()) == H5T_FLOAT; }
+bool Node::holds_single_precision() const {
+  return H5Tget_class(*type()) == H5T_FLOAT && H5Tget_size(*type()) <= sizeof(float);
+}
 bool Node::holds_texts() const { return H5Tget_class(*type()) == H5T_STRING; }
 bool Node::holds_integers() const { return H5Tget_class(*type()) == H5T_INTEGER; }
 

@@ -40,6 +40,7 @@ class Node {
   /// A dataset with a null dataspace has the shape {0}.
   [[nodiscard]] std::vector<std::int64_t> shape() const;
   [[nodiscard]] bool holds_numbers() const;
+  [[nodiscard]] bool holds_single_precision() const;
   [[nodiscard]] bool holds_texts() const;
   [[nodiscard]] bool holds_integers() const;
   [[nodiscard]] bool holds_signed_integers() const;

@@ -87,16 +87,41 @@ Iteration::Iteration(const std::string& path, std::optional<std::int64_t> wanted
       index_(wanted ? *wanted : iterations_of(file_).rbegin()->first),
       group_(open_iteration(file_, index_)) {}
 
+Iteration::Iteration(const Iteration& sibling, std::int64_t index, const std::string& name)
+    : path_(sibling.path_), file_(sibling.file_), index_(index), group_(file_["data"][name]) {}
+
 bool Iteration::is_written_by(std::string_view code) const {
   return lower_case(file_.text("software", "")).starts_with(code);
 }
 
-Node Iteration::group_of(const std::string& kind) const {
-  std::string name = file_.text(kind + "Path", "");
+namespace {
+
+std::string group_name(const Node& file, const std::string& kind) {
+  std::string name = file.text(kind + "Path", "");
   if (name.ends_with('/')) name.pop_back();
-  if (name == ".") return group_;
-  if (name.empty() || !group_.has(name)) group_.fail("it has no " + kind);
-  return group_[name];
+  return name;
+}
+
+}  // namespace
+
+bool Iteration::has_group_of(const std::string& kind) const {
+  const std::string name = group_name(file_, kind);
+  return name == "." || (!name.empty() && group_.has(name));
+}
+
+Node Iteration::group_of(const std::string& kind) const {
+  if (!has_group_of(kind)) group_.fail("it has no " + kind);
+  const std::string name = group_name(file_, kind);
+  return name == "." ? group_ : group_[name];
+}
+
+void for_each_iteration(const std::string& path, const std::function<void(const Iteration&)>& visit) {
+  if (file_of(path, {}) != path) {
+    for (const auto& [index, file] : files_of_series(path)) visit(Iteration(file, index));
+    return;
+  }
+  const Iteration last(path, {});
+  for (const auto& [index, name] : iterations_of(last.file())) visit(Iteration(last, index, name));
 }
 
 Dimension dimension_of(const Node& record) {

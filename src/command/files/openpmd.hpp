@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <functional>
 
 #include "command/files/hdf5.hpp"
 #include "command/files/words.hpp"
@@ -14,6 +15,7 @@ inline constexpr const char* version_attribute = "gyropushFormatVersion";
 inline constexpr const char* settings_attribute = "gyropushSettings";
 inline constexpr const char* place_attribute = "gyropushPlaceInRun";
 inline constexpr const char* column_attribute = "gyropushColumn";
+inline constexpr const char* derived_attribute = "gyropushDerived";
 inline constexpr const char* status_record = "gyropushStatus";
 inline constexpr const char* text_group = "gyropushText";
 
@@ -21,6 +23,8 @@ class Iteration {
  public:
   /// The last one, unless the index is given. The path may be the pattern of a series.
   Iteration(const std::string& path, std::optional<std::int64_t> wanted);
+  /// Another of the same file, whose group has this name.
+  Iteration(const Iteration& sibling, std::int64_t index, const std::string& name);
 
   [[nodiscard]] const std::string& path() const { return path_; }
   [[nodiscard]] const Node& file() const { return file_; }
@@ -38,6 +42,7 @@ class Iteration {
   /// The options of the run that wrote the file, as a config file has them. Empty for another code's file.
   [[nodiscard]] std::string settings() const { return file_.text(settings_attribute, ""); }
 
+  [[nodiscard]] bool has_group_of(const std::string& kind) const;
   /// The group of "particles" or of "meshes".
   [[nodiscard]] Node group_of(const std::string& kind) const;
 
@@ -48,12 +53,17 @@ class Iteration {
   Node group_;
 };
 
+/// Calls visit with each iteration of a file or of a series, in their order.
+void for_each_iteration(const std::string& path, const std::function<void(const Iteration&)>& visit);
+
 /// Powers of length, mass, time, current, temperature, amount and luminous intensity.
 using Dimension = std::array<double, 7>;
 
 namespace dimension {
 inline constexpr Dimension length{1};
 inline constexpr Dimension mass{0, 1};
+inline constexpr Dimension time{0, 0, 1};
+inline constexpr Dimension magnetic_moment{2, 0, 0, 1};
 inline constexpr Dimension velocity{1, 0, -1};
 inline constexpr Dimension momentum{1, 1, -1};
 inline constexpr Dimension charge{0, 0, 1, 1};

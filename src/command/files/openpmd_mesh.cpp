@@ -1,12 +1,10 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <map>
-#include <numeric>
 
-#include "command/files/mesh.hpp"
+#include "command/files/mesh_geometry.hpp"
 
 namespace gyropush::io {
 namespace {
@@ -15,139 +13,81 @@ namespace {
 struct Record {
   Node attributes;
   std::map<std::string, Node> components;
+
+  [[nodiscard]] bool is_scalar() const { return components.contains(""); }
+
+  [[nodiscard]] MeshGeometry geometry() const {
+    if (components.empty()) attributes.fail("it has no component along x, y, z, r or t");
+    const auto dataset =
+        std::ranges::find_if(components, [](const auto& entry) { return entry.second.is_dataset(); });
+    return {attributes, (dataset != components.end() ? dataset : components.begin())->second};
+  }
 };
 
-Record choose_record(const Node& meshes, const std::string& wanted) {
-  for (const std::string& name :
-       wanted.empty() ? std::vector<std::string>{"phi", "potential", "E"} : std::vector{wanted}) {
+std::optional<Record> find_record(const Node& meshes, const MeshChoice& choice) {
+  using Names = std::vector<std::string>;
+  for (const std::string& name : !choice.name.empty() ? Names{choice.name}
+                                 : choice.is_magnetic ? Names{"B"}
+                                                      : Names{"phi", "potential", "E"}) {
     const bool is_whole = meshes.has(name);
     if (is_whole && (meshes[name].is_dataset() || meshes[name].has_attribute("value")))
-      return {meshes[name], {{"", meshes[name]}}};
+      return Record{meshes[name], {{"", meshes[name]}}};
     std::map<std::string, Node> components;
-    for (int axis = 0; axis < 3; ++axis) {
+    for (const std::string axis : {"x", "y", "z", "r", "t"}) {
       const Node parent = is_whole ? meshes[name] : meshes;
-      const std::string child = is_whole ? letter(axis) : name + letter(axis);
-      if (parent.has(child)) components.emplace(letter(axis), parent[child]);
+      const std::string child = is_whole ? axis : name + axis;
+      if (parent.has(child)) components.emplace(axis, parent[child]);
     }
-    if (is_whole) return {meshes[name], components};
-    if (!components.empty()) return {components.begin()->second, components};
+    if (is_whole) return Record{meshes[name], components};
+    if (!components.empty()) return Record{components.begin()->second, components};
   }
-  meshes.fail("name the potential or E with --mesh; the file has " + listed(meshes.children()));
+  return std::nullopt;
 }
 
-/// A record's axes, which its attributes list in the order of its labels.
-class Geometry {
- public:
-  explicit Geometry(const Record& record) : labels_(record.attributes.texts("axisLabels")) {
-    const Node& node = record.attributes;
-    if (node.text("geometry", "cartesian") != "cartesian") node.fail("its geometry is not cartesian");
-    std::vector<int> axes;
-    for (int axis = 0; axis < 3; ++axis) {
-      if (std::ranges::count(labels_, letter(axis)) == 1) axes.push_back(axis);
-    }
-    if (axes.size() < 2 || axes.size() != labels_.size() || record.components.empty())
-      node.fail("gyropush needs two of the axes x, y and z, but they are " + listed(labels_));
-    // In Fortran's order the attributes list the fastest axis first, and HDF5 always lists it last.
-    is_reversed_ = node.text("dataOrder", "C") != "C";
-    if (axes.size() == 2) {
-      plane_ = plane_across(3 - axes[0] - axes[1]);
-    } else {
-      const Component any(record.components.begin()->second);
-      plane_ = plane_across(std::ranges::min(axes, {}, [&](int axis) { return extent(any, axis).length; }));
-    }
+Record choose_record(const Iteration& iteration, const MeshChoice& choice) {
+  const Node meshes = iteration.group_of("meshes");
+  const std::optional<Record> record = find_record(meshes, choice);
+  if (!record) {
+    meshes.fail(fmt::format("name {}; the file has {}",
+                            choice.is_magnetic ? "B with --magnetic-mesh" : "the potential or E with --mesh",
+                            listed(meshes.children())));
   }
+  if (choice.is_magnetic && record->is_scalar())
+    record->attributes.fail("it is a scalar, and B has three components");
+  require_dimension(record->attributes, choice.is_magnetic    ? dimension::magnetic_field
+                                        : record->is_scalar() ? dimension::potential
+                                                              : dimension::electric_field);
+  return *record;
+}
 
-  [[nodiscard]] Plane plane() const { return plane_; }
-  [[nodiscard]] std::size_t size() const { return labels_.size(); }
-
-  /// Where an attribute has the entry of the plane's n-th axis. Some codes go by x, y, z whatever the labels.
-  [[nodiscard]] std::size_t entry_of(int n, bool by_alphabet = false) const {
-    const std::string label = letter(axes_of(plane_).at(n));
-    if (by_alphabet)
-      return std::ranges::count_if(labels_, [&](const std::string& other) { return other < label; });
-    return std::ranges::find(labels_, label) - labels_.begin();
-  }
-
-  [[nodiscard]] std::array<double, 2> pair(const Node& node, const std::string& attribute,
-                                           bool by_alphabet = false) const {
-    const std::vector<double> values = node.numbers(attribute);
-    if (values.size() != size())
-      node.fail(fmt::format("{} has {} values for {} axes", attribute, values.size(), size()));
-    return {values[entry_of(0, by_alphabet)], values[entry_of(1, by_alphabet)]};
-  }
-
-  [[nodiscard]] Mesh::Array read(const Node& node) const {
-    const Component component(node);
-    const Axes axes = axes_of(plane_);
-    const Extent x = extent(component, axes[0]);
-    const Extent y = extent(component, axes[1]);
-    const Extent normal = size() == 3 ? extent(component, axes[2]) : Extent{1, 0};
-    const std::string too_thick = fmt::format(
-        "it is 3D, with {} nodes along {}, and a push needs a mesh that is 2D or "
-        "one cell thick",
-        normal.length, letter(axes[2]));
-    if (normal.length > 2) node.fail(too_thick);
-    const std::int64_t count = x.length * y.length * normal.length;
-    require_memory(node, 2.0 * sizeof(double) * static_cast<double>(count), fmt::format("{} nodes", count));
-    const std::vector<double> stored = component.values(0, count);
-    double largest = 0;
-    double across = 0;
-    Mesh::Array array{std::vector<double>(x.length * y.length), x.length, y.length};
-    for (std::int64_t j = 0; j < array.ny; ++j) {
-      for (std::int64_t i = 0; i < array.nx; ++i) {
-        const double* const value = &stored[i * x.stride + j * y.stride];
-        array.values[j * array.nx + i] = *value;
-        largest = std::max(largest, std::abs(*value));
-        across = std::max(across, std::abs(value[(normal.length - 1) * normal.stride] - *value));
-      }
-    }
-    if (across > 1e-6 * largest) node.fail(too_thick + ", with the same values on both faces");
-    return array;
-  }
-
- private:
-  struct Extent {
-    std::int64_t length;
-    std::int64_t stride;
-  };
-
-  [[nodiscard]] Extent extent(const Component& component, int axis) const {
-    const std::vector<std::int64_t>& shape = component.shape();
-    constexpr std::int64_t longest = std::int64_t{1} << 20U;
-    if (shape.size() != size() || std::ranges::max(shape) > longest || std::ranges::min(shape) < 1)
-      component.node().fail(fmt::format("it must have {} dimensions, of 1 to {} each", size(), longest));
-    const std::size_t entry = std::ranges::find(labels_, letter(axis)) - labels_.begin();
-    const std::size_t dimension = is_reversed_ ? size() - 1 - entry : entry;
-    Extent found{shape[dimension], 1};
-    for (std::size_t later = dimension + 1; later < size(); ++later) found.stride *= shape[later];
-    return found;
-  }
-
-  std::vector<std::string> labels_;
-  bool is_reversed_;
-  Plane plane_;
-};
-
-using Place = std::array<double, 2>;
-
-/// Where in a cell the samples of E's n-th component lie, or a potential's.
-Place place_of(const Node& node, int n, const Geometry& geometry, const Iteration& iteration) {
+/// Where in a cell the samples of the n-th component lie, or a potential's.
+Place place_of(const Node& node, int n, bool is_magnetic, const MeshGeometry& geometry,
+               const Iteration& iteration) {
   // openPMD-api leaves a lone zero where no position was set.
   if (!node.has_attribute("position") || node.numbers("position") == std::vector{0.0}) return {};
-  const Place place = geometry.pair(node, "position");
-  // PIConGPU lists it as x, y, z, against its own labels. On its Yee grid, E is staggered along itself.
-  return iteration.is_written_by("picongpu") && place.at(n) == 0 ? geometry.pair(node, "position", true)
-                                                                 : place;
+  const Place place = geometry.numbers(node, "position");
+  // PIConGPU lists it as x, y, z, against its own labels. On its Yee grid, E is staggered along itself and B
+  // is not.
+  const bool is_turned = iteration.is_written_by("picongpu") && (place.at(n) == 0) != is_magnetic;
+  return is_turned ? geometry.numbers(node, "position", true) : place;
 }
 
-void note_normal_field(const Record& record, const Geometry& geometry, const std::string& file,
+double largest_in(const Mesh::Array& array) {
+  double largest = 0;
+  for (std::int64_t line = 0; !array.is_left_out() && line < array.lines_along(0); ++line) {
+    for (std::int64_t i = 0; i < array.shape[0]; ++i)
+      largest = std::max(largest, std::abs(array.at(0, i, line)));
+  }
+  return largest;
+}
+
+void note_normal_field(const Record& record, const MeshGeometry& geometry, const std::string& file,
                        Remarks& remarks) {
-  const auto normal = record.components.find(letter(axes_of(geometry.plane())[2]));
+  const auto normal = record.components.find(geometry.component_name(2));
   if (normal == record.components.end()) return;
   const Component component(normal->second);
   std::int64_t count = 1;
-  if (component.node().is_dataset())
-    count = std::reduce(component.shape().begin(), component.shape().end(), count, std::multiplies{});
+  for (const std::int64_t length : component.shape()) count *= component.node().is_dataset() ? length : 1;
   require_memory(component.node(), sizeof(double) * static_cast<double>(count),
                  fmt::format("{} nodes", count));
   double largest = 0;
@@ -159,54 +99,115 @@ void note_normal_field(const Record& record, const Geometry& geometry, const std
   }
 }
 
-}  // namespace
-
-Mesh read_mesh(const Iteration& iteration, const std::string& name, Remarks& remarks) {
-  const Node meshes = iteration.group_of("meshes");
-  const Record record = choose_record(meshes, name);
-  const bool is_scalar = record.components.contains("");
-  require_dimension(record.attributes, is_scalar ? dimension::potential : dimension::electric_field);
-  const Geometry geometry(record);
-  Mesh mesh;
-  mesh.plane = geometry.plane();
+/// Returns the place of each array in a cell.
+std::vector<Place> read_arrays(const Record& record, const MeshGeometry& geometry, const MeshChoice& choice,
+                               const Iteration& iteration, Mesh& mesh, Remarks& remarks) {
+  const bool is_plain = geometry.is_planar() && !choice.is_magnetic && !choice.with_normal;
+  const bool in_single =
+      geometry.dimensions() == 3 &&
+      std::ranges::all_of(record.components,
+                          [](const auto& entry) {
+                            return !entry.second.is_dataset() || entry.second.holds_single_precision();
+                          }) &&
+      std::ranges::any_of(record.components, [](const auto& entry) { return entry.second.is_dataset(); });
+  // To the library the plane xz is a mirror image, in which B changes sign.
+  const double factor = choice.is_magnetic ? handedness(geometry.plane()) : 1;
+  const bool starts_early =
+      iteration.group_of("meshes").has_attribute("patchSize") && iteration.is_written_by("smilei");
   std::vector<Place> places;
-  for (int n = 0; n < (is_scalar ? 1 : 2); ++n) {
-    const auto component = record.components.find(is_scalar ? "" : letter(axes_of(mesh.plane).at(n)));
-    if (component == record.components.end())
-      record.attributes.fail("E has no component along " + letter(axes_of(mesh.plane).at(n)));
-    Mesh::Array& array = mesh.arrays.emplace_back(geometry.read(component->second));
-    const Place& place = places.emplace_back(place_of(component->second, n, geometry, iteration));
+  std::vector<std::string> missing;
+  double in_higher_modes = 0;
+  for (int n = 0; n < (record.is_scalar() ? 1 : is_plain ? 2 : 3); ++n) {
+    const auto found = record.components.find(record.is_scalar() ? "" : geometry.component_name(n));
+    Mesh::Array& array = mesh.arrays.emplace_back();
+    Place& place = places.emplace_back();
+    if (found == record.components.end()) {
+      if (is_plain) record.attributes.fail("E has no component along " + geometry.component_name(n));
+      if (choice.is_magnetic || n < 2 || !geometry.is_planar()) missing.push_back(geometry.component_name(n));
+      continue;
+    }
+    const Component component(found->second);
+    const bool is_bare_zero =
+        !found->second.is_dataset() && !geometry.has_shape(component) && found->second.number("value") == 0;
+    if (is_bare_zero && !is_plain && !record.is_scalar()) continue;
+    array = geometry.read(component, factor, in_single, in_higher_modes);
+    place = place_of(found->second, n, choice.is_magnetic, geometry, iteration);
     // Smilei's own writer, which also gives its patchSize, starts a staggered axis half a cell before the
     // box.
-    for (const int axis : {0, 1}) {
-      if (place.at(axis) == 0.5 && meshes.has_attribute("patchSize") && iteration.is_written_by("smilei"))
-        array.crop(axis, 1, array.length(axis) - 1);
+    for (int axis = 0; axis < geometry.dimensions(); ++axis) {
+      if (place.at(axis) == 0.5 && starts_early) array.crop(axis, 1, array.shape.at(axis) - 1);
     }
   }
-  note_normal_field(record, geometry, iteration.path(), remarks);
+  if (std::ranges::all_of(mesh.arrays, &Mesh::Array::is_left_out))
+    record.attributes.fail("none of its components has a shape");
+
+  if (is_plain) note_normal_field(record, geometry, iteration.path(), remarks);
+  if (!missing.empty()) {
+    remarks.warnings.push_back(fmt::format("{}: {} has no component along {}, which is taken as zero",
+                                           iteration.path(), choice.is_magnetic ? "B" : "E",
+                                           listed(missing, " or ")));
+  }
+  if (in_higher_modes > 0) {
+    double largest = 0;
+    for (const Mesh::Array& array : mesh.arrays) largest = std::max(largest, largest_in(array));
+    remarks.warnings.push_back(
+        fmt::format("{}: only the mode m = 0 is taken, which is up to {:.3g}; the others are up to {:.3g}, "
+                    "and are ignored",
+                    iteration.path(), largest, in_higher_modes));
+  }
+  return places;
+}
+
+}  // namespace
+
+std::optional<double> time_of_mesh(const Iteration& iteration, const MeshChoice& choice) {
+  if (!iteration.has_group_of("meshes")) return std::nullopt;
+  const std::optional<Record> record = find_record(iteration.group_of("meshes"), choice);
+  if (!record) return std::nullopt;
+  return iteration.time() + record->attributes.number("timeOffset", 0) * iteration.time_unit();
+}
+
+bool is_planar_mesh(const Iteration& iteration, const MeshChoice& choice) {
+  return choose_record(iteration, choice).geometry().is_planar();
+}
+
+Mesh read_mesh(const Iteration& iteration, const MeshChoice& choice, Remarks& remarks) {
+  const Node meshes = iteration.group_of("meshes");
+  const Record record = choose_record(iteration, choice);
+  const MeshGeometry geometry = record.geometry();
+  Mesh mesh{geometry.plane(), {.axisymmetric = geometry.is_axisymmetric()}, {}};
+  std::vector<Place> places = read_arrays(record, geometry, choice, iteration, mesh, remarks);
 
   const double unit = record.attributes.number("gridUnitSI", 1);
   const std::vector<std::string> boundaries = meshes.has_attribute("fieldBoundary")
                                                   ? meshes.texts("fieldBoundary")
-                                                  : std::vector<std::string>(2 * geometry.size());
-  if (boundaries.size() != 2 * geometry.size())
+                                                  : std::vector<std::string>(2 * geometry.label_count());
+  if (boundaries.size() != 2 * geometry.label_count())
     meshes.fail("fieldBoundary does not have two entries for each axis");
-  const Place spacings = geometry.pair(record.attributes, "gridSpacing");
-  Place offsets = geometry.pair(record.attributes, "gridGlobalOffset");
-  if (iteration.is_written_by("smilei") && mesh.plane != Plane::yz)
+  const Place spacings = geometry.numbers(record.attributes, "gridSpacing");
+  Place offsets = geometry.numbers(record.attributes, "gridGlobalOffset");
+  if (iteration.is_written_by("smilei") && mesh.label(0) == "x")
     offsets[0] += iteration.group().number("x_moved", 0);
-  for (const int n : {0, 1}) {
-    // The nodes are where the lower of the components lies.
-    const double shift = std::min(places.front().at(n), places.back().at(n));
-    for (Place& place : places) place.at(n) -= shift;
-    const Mesh::Array& on_nodes = places.front().at(n) == 0 ? mesh.arrays.front() : mesh.arrays.back();
+  for (int n = 0; n < geometry.dimensions(); ++n) {
+    // The nodes are where the lowest of the components lies.
+    std::size_t lowest =
+        std::ranges::find(mesh.arrays, false, &Mesh::Array::is_left_out) - mesh.arrays.begin();
+    for (std::size_t k = lowest; k < places.size(); ++k) {
+      if (!mesh.arrays[k].is_left_out() && places[k].at(n) < places[lowest].at(n)) lowest = k;
+    }
+    const double shift = places[lowest].at(n);
+    for (std::size_t k = 0; k < places.size(); ++k)
+      places[k].at(n) -= mesh.arrays[k].is_left_out() ? 0 : shift;
     // WarpX lists its boundaries as x, y, z, against its own labels.
     const std::size_t entry = geometry.entry_of(n, iteration.is_written_by("warpx"));
-    mesh.axis(n) = {on_nodes.length(n), (offsets.at(n) + shift * spacings.at(n)) * unit,
-                    spacings.at(n) * unit, boundaries[2 * entry] == "periodic"};
+    mesh.axis(n) = {mesh.arrays[lowest].shape.at(n), (offsets.at(n) + shift * spacings.at(n)) * unit,
+                    spacings.at(n) * unit, boundaries[2 * entry] == "periodic" && mesh.label(n) != "r"};
   }
-  mesh.grid.ex_stagger = {places.front()[0], places.front()[1]};
-  mesh.grid.ey_stagger = {places.back()[0], places.back()[1]};
+  places.resize(3);
+  const auto stagger = [&](int k) { return std::make_from_tuple<Stagger>(places[k]); };
+  mesh.grid.ex_stagger = mesh.grid.bx_stagger = stagger(0);
+  mesh.grid.ey_stagger = mesh.grid.by_stagger = stagger(1);
+  mesh.grid.ez_stagger = mesh.grid.bz_stagger = stagger(2);
   return mesh;
 }
 

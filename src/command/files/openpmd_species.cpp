@@ -142,6 +142,10 @@ Dimension Species::weight_dimension() const {
   return group_.has(weighting_) ? dimension_of(group_[weighting_]) : Dimension{};
 }
 
+bool Species::is_derived(const std::string& name) const {
+  return iteration_.is_own() && group_.has(name) && group_[name].has_attribute(derived_attribute);
+}
+
 std::shared_ptr<const OtherColumns> Species::other_records() const {
   std::vector<NamedRecord> records;
   for (const std::string& name : group_.children()) {
@@ -151,7 +155,7 @@ std::shared_ptr<const OtherColumns> Species::other_records() const {
     if (name == "charge" || name == "mass") {
       if (!property(name).value_or(Property{}).disagreement.empty())
         records.push_back({"input_" + name, group_[name]});
-    } else if (std::ranges::count(used, name) == 0) {
+    } else if (std::ranges::count(used, name) == 0 && !is_derived(name)) {
       records.push_back({name, group_[name]});
     }
   }
@@ -183,6 +187,8 @@ void Species::read_labels(std::int64_t first, ParticleTable<Real>& table) const 
     if (count > 0 && std::ranges::max(table.status) > Status::inaccurate)
       statuses.fail("it holds a number that is no status");
   }
+  table.layout.has_time = is_derived(time_name);
+  if (table.layout.has_time) table.time = component(group_[time_name]).values(first, count);
   // gyropush writes a constant weighting for particles that have none.
   table.layout.has_weight =
       group_.has(weighting_) && (!iteration_.is_own() || group_[weighting_].is_dataset());

@@ -45,6 +45,8 @@ class Species {
   [[nodiscard]] std::shared_ptr<const OtherColumns> other_records() const;
 
  private:
+  /// By the run of gyropush that wrote the file.
+  [[nodiscard]] bool is_derived(const std::string& name) const;
   [[nodiscard]] std::int64_t find_size() const;
   [[nodiscard]] Component component(const Node& node) const;
 

@@ -14,6 +14,7 @@ using namespace std::string_literals;
 /// The oldest that holds all of the file, so that earlier releases open what they can.
 std::uint32_t version_needed(const FileHeader& header) {
   const bool has_more = header.layout.has_normal_position || header.layout.has_normal_velocity ||
+                        header.layout.has_time || header.layout.has_centres ||
                         (header.others && !header.others->is_empty());
   return header.plane != Plane::xy || has_more || !header.has_old_settings ? 2 : 1;
 }
@@ -25,7 +26,7 @@ Node add_constant(const Node& parent, const std::string& name, double value, std
   return with_unit(component);
 }
 
-Node add_iteration(const Node& file, const FileHeader& header) {
+void add_root(const Node& file, const FileHeader& header) {
   const bool in_series = !header.series_pattern.empty();
   file.set("openPMD", "1.1.0"s);
   file.set("openPMDextension", std::uint32_t{0});
@@ -39,8 +40,12 @@ Node add_iteration(const Node& file, const FileHeader& header) {
   file.set("date", fmt::format("{:%Y-%m-%d %H:%M:%S} +0000", fmt::gmtime(std::time(nullptr))));
   file.set(version_attribute, version_needed(header));
   if (!header.settings.empty()) file.set(settings_attribute, header.settings);
+}
 
-  Node iteration = file.add_group("data").add_group(std::to_string(header.iteration));
+Node add_iteration(const Node& file, const FileHeader& header) {
+  if (!file.has("data")) add_root(file, header);
+  Node iteration =
+      (file.has("data") ? file["data"] : file.add_group("data")).add_group(std::to_string(header.iteration));
   iteration.set("time", header.time);
   iteration.set("dt", header.dt);
   iteration.set("timeUnitSI", 1.0);
@@ -60,8 +65,13 @@ void add_mesh(const Node& iteration, const Mesh& mesh) {
              std::vector{boundary(grid.y), boundary(grid.y), boundary(grid.x), boundary(grid.x)});
   const auto add_array = [](const Node& parent, const std::string& name, const Mesh::Array& array,
                             const Stagger& stagger) {
-    const Node component = parent.add_dataset<double>(name, {array.ny, array.nx});
-    component.write<double>(0, array.values);
+    const Node component = parent.add_dataset<double>(name, {array.shape[1], array.shape[0]});
+    std::vector<double> values;
+    values.reserve(array.shape[0] * array.shape[1]);
+    for (std::int64_t j = 0; j < array.shape[1]; ++j) {
+      for (std::int64_t i = 0; i < array.shape[0]; ++i) values.push_back(array.at(0, i, j));
+    }
+    component.write<double>(0, values);
     component.set("position", std::vector{stagger.y, stagger.x});
     return with_unit(component);
   };
@@ -78,6 +88,33 @@ void add_mesh(const Node& iteration, const Mesh& mesh) {
   record.set("gridSpacing", std::vector{grid.y.spacing, grid.x.spacing});
   record.set("gridGlobalOffset", std::vector{grid.y.origin, grid.x.origin});
   record.set("gridUnitSI", 1.0);
+}
+
+Node as_derived(const Node& record, const Dimension& dimension, double weighting_power) {
+  record.set(derived_attribute, std::uint32_t{1});
+  return as_particle_record(record, dimension, weighting_power);
+}
+
+template <class Real>
+void add_derived(const Node& species, const FileHeader& header) {
+  const Layout& layout = header.layout;
+  if (layout.has_time)
+    as_derived(with_unit(species.add_dataset<double>(time_name, {header.count})), dimension::time, 0);
+  if (!layout.has_centres) return;
+  const Node centre = as_derived(species.add_group(centre_name), dimension::length, 0);
+  for (int n = 0; n < centre_axes(layout); ++n)
+    with_unit(centre.add_dataset<Real>(letter(layout.axes.at(n)), {header.count}));
+  as_derived(with_unit(species.add_dataset<Real>(moment_name, {header.count})), dimension::magnetic_moment,
+             1);
+}
+
+template <class Real>
+void write_derived(const Node& species, std::int64_t first, const ParticleTable<Real>& table) {
+  const Layout& layout = table.layout;
+  if (layout.has_time) species[time_name].write<double>(first, table.time);
+  for (int n = 0; n < centre_axes(layout); ++n)
+    species[centre_name][letter(layout.axes.at(n))].write<Real>(first, table.centre.at(n));
+  if (layout.has_centres) species[moment_name].write<Real>(first, table.moment);
 }
 
 template <class Real>
@@ -115,6 +152,7 @@ void add_species(const Node& species, const FileHeader& header, const ParticleSo
   as_particle_record(weighting, header.weight_dimension, 1, true);
   as_particle_record(with_unit(ids), {}, 0);
   as_particle_record(with_unit(statuses), {}, 0);
+  add_derived<Real>(species, header);
 
   std::int64_t first = 0;
   source([&](const ParticleTable<Real>& table) {
@@ -136,6 +174,7 @@ void add_species(const Node& species, const FileHeader& header, const ParticleSo
     }
     statuses.write<std::uint8_t>(
         first, {reinterpret_cast<const std::uint8_t*>(table.status.data()), table.status.size()});
+    write_derived(species, first, table);
     first += table.size();
   });
 }
@@ -143,22 +182,15 @@ void add_species(const Node& species, const FileHeader& header, const ParticleSo
 }  // namespace
 
 template <class Real>
-void write_openpmd(const std::string& path, const std::string& name, const FileHeader& header,
-                   const ParticleSource<Real>& source) {
-  Node file = Node::create_file(path, name);
-  {
-    const Node iteration = add_iteration(file, header);
-    if (header.mesh != nullptr) add_mesh(iteration, *header.mesh);
-    const Node species = iteration.add_group("particles").add_group(header.species);
-    add_species(species, header, source);
-    if (header.others) header.others->add_records(iteration, species);
-  }
-  file.close();
+void write_openpmd(const Node& file, const FileHeader& header, const ParticleSource<Real>& source) {
+  const Node iteration = add_iteration(file, header);
+  if (header.mesh != nullptr) add_mesh(iteration, *header.mesh);
+  const Node species = iteration.add_group("particles").add_group(header.species);
+  add_species(species, header, source);
+  if (header.others) header.others->add_records(iteration, species);
 }
 
-template void write_openpmd(const std::string&, const std::string&, const FileHeader&,
-                            const ParticleSource<float>&);
-template void write_openpmd(const std::string&, const std::string&, const FileHeader&,
-                            const ParticleSource<double>&);
+template void write_openpmd(const Node&, const FileHeader&, const ParticleSource<float>&);
+template void write_openpmd(const Node&, const FileHeader&, const ParticleSource<double>&);
 
 }  // namespace gyropush::io

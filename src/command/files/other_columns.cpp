@@ -9,6 +9,7 @@
 
 #include "command/files/csv_cells.hpp"
 #include "command/files/openpmd.hpp"
+#include "command/files/particle_table.hpp"
 
 namespace gyropush::io {
 namespace {
@@ -80,6 +81,25 @@ class CsvColumns final : public OtherColumns {
 };
 
 }  // namespace
+
+std::optional<std::vector<double>> take_derived(std::vector<NamedColumn>& columns) {
+  const auto find = [&](const std::string& name) {
+    return std::ranges::find(columns, name, &NamedColumn::name);
+  };
+  if (find(moment_name) != columns.end() &&
+      find(centre_name + std::string("_x")) != find(centre_name + std::string("_y"))) {
+    columns.erase(find(moment_name));
+    for (int axis = 0; axis < 3; ++axis) {
+      if (const auto centre = find(centre_name + ('_' + letter(axis))); centre != columns.end())
+        columns.erase(centre);
+    }
+  }
+  const auto time = find(time_name);
+  if (time == columns.end()) return std::nullopt;
+  std::optional<std::vector<double>> times = as_numbers<double>(time->cells);
+  if (times) columns.erase(time);
+  return times;
+}
 
 std::shared_ptr<const OtherColumns> keep_columns(std::vector<NamedColumn> columns) {
   return std::make_shared<CsvColumns>(std::move(columns));

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -48,6 +49,10 @@ struct NamedColumn {
   TextColumn cells;
 };
 std::shared_ptr<const OtherColumns> keep_columns(std::vector<NamedColumn> columns);
+
+/// Takes what an earlier run derived out of the columns of its output: a push would make it untrue. Returns
+/// the particles' times, if they are among it.
+std::optional<std::vector<double>> take_derived(std::vector<NamedColumn>& columns);
 
 struct NamedRecord {
   std::string name;

@@ -19,7 +19,17 @@ struct Layout {
   bool has_signed_ids = false;  ///< If so, ids are the bits of signed numbers.
   bool is_in_space = false;     ///< If so, the normal's columns are z and vz, which the library pushes.
   bool is_proper = false;       ///< If so, velocities are u = gamma v.
+  bool has_time = false;
+  bool has_centres = false;
 };
+
+/// The first so many of its axes have a coordinate of the guiding centre.
+inline int centre_axes(const Layout& layout) { return !layout.has_centres ? 0 : layout.is_in_space ? 3 : 2; }
+
+/// What gyropush's own outputs call the columns that a run derives.
+inline constexpr const char* time_name = "time";
+inline constexpr const char* centre_name = "centre";
+inline constexpr const char* moment_name = "magnetic_moment";
 
 /// What a push needs of a file's particles.
 struct Wanted {
@@ -43,6 +53,9 @@ struct ParticleTable {
   std::vector<double> weight;
   std::vector<double> normal_position;
   std::vector<double> normal_velocity;
+  std::vector<double> time;
+  std::array<std::vector<Real>, 3> centre;
+  std::vector<Real> moment;
 
   [[nodiscard]] std::int64_t size() const { return std::ssize(x); }
 
@@ -53,6 +66,9 @@ struct ParticleTable {
     for (auto* column : {&table.x, &table.y, &table.vx, &table.vy}) body(*column);
     body(table.status);
     if (table.layout.has_weight) body(table.weight);
+    if (table.layout.has_time) body(table.time);
+    for (int n = 0; n < centre_axes(table.layout); ++n) body(table.centre.at(n));
+    if (table.layout.has_centres) body(table.moment);
     with_normal(table, [&](auto& position, auto& velocity) {
       if (table.layout.has_normal_position) body(position);
       if (table.layout.has_normal_velocity) body(velocity);

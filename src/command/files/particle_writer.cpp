@@ -1,9 +1,31 @@
 #include "command/files/particle_writer.hpp"
 
 #include "command/files/file_names.hpp"
-#include "command/files/output_file.hpp"
 
 namespace gyropush::io {
+
+ParticleFile::ParticleFile(const std::string& path) : file_(path) {
+  if (is_openpmd(path)) openpmd_ = Node::create_file(file_.draft(), path);
+}
+
+template <class Real>
+void ParticleFile::add(const FileHeader& header, const ParticleSource<Real>& source) {
+  if (openpmd_) {
+    write_openpmd(*openpmd_, header, source);
+  } else {
+    write_csv(file_, header, source, is_empty_);
+  }
+  is_empty_ = false;
+}
+
+template void ParticleFile::add(const FileHeader&, const ParticleSource<float>&);
+template void ParticleFile::add(const FileHeader&, const ParticleSource<double>&);
+
+void ParticleFile::commit(const std::function<void()>& make_room) {
+  if (openpmd_) openpmd_->close();
+  if (make_room) make_room();
+  file_.commit();
+}
 
 template <class Real>
 void write_particles(const std::string& path, FileHeader header, const ParticleSource<Real>& source,
@@ -11,14 +33,9 @@ void write_particles(const std::string& path, FileHeader header, const ParticleS
   reject_foreign_format(path);
   const std::string name = file_of_iteration(path, header.iteration);
   if (is_series_pattern(path)) header.series_pattern = std::filesystem::path(path).filename();
-  OutputFile file(name);
-  if (is_openpmd(path)) {
-    write_openpmd(file.draft(), name, header, source);
-  } else {
-    write_csv(file, header, source);
-  }
-  if (make_room) make_room();
-  file.commit();
+  ParticleFile file(name);
+  file.add(header, source);
+  file.commit(make_room);
 }
 
 template void write_particles(const std::string&, FileHeader, const ParticleSource<float>&,

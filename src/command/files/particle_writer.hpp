@@ -6,11 +6,10 @@
 
 #include "command/files/mesh.hpp"
 #include "command/files/other_columns.hpp"
+#include "command/files/output_file.hpp"
 #include "command/files/particle_table.hpp"
 
 namespace gyropush::io {
-
-class OutputFile;
 
 /// What a file says besides the particles. CSV needs only the columns.
 struct FileHeader {
@@ -39,17 +38,33 @@ struct FileHeader {
 template <class Real>
 using ParticleSource = std::function<void(const std::function<void(const ParticleTable<Real>&)>& append)>;
 
-/// The file appears whole, or not at all; `make_room` is called just before. The path may be the pattern of a
-/// series.
+/// A file of the particles at one time or at several. It appears whole, at `commit`, or not at all.
+class ParticleFile {
+ public:
+  explicit ParticleFile(const std::string& path);
+
+  /// As more rows, or as another iteration.
+  template <class Real>
+  void add(const FileHeader& header, const ParticleSource<Real>& source);
+  /// `make_room` is called just before it appears.
+  void commit(const std::function<void()>& make_room = {});
+
+ private:
+  OutputFile file_;
+  std::optional<Node> openpmd_;
+  bool is_empty_ = true;
+};
+
+/// Such a file of one time. The path may be the pattern of a series.
 template <class Real>
 void write_particles(const std::string& path, FileHeader header, const ParticleSource<Real>& source,
                      const std::function<void()>& make_room = {});
 
-/// The parts of that for each format. An openPMD file is named `name` in messages.
+/// The parts of that for each format.
 template <class Real>
-void write_csv(OutputFile& file, const FileHeader& header, const ParticleSource<Real>& source);
+void write_csv(OutputFile& file, const FileHeader& header, const ParticleSource<Real>& source,
+               bool with_names);
 template <class Real>
-void write_openpmd(const std::string& path, const std::string& name, const FileHeader& header,
-                   const ParticleSource<Real>& source);
+void write_openpmd(const Node& file, const FileHeader& header, const ParticleSource<Real>& source);
 
 }  // namespace gyropush::io

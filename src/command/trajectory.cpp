@@ -1,0 +1,102 @@
+#include "command/trajectory.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "command/files/file_names.hpp"
+#include "gyropush/detail/message.hpp"
+
+namespace gyropush::cli {
+namespace {
+
+/// Of states that are held at once: as a rule, and if one step has more.
+constexpr double usual_states = 1 << 22;
+constexpr double most_states = 1 << 27;
+
+}  // namespace
+
+template <class Real>
+Trajectory<Real>::Trajectory(const PushRequest& request, const io::FileHeader& start, const mpi::Ranks& ranks)
+    : path_(request.trajectory),
+      header_(start),
+      ranks_(&ranks),
+      start_(start.time),
+      interval_(std::copysign(request.sample_interval.value_or(std::abs(request.dt)), request.dt)) {
+  const double per_step = request.dt != 0 ? request.dt / interval_ : 0;
+  const double states =
+      per_step * static_cast<double>(std::max<std::int64_t>(1, ranks.share(start.count, 0).count));
+  if (!(states <= most_states) || per_step * static_cast<double>(request.steps) > 0x1p50) {
+    detail::reject("--sample-every ", std::abs(interval_), " makes ", states,
+                   " states in one step, and the limit is ", static_cast<std::int64_t>(most_states),
+                   "; give more steps of a shorter --dt, or sample less often");
+  }
+  count_ = 1 + static_cast<std::int64_t>(per_step * static_cast<double>(request.steps) * (1 + 1e-12));
+  // Several calls at least, so that the bar moves.
+  most_steps_ = static_cast<std::int64_t>(
+      std::max(1.0, std::min(usual_states / states, static_cast<double>(request.steps) / 32)));
+  header_.others = nullptr;
+  header_.mesh = nullptr;
+  header_.settings.clear();
+  header_.steps_after = 0;
+  header_.dt = interval_;
+  header_.layout.has_normal_position = header_.layout.has_normal_velocity = header_.layout.is_in_space;
+  header_.layout.has_time = !io::is_openpmd(path_);
+  if (ranks.is_root() && !io::is_series_pattern(path_)) file_.emplace(path_);
+}
+
+template <class Real>
+void Trajectory<Real>::begin(const Interval& call, bool is_last) {
+  const double end = call.end();
+  times_.clear();
+  slices_.clear();
+  for (std::int64_t k = written_; k < count_; ++k) {
+    const double time = start_ + static_cast<double>(k) * interval_;
+    if (!is_last && (time - end) / interval_ > 1e-9) break;
+    times_.push_back(std::clamp(time, std::min(call.time, end), std::max(call.time, end)));
+  }
+}
+
+template <class Real>
+ParticleView<Real> Trajectory<Real>::next_slice(const ParticleView<Real>& slice) {
+  const std::int64_t count = slice.count * std::ssize(times_);
+  return slices_
+      .emplace_back(header_.layout.is_in_space ? Ensemble<Real>::in_space(count) : Ensemble<Real>(count))
+      .view();
+}
+
+template <class Real>
+void Trajectory<Real>::write(const io::ParticleTable<Real>& particles,
+                             const std::function<void(io::ParticleTable<Real>&, double)>& finish) {
+  io::ParticleTable<Real> sample;
+  sample.layout = header_.layout;
+  sample.id = particles.id;
+  sample.weight = particles.weight;
+  sample.resize(particles.size());
+  for (std::int64_t k = 0; k < std::ssize(times_); ++k) {
+    ParticleView<Real> to = sample.view();
+    to.proper_velocity = false;
+    std::int64_t first = 0;
+    for (const Ensemble<Real>& slice : slices_) {
+      const std::int64_t count = slice.size() / std::ssize(times_);
+      copy_particles(slice.view().slice(k * count, count), to.slice(first, count));
+      first += count;
+    }
+    std::ranges::fill(sample.time, times_[k]);
+    finish(sample, times_[k]);
+    header_.time = times_[k];
+    header_.iteration = written_++;
+    gather<Real>(header_, sample, *ranks_, [&](const io::ParticleSource<Real>& source) {
+      file_ ? file_->add(header_, source) : io::write_particles(path_, header_, source);
+    });
+  }
+}
+
+template <class Real>
+void Trajectory<Real>::commit() {
+  if (file_) file_->commit();
+}
+
+template class Trajectory<float>;
+template class Trajectory<double>;
+
+}  // namespace gyropush::cli
