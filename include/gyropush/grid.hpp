@@ -118,7 +118,8 @@ class GridField {
   /// For E in the plane.
   void update(const GridArray<double>& ex, const GridArray<double>& ey, Stream stream = nullptr);
   void update(const GridArray<float>& ex, const GridArray<float>& ey, Stream stream = nullptr);
-  /// For any E or B. A component that is given as {} is zero, and costs nothing.
+  /// For any E or B. A component that is given as {} is zero, and costs nothing. For the last, write
+  /// GridArray<double>{}: bare braces there are a stream.
   void update(const GridArray<double>& x, const GridArray<double>& y, const GridArray<double>& z,
               Stream stream = nullptr);
   void update(const GridArray<float>& x, const GridArray<float>& y, const GridArray<float>& z,

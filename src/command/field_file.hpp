@@ -14,9 +14,8 @@ class FieldFile {
   FieldFile(bool is_magnetic, bool is_plain, const PushRequest& request, const Input& input,
             io::Remarks& remarks);
 
-  [[nodiscard]] const Field& field() const {
-    return field_.value();
-  }  // NOLINT(bugprone-unchecked-optional-access)
+  // NOLINTNEXTLINE(bugprone-unchecked-optional-access): the constructor takes a frame
+  [[nodiscard]] const Field& field() const { return *field_; }
   /// None unless the mesh is a planar one.
   [[nodiscard]] std::optional<io::Plane> plane() const { return plane_; }
   /// Of a plain run's steady mesh, which outputs embed.
