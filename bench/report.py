@@ -12,6 +12,7 @@ from pathlib import Path
 import heyoka_race
 import interfaces
 import kernel_model
+import machines
 import matplotlib.pyplot as plt
 import race_report
 
@@ -185,6 +186,12 @@ TABLES: dict[str, tuple[Callable[[Path, Path], list[list[str]]], str]] = {
     "race": (race_report.race_table, "The rivals' times over LLEEI's."),
     "tolerance": (race_report.tolerance_table, "The wire and point orbits, with TOL from 1e-4 to 1e-10."),
     "heyoka": (heyoka_race.table, "The time of one particle, to a median error in position."),
+    "tokamak": (
+        machines.tokamak_table,
+        "1 keV in g13127.1050, over ten major radii to a median error of 1e-6 m.",
+    ),
+    "walls": (machines.walls_table, "The time of one particle."),
+    "maps": (machines.maps_table, "The command, on 256³ nodes."),
     "python": (interfaces.python_table, "One step on all cores."),
     "files": (interfaces.files_table, "The command: a step of one particle, and no steps of many."),
     "kernels": (
