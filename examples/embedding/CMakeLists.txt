@@ -8,8 +8,10 @@ add_executable(batch batch.cpp)
 target_link_libraries(batch PRIVATE gyropush::gyropush)
 # [find]
 
-add_executable(in_space in_space.cpp)
-target_link_libraries(in_space PRIVATE gyropush::gyropush)
+foreach(example in_space in_a_map)
+  add_executable(${example} ${example}.cpp)
+  target_link_libraries(${example} PRIVATE gyropush::gyropush)
+endforeach()
 
 add_executable(from_c from_c.c)
 target_link_libraries(from_c PRIVATE gyropush::gyropush m)
