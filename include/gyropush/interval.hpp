@@ -15,6 +15,7 @@ struct Interval {
 
   /// Begin the next push here, and the two give the same bits as one would.
   [[nodiscard]] double end() const;
+  [[nodiscard]] double duration() const { return dt * static_cast<double>(steps); }
 };
 
 }  // namespace gyropush

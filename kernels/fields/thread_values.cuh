@@ -7,15 +7,7 @@
 namespace gyropush::detail {
 
 template <class S>
-struct ThreadRegisters {
-  using Real = S;
-
-  Array<S, max_registers> value;
-
-  template <class Body>
-  GYROPUSH_HOST_DEVICE void map(const TapeStep<S>& step, Body body) {
-    value[step.to] = body(value[step.a], value[step.b], value[step.c]);
-  }
+struct ThreadRegisters : PointRegisters<S> {
   GYROPUSH_HOST_DEVICE static S function(Function which, S exponent, S x) {
     return function_value(which, exponent, x);
   }

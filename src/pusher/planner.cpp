@@ -35,8 +35,8 @@ const char* why_not_planar(const FieldTraits& field, const Dynamics& dynamics) {
 
 /// The box is that of the particles' precision.
 template <class S>
-Barriers barriers_in(const FieldSource& source, const Options& options, Memory memory, Stream stream) {
-  const FieldTraits field = source.traits();
+Barriers barriers_in(const FieldTraits& field, const FieldSource& source, const Options& options,
+                     Memory memory, Stream stream) {
   const Domain domain = domain_in(field, options);
   const auto side = [](const Extent& extent) {
     const Wall<S> wall = make_wall<S>(extent);
@@ -53,7 +53,7 @@ Barriers barriers_in(const FieldSource& source, const Options& options, Memory m
 /// The times, counted in steps from the start. Those within rounding of the end of a step are just there.
 std::vector<double> places_of(std::span<const double> times, const Interval& interval) {
   const auto steps = static_cast<double>(interval.dt != 0 ? interval.steps : 0);
-  const double end = interval.time + steps * interval.dt;
+  const double end = interval.time + interval.duration();
   const double slack = 4 * rounding_unit<double> * std::max(std::abs(interval.time), std::abs(end));
   std::vector<double> places;
   for (const double time : times) {
@@ -131,14 +131,14 @@ MethodPlan<S> Planner::plan(const FieldTraits& field, const FieldSource* source,
   if (method == Method::boris && is_planar(field, dynamics, options()))
     return plan_boris(rules_in<S>(field, options(), dynamics, dt), dynamics, dt);
   if (method != Method::boris)
-    return plan_adaptive<S>(*source, method == Method::ring, memory, interval, stream);
+    return plan_adaptive<S>(field, *source, method == Method::ring, memory, interval, stream);
   return SpatialKickPlan<S>{motion_in<S>(field, options(), dynamics, dt),
                             interval.time,
                             dt,
                             false,
                             options().check_accuracy,
-                            barriers_in<S>(*source, options(), memory, stream),
-                            interval.time + dt * static_cast<double>(interval.steps)};
+                            barriers_in<S>(field, *source, options(), memory, stream),
+                            interval.time + interval.duration()};
 }
 
 template <class S>
@@ -150,12 +150,11 @@ const RingTables<S>* Planner::ring_tables(Memory memory, Stream stream) const {
 }
 
 template <class S>
-RingPlan<S> Planner::plan_adaptive(const FieldSource& source, bool with_rings, Memory memory,
-                                   const Interval& interval, Stream stream) const {
-  const FieldTraits field = source.traits();
+RingPlan<S> Planner::plan_adaptive(const FieldTraits& field, const FieldSource& source, bool with_rings,
+                                   Memory memory, const Interval& interval, Stream stream) const {
   RingPlan<S> ring{plan_runge_kutta<S>(field, options(), dynamics_in(field, dynamics_), interval),
                    with_rings ? ring_tables<S>(memory, stream) : nullptr};
-  ring.resolved.goal.barriers = barriers_in<S>(source, options(), memory, stream);
+  ring.resolved.goal.barriers = barriers_in<S>(field, source, options(), memory, stream);
   return ring;
 }
 
@@ -185,8 +184,8 @@ RingPlan<S> Planner::plan_recorded(const FieldSource& source, const ParticleView
   states.status = recording.states.status;
   states.proper_velocity = particles.proper_velocity;
 
-  RingPlan<S> ring =
-      plan_adaptive<S>(source, method != Method::runge_kutta, particles.memory, interval, stream);
+  RingPlan<S> ring = plan_adaptive<S>(source.traits(), source, method != Method::runge_kutta,
+                                      particles.memory, interval, stream);
   const std::size_t bytes = places.size() * sizeof(double);
   char* const placed = sample_places_[index_of(particles.memory)].reserve(bytes, particles.memory, stream);
   copy_bytes(placed, particles.memory, places.data(), Memory::host, bytes, stream);

@@ -48,8 +48,8 @@ class Planner {
   template <class S>
   const RingTables<S>* ring_tables(Memory memory, Stream stream) const;
   template <class S>
-  RingPlan<S> plan_adaptive(const FieldSource& source, bool with_rings, Memory memory,
-                            const Interval& interval, Stream stream) const;
+  RingPlan<S> plan_adaptive(const FieldTraits& field, const FieldSource& source, bool with_rings,
+                            Memory memory, const Interval& interval, Stream stream) const;
 
   Dynamics dynamics_;
   LleeiPlanner lleei_;  // in the uniform field of its last plan

@@ -20,7 +20,7 @@ Interval from_zero(const Field& field, double dt, std::int64_t steps, const char
 
 /// Times in files have few digits, so the last frame may be a hair early.
 void require_frames(const detail::Range& times, const Interval& interval, const char* function) {
-  const double end = interval.time + interval.dt * static_cast<double>(interval.steps);
+  const double end = interval.time + interval.duration();
   const double slack =
       1e-5 * (times.most - times.least) + 1e-14 * std::max(std::abs(interval.time), std::abs(end));
   if (std::min(interval.time, end) < times.least - slack ||

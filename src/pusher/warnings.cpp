@@ -90,7 +90,7 @@ Survey survey(const ParticleView<S>& sample, bool is_proper, const detail::Field
               const Dynamics& dynamics, const Interval& interval, bool is_planar) {
   const double charge_to_mass = std::abs(dynamics.charge() / dynamics.mass());
   const double turn_per_b = std::abs(dynamics.with_bz(1).gyrofrequency());
-  const double duration = std::abs(interval.dt) * static_cast<double>(interval.steps);
+  const double duration = std::abs(interval.duration());
   std::vector<Vector3<double>> points(sample.count);
   for (std::int64_t i = 0; i < sample.count; ++i)
     points[i] = detail::spread<double>(detail::read_phase(sample, i).x);
@@ -181,7 +181,7 @@ std::optional<Warning> time_warning(const Field& field, const ParticleView<S>& s
                                     const Interval& interval) {
   constexpr std::int64_t most_points = 16;
   constexpr double small = 1e-3;
-  const double end = interval.time + interval.dt * static_cast<double>(interval.steps);
+  const double end = interval.time + interval.duration();
   const double grain = 2 * detail::rounding_unit<S> * std::max(std::abs(interval.time), std::abs(end));
   std::array<double, 2> size{};  // of E and of B
   std::array<double, 2> change{};
@@ -221,7 +221,7 @@ std::vector<Warning> find_warnings(const Pusher& pusher, const ParticleView<S>& 
   const Survey found = survey(sample.view(), particles.proper_velocity, source, dynamics, interval,
                               detail::is_planar(source.traits(), dynamics, pusher.options()));
   const double frequency = found.frequency;
-  const double duration = std::abs(interval.dt) * static_cast<double>(interval.steps);
+  const double duration = std::abs(interval.duration());
   std::vector<Warning> warnings;
   const auto add = [&](const std::optional<Warning>& warning) {
     if (warning && std::ranges::count(warnings, warning->concern, &Warning::concern) == 0)

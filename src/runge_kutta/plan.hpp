@@ -25,11 +25,9 @@ RungeKuttaPlan<S> plan_runge_kutta(const FieldTraits& field, const Options& opti
       options.tolerance > 0 ? std::clamp<double>(options.tolerance, smallest<S>, largest<S>) : 0;
   const auto after = static_cast<S>(interval.steps_after);
   const Motion<S> motion = motion_in<S>(field, options, dynamics, interval.dt);
-  const double latest =
-      field.depends_on_time
-          ? std::max(std::abs(interval.time),
-                     std::abs(interval.time + interval.dt * static_cast<double>(interval.steps)))
-          : 0;
+  const double latest = field.depends_on_time
+                            ? std::max(std::abs(interval.time), std::abs(interval.time + interval.duration()))
+                            : 0;
   return {
       {motion, interval.time, interval.dt, interval.steps, after,
        static_cast<S>(interval.steps_before) + static_cast<S>(interval.steps) + after,

@@ -61,6 +61,19 @@ GYROPUSH_INLINE Real function_value(Function function, const Real& exponent, con
   return pow(x, exponent);
 }
 
+/// The registers of one point.
+template <class Number>
+struct PointRegisters {
+  using Real = Number;
+
+  Array<Real, max_registers> value;
+
+  template <class S, class Body>
+  GYROPUSH_HOST_DEVICE void map(const TapeStep<S>& step, Body body) {
+    value[step.to] = body(value[step.a], value[step.b], value[step.c]);
+  }
+};
+
 /// Registers is how a back end reaches its points:
 ///
 ///     Real                     the number type

@@ -8,16 +8,7 @@
 namespace gyropush::detail {
 
 /// A tape's registers, for bounds on its outputs.
-struct EnclosingRegisters {
-  using Real = Enclosure;
-
-  Array<Enclosure, max_registers> value;
-
-  template <class Body>
-  GYROPUSH_HOST_DEVICE void map(const TapeStep<double>& step, Body body) {
-    value[step.to] = body(value[step.a], value[step.b], value[step.c]);
-  }
-
+struct EnclosingRegisters : PointRegisters<Enclosure> {
   GYROPUSH_OUT_OF_LINE static double value_of(Function which, double exponent, double x) {
     return function_value(which, exponent, x);
   }
