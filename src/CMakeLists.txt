@@ -9,12 +9,12 @@ add_library(gyropush_host OBJECT
   fields/expression/formula_source.cpp fields/expression/parser.cpp fields/expression/tape_compiler.cpp
   fields/grid/coefficients.cpp fields/grid/grid_component.cpp fields/grid/grid_source.cpp fields/grid/line_filter.cpp
   fields/equilibrium/convention.cpp fields/equilibrium/equilibrium_source.cpp fields/equilibrium/geqdsk.cpp
-  fields/wall/wall_source.cpp
+  fields/gathered/gathered_source.cpp fields/wall/wall_source.cpp
   lleei/oracle.cpp lleei/pattern.cpp lleei/plan.cpp ring/tables.cpp
   cpu/fields/spline_fit.cpp cpu/lleei/steps.cpp
   cpu/runtime/cpu_backend.cpp cpu/runtime/dispatch.cpp cpu/runtime/tile_pusher.cpp
-  pusher/advice.cpp pusher/diagnostics.cpp pusher/ensemble.cpp pusher/equilibrium.cpp pusher/field.cpp pusher/grid.cpp
-  pusher/maxwellian.cpp pusher/names.cpp pusher/planner.cpp pusher/pusher.cpp pusher/warnings.cpp
+  pusher/advice.cpp pusher/diagnostics.cpp pusher/ensemble.cpp pusher/equilibrium.cpp pusher/field.cpp pusher/gathered.cpp
+  pusher/grid.cpp pusher/maxwellian.cpp pusher/names.cpp pusher/planner.cpp pusher/pusher.cpp pusher/warnings.cpp
   ../bindings/c/c_fields.cpp ../bindings/c/c_interface.cpp)
 gyropush_configure(gyropush_host)
 gyropush_compile_as_one(gyropush_host)

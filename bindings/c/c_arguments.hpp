@@ -73,7 +73,7 @@ inline Pusher make_pusher(const Dynamics& dynamics, const gyropush_options* give
   if (c.max_substeps != 0) options.max_substeps = c.max_substeps;
   if (c.workspace_bytes != 0) options.workspace_bytes = static_cast<std::size_t>(c.workspace_bytes);
   options.engine = to_enum(c.engine, Engine::split, "options->engine");
-  if (c.method != GYROPUSH_LLEEI) options.method = to_enum(c.method, Method::runge_kutta, "options->method");
+  if (c.method != GYROPUSH_LLEEI) options.method = to_enum(c.method, Method::helix, "options->method");
   options.threads = c.threads;
   options.check_accuracy = c.skip_accuracy_check == 0;
   options.domain = {

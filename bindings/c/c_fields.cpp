@@ -163,3 +163,24 @@ int gyropush_add_frame(gyropush_field* field, double time, const gyropush_array*
 int gyropush_keep_frames(gyropush_field* field, double first, double last) {
   return guarded(__func__, [&] { grid_of(field).keep_frames(first, last); });
 }
+
+int gyropush_field_gathered(gyropush_field** field) {
+  return create(__func__, field, [] {
+    const GatheredField gathered;
+    return gyropush_field{.field = gathered, .gathered = gathered};
+  });
+}
+
+int gyropush_update_gathered(gyropush_field* field, const gyropush_gathered* values) {
+  return guarded(__func__, [&] {
+    std::optional<GatheredField>& gathered = required(field, "field").gathered;
+    if (!gathered) detail::reject("the field is not from gyropush_field_gathered");
+    const gyropush_gathered c = detail::read_struct(values, "values");
+    detail::with_precision(c.precision, [&, &target = *gathered]<class Real>(Real /*tag*/) {
+      const auto column = detail::to_column<const Real>;
+      target.update(GatheredValues<Real>{c.count, column(c.ex), column(c.ey), column(c.ez), column(c.bx),
+                                         column(c.by), column(c.bz),
+                                         detail::to_enum(c.memory, Memory::device, "values->memory")});
+    });
+  });
+}

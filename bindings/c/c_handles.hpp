@@ -18,6 +18,7 @@ struct gyropush_field {
   bool is_potential = false;  ///< Of a grid.
   int cocos = 0;              ///< These two are an equilibrium's.
   std::string findings{};
+  std::optional<gyropush::GatheredField> gathered{};
 };
 
 namespace gyropush::detail {

@@ -12,7 +12,7 @@ static_assert(GYROPUSH_SPLIT == static_cast<int>(Engine::split) &&
               GYROPUSH_ABSORBING == static_cast<int>(Boundary::absorbing) &&
               GYROPUSH_GUIDING_CENTRE == static_cast<int>(Method::guiding_centre) &&
               GYROPUSH_RING == static_cast<int>(Method::ring) && GYROPUSH_LIGHT_SPEED_SI == light_speed_si &&
-              GYROPUSH_RUNGE_KUTTA == static_cast<int>(Method::runge_kutta) &&
+              GYROPUSH_HELIX == static_cast<int>(Method::helix) &&
               GYROPUSH_INACCURATE == static_cast<int>(Status::inaccurate));
 
 /// Calls action(pusher, view).

@@ -11,7 +11,7 @@ module gyropush_c
   integer(c_int32_t), parameter :: GYROPUSH_OPEN = 0, GYROPUSH_PERIODIC = 1, GYROPUSH_ABSORBING = 2
   integer(c_int32_t), parameter :: GYROPUSH_NODAL = 0, GYROPUSH_COEFFICIENTS = 1
   integer(c_int32_t), parameter :: GYROPUSH_LLEEI = 0, GYROPUSH_BORIS = 1, GYROPUSH_GUIDING_CENTRE = 2, &
-                                   GYROPUSH_RING = 4, GYROPUSH_RUNGE_KUTTA = 5
+                                   GYROPUSH_RING = 4, GYROPUSH_RUNGE_KUTTA = 5, GYROPUSH_HELIX = 6
   integer(c_int32_t), parameter :: GYROPUSH_AUTOMATIC = 0, GYROPUSH_SQUARING = 1, GYROPUSH_CUBLAS = 2, &
                                    GYROPUSH_EIGEN = 3, GYROPUSH_ACTION = 4, GYROPUSH_SPLIT = 5
   real(c_double), parameter :: GYROPUSH_LIGHT_SPEED_SI = 299792458.0_c_double
@@ -53,6 +53,14 @@ module gyropush_c
     type(c_ptr) :: data = c_null_ptr
     integer(c_int64_t) :: particle_stride = 0, coefficient_stride = 0
     integer(c_int32_t) :: order = 0
+  end type
+
+  type, bind(c) :: gyropush_gathered
+    integer(c_size_t) :: size = 0
+    integer(c_int64_t) :: count = 0
+    integer(c_int32_t) :: precision = 0, memory = 0
+    type(gyropush_column) :: ex = gyropush_column(), ey = gyropush_column(), ez = gyropush_column(), &
+                             bx = gyropush_column(), by = gyropush_column(), bz = gyropush_column()
   end type
 
   type, bind(c) :: gyropush_grid
@@ -288,6 +296,15 @@ module gyropush_c
       import
       type(c_ptr), value :: field
       real(c_double), value :: first, last
+    end function
+    integer(c_int) function c_field_gathered(field) bind(c, name="gyropush_field_gathered")
+      import
+      type(c_ptr), intent(out) :: field
+    end function
+    integer(c_int) function c_update_gathered(field, values) bind(c, name="gyropush_update_gathered")
+      import
+      type(c_ptr), value :: field
+      type(gyropush_gathered), intent(in) :: values
     end function
     integer(c_int) function c_record(pusher, particles, field, interval, time_count, times, states, stream) &
         bind(c, name="gyropush_record")

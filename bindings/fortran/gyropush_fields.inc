@@ -168,3 +168,17 @@
     integer, intent(out), optional :: stat
     call finish(c_field_at(field%handle, place, time, electric, magnetic), stat)
   end subroutine
+
+  subroutine gyropush_field_gathered(field, stat)
+    type(gyropush_field), intent(out) :: field
+    integer, intent(out), optional :: stat
+    call finish(c_field_gathered(field%handle), stat)
+  end subroutine
+
+  subroutine gyropush_update_gathered(field, values, stat)
+    type(gyropush_field), intent(in) :: field
+    type(gyropush_gathered), value :: values
+    integer, intent(out), optional :: stat
+    values%size = c_sizeof(values)
+    call finish(c_update_gathered(field%handle, values), stat)
+  end subroutine

@@ -60,6 +60,7 @@ end module
 !> gyropush_view(x, y, vx, vy [, status])                                   arrays of particles
 !> gyropush_view(count, bytes_each, p(1)%x, ..., p(1)%vy [, p(1)%status])    an array of a derived type
 !> gyropush_view(a)                                                         a grid's a(i, j) or a(i, j, k), or a column a(i)
+!> gyropush_values(ex, ey [, ez, bx, by, bz])                               what was gathered at the particles
 !>
 !> Particles in 3D also take z= and vz=, and any may take time=.
 module gyropush_views

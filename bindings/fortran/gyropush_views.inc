@@ -1,9 +1,13 @@
 ! The views of one precision. The module that includes this sets real_kind and real_precision.
   private
-  public :: gyropush_view
+  public :: gyropush_view, gyropush_values
 
   interface gyropush_view
     module procedure real_particles, real_members, real_array, real_array_in_3d, real_column
+  end interface
+
+  interface gyropush_values
+    module procedure real_gathered
   end interface
 
 contains
@@ -23,18 +27,32 @@ contains
                           real_precision, status)
     if (view%count <= 0) return
     view%x = real_column(x); view%y = real_column(y); view%vx = real_column(vx); view%vy = real_column(vy)
-    if (present(z)) call add_column(z, view%z)
-    if (present(vz)) call add_column(vz, view%vz)
+    call add_column(z, view%z, view%count)
+    call add_column(vz, view%vz, view%count)
     if (.not. present(time)) return
     if (size(time, kind=c_int64_t) /= view%count) view%count = -1
     if (view%count > 0) view%time = column(c_loc(time(lbound(time, 1))), c_loc(time(min(lbound(time, 1) + 1, ubound(time, 1)))))
-  contains
-    subroutine add_column(a, place)
-      real(real_kind), pointer, intent(in) :: a(:)
-      type(gyropush_column), intent(inout) :: place
-      if (size(a, kind=c_int64_t) /= view%count) view%count = -1
-      if (view%count > 0) place = real_column(a)
-    end subroutine
+  end function
+
+  !> An array of another length makes the count -1.
+  subroutine add_column(a, place, count)
+    real(real_kind), pointer, intent(in), optional :: a(:)
+    type(gyropush_column), intent(inout) :: place
+    integer(c_int64_t), intent(inout) :: count
+    if (.not. present(a)) return
+    if (size(a, kind=c_int64_t) /= count) count = -1
+    if (count > 0) place = real_column(a)
+  end subroutine
+
+  type(gyropush_gathered) function real_gathered(ex, ey, ez, bx, by, bz) result(view)
+    real(real_kind), pointer, intent(in) :: ex(:), ey(:)
+    real(real_kind), pointer, intent(in), optional :: ez(:), bx(:), by(:), bz(:)
+    view = gyropush_gathered(count=size(ex, kind=c_int64_t), precision=real_precision, ex=real_column(ex))
+    call add_column(ey, view%ey, view%count)
+    call add_column(ez, view%ez, view%count)
+    call add_column(bx, view%bx, view%count)
+    call add_column(by, view%by, view%count)
+    call add_column(bz, view%bz, view%count)
   end function
 
   type(gyropush_particles) function real_members(count, bytes_each, x, y, vx, vy, status, z, vz, time) result(view)

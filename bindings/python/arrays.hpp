@@ -71,13 +71,15 @@ class Array {
     return static_cast<std::int64_t>(array_.shape(axis));
   }
 
-  /// As a column beside `x`. Stored is the array's own type.
+  /// As a column beside another. Stored is the array's own type.
   template <class T, class Stored = T>
   [[nodiscard]] Column<T> column(const Array& x) const {
     if (!holds<Stored>())
-      reject_type(name_, " must have ", std::is_integral_v<Stored> ? "the dtype uint8" : "the dtype of x");
-    if (length() != x.length()) reject(name_, " has ", length(), " values, but x has ", x.length());
-    if (device() != x.device()) reject(name_, " is not on the same device as x");
+      reject_type(name_, " must have the dtype ",
+                  std::is_integral_v<Stored> ? "uint8" : detail::concatenate("of ", x.name_));
+    if (length() != x.length())
+      reject(name_, " has ", length(), " values, but ", x.name_, " has ", x.length());
+    if (device() != x.device()) reject(name_, " is not on the same device as ", x.name_);
     return {static_cast<T*>(const_cast<void*>(array_.data())),
             array_.stride(0) * static_cast<std::int64_t>(sizeof(T))};
   }

@@ -37,7 +37,7 @@ void make_pusher(SharedPusher* self, const Dynamics& dynamics, int order, std::s
                                             .threads = threads,
                                             .domain = {extent(walls[0]), extent(walls[1]), extent(walls[2])},
                                             .check_accuracy = check_accuracy,
-                                            .method = from_name(method, Method::runge_kutta, "method"),
+                                            .method = from_name(method, Method::helix, "method"),
                                             .tolerance = tolerance,
                                             .max_substeps = max_substeps})};
 }

@@ -68,6 +68,28 @@ inline void update_grid(GridField& field, std::optional<double> time, const std:
   });
 }
 
+/// E and then B. Those that are None are zero.
+inline void update_gathered(GatheredField& field, const std::array<nb::object, 6>& values) {
+  constexpr std::array names{"ex", "ey", "ez", "bx", "by", "bz"};
+  std::array<std::optional<Array>, 6> arrays;
+  const Array* first = nullptr;
+  for (std::size_t n = 0; n < values.size(); ++n) {
+    if (values.at(n).is_none()) continue;
+    const Array& array = arrays.at(n).emplace(values.at(n), names.at(n), 1, false);
+    first = first != nullptr ? first : &array;
+  }
+  if (first == nullptr) reject("one component at least must be an array");
+  const OnDeviceOf device(*first);
+  first->with_precision([&]<class Real>(Real /*tag*/) {
+    const auto column = [&](int n) {
+      const std::optional<Array>& array = arrays.at(n);
+      return array ? array->column<const Real, Real>(*first) : Column<const Real>{};
+    };
+    field.update(GatheredValues<Real>{first->length(), column(0), column(1), column(2), column(3), column(4),
+                                      column(5), first->memory()});
+  });
+}
+
 inline void potential_at(const Field& field, const Doubles& x, const Doubles& y, const Doubles& z,
                          double time, const Results& out) {
   if (out.size() != x.size()) reject("the result has another length than x");
@@ -146,6 +168,10 @@ inline void bind_fields(nb::module_& module) {
       .def("update", &update_grid, nb::arg().none(), nb::arg(), nb::arg(), nb::arg(), nb::arg())
       .def("keep_frames", &GridField::keep_frames)
       .def("field", [](const GridField& self) { return self.field(); });
+  nb::class_<GatheredField>(module, "GatheredField")
+      .def(nb::init<>())
+      .def("update", &update_gathered)
+      .def("field", [](const GatheredField& self) { return self.field(); });
   nb::class_<Equilibrium>(module, "Equilibrium")
       .def("__init__", &make_equilibrium)
       .def_prop_ro("cocos", &Equilibrium::cocos)

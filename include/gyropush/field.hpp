@@ -179,7 +179,7 @@ class Field {
 };
 
 /// Fields add, and the sum has the walls of both. It sees later updates of the grids among its terms. It may
-/// hold three grids, an equilibrium, six walls and a limiter.
+/// hold three grids, an equilibrium, a gathered field, six walls and a limiter.
 Field operator+(const Field& a, const Field& b);
 
 namespace detail {

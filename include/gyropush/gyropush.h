@@ -34,7 +34,8 @@ enum {
   GYROPUSH_BORIS = 1,
   GYROPUSH_GUIDING_CENTRE = 2,
   GYROPUSH_RING = 4,
-  GYROPUSH_RUNGE_KUTTA = 5
+  GYROPUSH_RUNGE_KUTTA = 5,
+  GYROPUSH_HELIX = 6
 };
 enum {
   GYROPUSH_AUTOMATIC = 0,
@@ -106,6 +107,15 @@ typedef struct gyropush_jets {
   int64_t coefficient_stride;
   int32_t order;
 } gyropush_jets;
+
+/* A value for each particle of a push, in the particles' precision and memory. A null column is zero. */
+typedef struct gyropush_gathered {
+  size_t size;
+  int64_t count;
+  int32_t precision;
+  int32_t memory;
+  gyropush_column ex, ey, ez, bx, by, bz;
+} gyropush_gathered;
 
 typedef struct gyropush_grid {
   size_t size;
@@ -205,8 +215,9 @@ int gyropush_field_equilibrium(gyropush_field** field, const gyropush_equilibriu
 int gyropush_field_geqdsk(gyropush_field** field, const char* path, int32_t cocos, int32_t no_limiter);
 /* Of those two: the convention, and a line for each finding. The text lives as long as the field. */
 int gyropush_equilibrium_findings(const gyropush_field* field, int32_t* cocos, const char** text);
-/* It sees later updates of a grid among its terms, and outlives them. */
+/* It sees later updates of its terms, and outlives them. */
 int gyropush_field_sum(gyropush_field** field, const gyropush_field* a, const gyropush_field* b);
+int gyropush_field_gathered(gyropush_field** field);
 int gyropush_grid_potential(gyropush_field** field, const gyropush_grid* grid);
 int gyropush_grid_electric(gyropush_field** field, const gyropush_grid* grid);
 int gyropush_grid_magnetic(gyropush_field** field, const gyropush_grid* grid);
@@ -225,6 +236,8 @@ int gyropush_update_vector(gyropush_field* field, const gyropush_array* x, const
 int gyropush_add_frame(gyropush_field* field, double time, const gyropush_array* x, const gyropush_array* y,
                        const gyropush_array* z, void* stream);
 int gyropush_keep_frames(gyropush_field* field, double first, double last);
+/* Nothing is copied: each push reads the arrays as they are then. */
+int gyropush_update_gathered(gyropush_field* field, const gyropush_gathered* values);
 
 int gyropush_push(gyropush_pusher* pusher, const gyropush_particles* particles, const gyropush_field* field,
                   double dt, int64_t steps, void* stream);

@@ -7,6 +7,7 @@
 #include "gyropush/equilibrium.hpp"
 #include "gyropush/error.hpp"
 #include "gyropush/field.hpp"
+#include "gyropush/gathered.hpp"
 #include "gyropush/grid.hpp"
 #include "gyropush/oracle.hpp"
 #include "gyropush/pusher.hpp"

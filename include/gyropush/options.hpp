@@ -27,7 +27,8 @@ enum class Method : std::uint8_t {
   guiding_centre,  ///< Fourth-order Runge-Kutta on the planar E x B drift, with no effect of the gyro-radius.
   automatic,       ///< `lleei` for fixed steps of a planar problem, and `ring` for all else.
   ring,  ///< Long steps in any field, which each particle chooses. Runge-Kutta takes over where they fail.
-  runge_kutta  ///< Adaptive, of order 8. It resolves the gyration.
+  runge_kutta,  ///< Adaptive, of order 8. It resolves the gyration.
+  helix  ///< The exact motion in a uniform, steady field. `automatic` takes it for gathered values in one.
 };
 
 /// The vector instructions that the CPU back end uses.

@@ -1,4 +1,4 @@
-// Boris's method in space: a thread takes its particle through many steps in registers.
+// Boris's method and the helix in space: a thread takes its particle through many steps in registers.
 #include "kernels/classical/steps.hpp"
 #include "kernels/fields/thread_values.cuh"
 #include "kernels/runtime/chunk.cuh"
@@ -9,7 +9,7 @@ namespace {
 template <class S>
 __global__ void __launch_bounds__(block_threads)
     spatial_kick_kernel(const Chunk<S> chunk, const __grid_constant__ SpatialKickPlan<S> plan,
-                        const __grid_constant__ PointField<S> field, int steps) {
+                        const __grid_constant__ PointField<S> field, std::int64_t first_number, int steps) {
   const int i = thread_index();
   if (i >= chunk.count) return;
   const ParticleView<S>& particles = chunk.particles;
@@ -19,13 +19,13 @@ __global__ void __launch_bounds__(block_threads)
     int taken = 0;
     for (; taken < steps; ++taken, time = next_time(time, plan.dt)) {
       const Force<S> force = force_at(field, plan.motion, plan.probe(one.held, particles.proper_velocity),
-                                      plan.probe_time(time));
+                                      plan.probe_time(time), first_number + i);
       if (!plan.advance(one, force, time, particles.proper_velocity)) break;
     }
     if (taken < steps)
       atomicAdd(&chunk.tally->steps_lost, static_cast<unsigned long long>(chunk.steps_left - taken));
     write_phase(particles, i, one.held);
-    if (particles.time.data != nullptr && !plan.is_shift)
+    if (particles.time.data != nullptr && !plan.is_shift())
       particles.time[i] += (taken + double{one.last_share}) * plan.dt;
     particles.status[i] = to_status(one.status);
   }
@@ -43,7 +43,7 @@ void ClassicalSteps::take_steps(const SpatialKickPlan<S>& plan, const ChunkRun<S
     chunk.is_first_step = step == 0;
     chunk.steps_left = run.steps - step;
     const auto steps = static_cast<int>(std::min(steps_a_launch, chunk.steps_left));
-    launch(spatial_kick_kernel<S>, chunk.count, run.stream, chunk, part, *run.points, steps);
+    launch(spatial_kick_kernel<S>, chunk.count, run.stream, chunk, part, *run.points, run.first, steps);
     for (int n = 0; n < steps; ++n, ++step) part.start = next_time(part.start, plan.dt);
   } while (step < run.steps);
 }

@@ -15,9 +15,10 @@ struct ThreadRegisters : PointRegisters<S> {
 };
 
 /// A potential comes in the place of Ex. Out of line, so that a method's kernel is compiled once for all
-/// kinds of field.
+/// kinds of field. `particle` is its number among all of the push.
 template <class S>
-__device__ __noinline__ PointValues<S> values_at(const PointField<S>& field, Vector3<S> x, S time) {
+__device__ __noinline__ PointValues<S> values_at(const PointField<S>& field, Vector3<S> x, S time,
+                                                 std::int64_t particle) {
   PointValues<S> found{};
   if (field.tape.size > 0) {
     ThreadRegisters<S> registers;
@@ -32,13 +33,13 @@ __device__ __noinline__ PointValues<S> values_at(const PointField<S>& field, Vec
     if (field.quantity == Quantity::fields) found = {{out[0], out[1], out[2]}, {out[3], out[4], out[5]}};
   }
   add_samples(field, x, time, found);
-  return found;
+  return field.gathered.is_any ? found + field.gathered.at(particle) : found;
 }
 
 template <class S>
-__device__ Force<S> force_at(const PointField<S>& field, const Motion<S>& motion, const Vector3<S>& x,
-                             S time) {
-  const PointValues<S> found = values_at(field, wrapped(x, motion.walls), time);
+__device__ Force<S> force_at(const PointField<S>& field, const Motion<S>& motion, const Vector3<S>& x, S time,
+                             std::int64_t particle) {
+  const PointValues<S> found = values_at(field, wrapped(x, motion.walls), time, particle);
   return motion.force_in(found.electric, found.magnetic);
 }
 

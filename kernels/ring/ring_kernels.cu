@@ -51,7 +51,8 @@ __device__ __noinline__ void take_short_steps(Itinerary<S>& way, const RingPlan<
   S values_left = way.values_left;
   RungeKuttaStep<S> step;
   const auto force_of = [&](const Probe<S>& probe) {
-    return force_at(field, goal.motion, probe.x, leg.start + probe.time * goal.motion.unit);
+    return force_at(field, goal.motion, probe.x, leg.start + probe.time * goal.motion.unit,
+                    way.traveller.number);
   };
   const bool is_recorded = goal.recorder.samples > 0;
   do {

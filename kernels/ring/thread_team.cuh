@@ -31,6 +31,7 @@ class ThreadTeam {
         lane_(static_cast<int>(threadIdx.x % team_size)),
         members_(0xFFU << (threadIdx.x % 32 - lane_)) {}
 
+  __device__ void serve(std::int64_t particle) { particle_ = particle; }
   [[nodiscard]] __device__ int first_lane() const { return lane_; }
   [[nodiscard]] __device__ double wait_for_frame(double time, bool is_forward) const {
     return field_->wait_for_frame(time, is_forward);
@@ -51,7 +52,7 @@ class ThreadTeam {
 
   __device__ void set_point(int row, const Vector3<S>& x, S time) {
     points_[row] = wrapped(x, *walls_);
-    found_[row] = values_at(*field_, points_[row], time);
+    found_[row] = values_at(*field_, points_[row], time, particle_);
   }
   __device__ void evaluate(int /*rows*/) const {}
 
@@ -66,6 +67,7 @@ class ThreadTeam {
   int lane_;
   unsigned members_;
   int turn_ = 0;
+  std::int64_t particle_ = 0;
   Array<Vector3<S>, 2 * most_pairs> points_;
   Array<PointValues<S>, 2 * most_pairs> found_;
 };

@@ -21,7 +21,7 @@ struct EnergyOf {
   __device__ Energy operator()(std::int64_t i) const {
     if (has_stopped(particles, i)) return {};
     return {kinetic_energy(particles, i, per_light),
-            values_at(potential, read_phase(particles, i).x, time).electric.x};
+            values_at(potential, read_phase(particles, i).x, time, i).electric.x};
   }
 };
 
@@ -128,9 +128,7 @@ template <class S>
 __global__ void __launch_bounds__(block_threads)
     gather_kernel(const ParticleView<S> from, const ParticleView<S> to) {
   const int i = thread_index();
-  if (i >= from.count) return;
-  write_phase(to, i, read_phase(from, i));
-  if (from.status.data != nullptr) to.status[i] = from.status[i];
+  if (i < from.count) copy_state(from, to, i);
 }
 
 }  // namespace

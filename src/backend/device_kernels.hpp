@@ -13,6 +13,13 @@ GYROPUSH_INLINE bool has_stopped(const ParticleView<S>& particles, std::int64_t 
   return particles.status.data != nullptr && !is_moving(status_code<S>(particles.status[i]));
 }
 
+/// With its status, which is `ok` if it has none.
+template <class S>
+GYROPUSH_INLINE void copy_state(const ParticleView<S>& from, const ParticleView<S>& to, std::int64_t i) {
+  write_phase(to, i, read_phase(from, i));
+  to.status[i] = from.status.data != nullptr ? from.status[i] : Status::ok;
+}
+
 /// Of the velocity as the particle holds it.
 template <class S>
 GYROPUSH_INLINE double squared_speed(const ParticleView<S>& particles, std::int64_t i) {

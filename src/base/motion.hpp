@@ -25,6 +25,11 @@ struct PointValues {
 };
 
 template <class Real>
+GYROPUSH_INLINE PointValues<Real> operator+(const PointValues<Real>& a, const PointValues<Real>& b) {
+  return {a.electric + b.electric, a.magnetic + b.magnetic};
+}
+
+template <class Real>
 struct Force {
   Vector3<Real> kick;
   Vector3<Real> turn;
@@ -146,21 +151,35 @@ GYROPUSH_INLINE Mask<Real> is_stuck(const Phase<Real>& held, const Real& change,
   return astray;
 }
 
-/// The exact u after a time in a constant force, with gamma held fixed.
+/// The exact motion over a time in a constant force, with gamma held fixed. x is counted from the start.
 template <class Real>
-GYROPUSH_INLINE Vector3<Real> along_helix(const Vector3<Real>& u, const Force<Real>& force,
-                                          const Real& per_gamma, const Real& time) {
+GYROPUSH_INLINE Phase<Real> along_helix(const Vector3<Real>& u, const Force<Real>& force,
+                                        const Real& per_gamma, const Real& time) {
+  const Real one = constant<Real>(1);
+  const Real half = constant<Real>(0.5);
   const Real strength = larger(sqrt(dot(force.turn, force.turn)), constant<Real>(0x1p-60));
-  const Vector3<Real> b = force.turn * (constant<Real>(1) / strength);
+  const Vector3<Real> b = force.turn * (one / strength);
   const Real angle = larger(strength * per_gamma * time, constant<Real>(0x1p-60));
-  const Real half_sine = sin(angle * constant<Real>(0.5));
+  const Real half_sine = sin(angle * half);
   const Real sine = sin(angle);
   const Real versine = (half_sine + half_sine) * half_sine;
+
+  // The rotation's mean over the time, and its mean again. At small angles the last needs its series.
+  const Real per_angle = one / angle;
+  const Wave<Real> once{sine * per_angle, versine * per_angle};
+  Real series = one;
+  GYROPUSH_UNROLL
+  for (int n = 18; n >= 4; n -= 2)
+    series = one - series * angle * angle * constant<Real>(1.0 / (n * (n + 1)));
+  const Wave<Real> twice{once.sine * per_angle, select(angle < one, series * angle * constant<Real>(1.0 / 6),
+                                                       (one - once.cosine) * per_angle)};
+  const auto turned = [&](const Vector3<Real>& a, const Real& along, const Wave<Real>& across) {
+    const Vector3<Real> parallel = b * dot(a, b);
+    return parallel * along + (a - parallel) * across.cosine + cross(a, b) * across.sine;
+  };
   const Vector3<Real> gain = force.kick * time;
-  const Vector3<Real> turned = cross(u, b);
-  const Vector3<Real> drift = cross(gain, b);
-  return u + gain + turned * sine + drift * (versine / angle) +
-         cross(turned * versine + drift * (constant<Real>(1) - sine / angle), b);
+  return {(turned(u, one, once) + turned(gain, half, twice)) * (time * per_gamma),
+          turned(u, one, {one - versine, sine}) + turned(gain, one, once)};
 }
 
 /// The time a step later. It depends on nothing but its arguments, so that a restart meets the same times,

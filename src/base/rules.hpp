@@ -25,10 +25,12 @@ struct FieldTraits {
   bool magnetic_varies = false;
   double uniform_bz = 0;
   bool depends_on_time = false;
-  bool leaves_plane = false;         ///< Whether it depends on z, or pushes along it.
-  bool has_features = true;          ///< Whether a long step could pass something by.
-  bool has_walls = false;            ///< Besides the ends of grids.
-  bool has_knots = false;            ///< Whether it is made of splines, and so smooth only cell by cell.
+  bool leaves_plane = false;  ///< Whether it depends on z, or pushes along it.
+  bool has_features = true;   ///< Whether a long step could pass something by.
+  bool has_walls = false;     ///< Besides the ends of grids.
+  bool has_knots = false;     ///< Whether it is made of splines, and so smooth only cell by cell.
+  bool electric_varies = true;
+  bool is_gathered = false;          ///< Whether a part of it is the caller's values at each particle.
   Range radii{0, HUGE_VAL};          ///< The distances from the z axis at which it is known,
   Range times{-HUGE_VAL, HUGE_VAL};  ///< and the times.
 };

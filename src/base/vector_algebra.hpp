@@ -5,6 +5,13 @@
 
 namespace gyropush::detail {
 
+/// A complex number, as which a rotation acts.
+template <class T>
+struct Wave {
+  T cosine;
+  T sine;
+};
+
 template <class T>
 GYROPUSH_INLINE Vector3<T> operator+(const Vector3<T>& a, const Vector3<T>& b) {
   return {a.x + b.x, a.y + b.y, a.z + b.z};

@@ -1,9 +1,15 @@
-// Boris's method, and the shift of velocities to a leapfrog's half steps, in any field and with relativity.
+// Steps that look at the field once, in space and with relativity.
 #pragma once
 
 #include "fields/barriers.hpp"
 
 namespace gyropush::detail {
+
+enum class SpatialScheme : std::uint8_t {
+  boris,
+  helix,  ///< Exact in a uniform field, with no relativity.
+  shift   ///< Only the velocity goes through dt, to a leapfrog's half step.
+};
 
 /// A particle on its way.
 template <class Real>
@@ -19,10 +25,12 @@ struct SpatialKickPlan {
   Motion<S> motion;
   double start;
   double dt;
-  bool is_shift;  ///< If so, only the velocity goes through dt.
+  SpatialScheme scheme;
   bool checks_rounding;
   Barriers barriers{};
   double horizon = 0;  ///< The end of the push.
+
+  [[nodiscard]] GYROPUSH_HOST_DEVICE bool is_shift() const { return scheme == SpatialScheme::shift; }
 
   GYROPUSH_HOST_DEVICE Kicked<S> set_out(const Phase<S>& held, Status status) const {
     const bool is_beyond = is_moving(status_code<S>(status)) && is_finite(size_of(held.x)) &&
@@ -32,13 +40,13 @@ struct SpatialKickPlan {
 
   /// When a step that begins at this time wants the field.
   [[nodiscard]] GYROPUSH_HOST_DEVICE S probe_time(double time) const {
-    return static_cast<S>(is_shift ? time : time + dt / 2);
+    return static_cast<S>(is_shift() ? time : time + dt / 2);
   }
 
   /// And where.
   template <class Real>
   [[nodiscard]] GYROPUSH_HOST_DEVICE Vector3<Real> probe(const Phase<Real>& held, bool is_proper) const {
-    return is_shift ? held.x : held.x + velocity_of(held, is_proper) * Real(motion.span / 2);
+    return is_shift() ? held.x : held.x + velocity_of(held, is_proper) * Real(motion.span / 2);
   }
 
   /// Takes the step unless it ends in NaN or meets a wall. Returns where it was taken whole.
@@ -48,19 +56,20 @@ struct SpatialKickPlan {
     Phase<Real>& held = particle.held;
     Real& status = particle.status;
     const Vector3<Real> before = motion.momentum(held.u, is_proper);
-    const Vector3<Real> after = is_shift ? shifted(before, force) : rotated(before, force);
-    const Vector3<Real> change =
-        (velocity_of(held, is_proper) + motion.velocity(after)) * Real(is_shift ? 0 : motion.span / 2);
+    const Phase<Real> step = scheme == SpatialScheme::boris ? kicked(held, before, force, is_proper)
+                                                            : along_helices(before, force);
+    const Vector3<Real>& change = step.x;
+    const Vector3<Real>& after = step.u;
     const Vector3<Real> next = held.x + change;
 
     const Real gain = size_of(after - before) / larger(size_of(force.turn), constant<Real>(0x1p-8));
     const Real lost = checks_rounding ? size_of(next - held.x - change) : constant<Real>(0);
     const Mask<Real> stuck =
-        is_stuck(held, is_shift ? size_of(before) : size_of(change), lost, size_of(before) + gain);
+        is_stuck(held, is_shift() ? size_of(before) : size_of(change), lost, size_of(before) + gain);
     Real verdict = select(stuck, status_code<Real>(Status::inaccurate), status);
     const Mask<Real> finite = is_finite(size_of(next) + size_of(after));
     verdict = select(finite, verdict, status_code<Real>(Status::nonfinite));
-    if (barriers.are_any && !is_shift) {
+    if (barriers.are_any && !is_shift()) {
       // Beyond a wall the field need not be finite.
       const Vector3<Real> chord = choose(finite, change, velocity_of(held, is_proper) * Real(motion.span));
       stop_at_walls(particle, chord, choose(finite, after, before), time, is_proper);
@@ -107,26 +116,29 @@ struct SpatialKickPlan {
     return is_proper ? motion.velocity(scaled) : scaled;
   }
 
+  /// These two give the change of position, and the new momentum.
   template <class Real>
-  [[nodiscard]] GYROPUSH_HOST_DEVICE Vector3<Real> rotated(const Vector3<Real>& u,
-                                                           const Force<Real>& force) const {
+  [[nodiscard]] GYROPUSH_HOST_DEVICE Phase<Real> kicked(const Phase<Real>& held, const Vector3<Real>& u,
+                                                        const Force<Real>& force, bool is_proper) const {
     const Real half(motion.span / 2);
-    const Vector3<Real> kicked = u + force.kick * half;
-    const Vector3<Real> tangent = force.turn * (half * motion.per_gamma(kicked));
+    const Vector3<Real> first = u + force.kick * half;
+    const Vector3<Real> tangent = force.turn * (half * motion.per_gamma(first));
     const Real factor = constant<Real>(2) / (constant<Real>(1) + dot(tangent, tangent));
-    return kicked + cross(kicked + cross(kicked, tangent), tangent) * factor + force.kick * half;
+    const Vector3<Real> after =
+        first + cross(first + cross(first, tangent), tangent) * factor + force.kick * half;
+    return {(velocity_of(held, is_proper) + motion.velocity(after)) * half, after};
   }
 
   /// With the mean of 1 / gamma at its two ends, so that a shift back undoes it.
   template <class Real>
-  [[nodiscard]] GYROPUSH_HOST_DEVICE Vector3<Real> shifted(const Vector3<Real>& u,
-                                                           const Force<Real>& force) const {
-    Vector3<Real> after = u;
+  [[nodiscard]] GYROPUSH_HOST_DEVICE Phase<Real> along_helices(const Vector3<Real>& u,
+                                                               const Force<Real>& force) const {
+    Phase<Real> step{u, u};
     for (int round = 0; round < (motion.is_relativistic() ? 16 : 1); ++round) {
-      const Real per_gamma = (motion.per_gamma(u) + motion.per_gamma(after)) * constant<Real>(0.5);
-      after = along_helix(u, force, per_gamma, Real(motion.span));
+      const Real per_gamma = (motion.per_gamma(u) + motion.per_gamma(step.u)) * constant<Real>(0.5);
+      step = along_helix(u, force, per_gamma, Real(motion.span));
     }
-    return after;
+    return {is_shift() ? zero_vector<Real>() : step.x, step.u};
   }
 };
 

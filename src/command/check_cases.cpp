@@ -72,6 +72,22 @@ CheckCase handed_over_case() {
   return {"lleei, handed over", {push}, 1e-11, 2e-4, 3};
 }
 
+/// B is along x, so y and z gyrate about their drift, which is (0, 0, -2), and x falls.
+CheckCase helix_case() {
+  constexpr double angle = 40;
+  const KnownPush push{Dynamics::from_epsilon(1 / angle),
+                       Field::electric("1", "80", "0") + Field::magnetic("1", "0", "0"),
+                       {.method = Method::helix},
+                       1,
+                       1,
+                       {0, 0, 0, 1},
+                       {0.5, std::sin(angle) / angle, 1, std::cos(angle)},
+                       Status::ok,
+                       {0, -2},
+                       {(std::cos(angle) - 1) / angle - 2, -std::sin(angle) - 2}};
+  return {"helix", {push}, 1e-13, 2e-5, 150};
+}
+
 CheckCase grid_case(Memory memory) {
   constexpr int nodes = 48;
   constexpr double spacing = 0.04;
@@ -221,6 +237,7 @@ std::vector<CheckCase> check_cases(Memory memory) {
       map_case(memory),
       runge_kutta_case(),
       relativistic_case(),
+      helix_case(),
       classical_case(Method::boris, 0x1p-10,
                      {0.7465884066753137, 0.017295164281481635, 1.9328589176494158, 1.8734600709855616}),
       classical_case(Method::guiding_centre, 1,

@@ -143,7 +143,7 @@ CLI::App* add_push(CLI::App& app, PushRequest& request) {
   Options& options = request.options;
   flags.whole("--order", options.order, min_order, max_order, "LLEEI's order, 2 to 8 [4]");
   flags.enumeration("--engine", options.engine, Engine::split, "How LLEEI's exponential is evaluated [auto]");
-  flags.enumeration("--method", options.method, Method::runge_kutta,
+  flags.enumeration("--method", options.method, Method::helix,
                     "[auto: lleei for fixed steps of a planar problem, and ring for all else]");
   flags.add("--tolerance", "NUMBER", "The error in position allowed over the whole push",
             [&options](const std::string& text) {

@@ -10,6 +10,7 @@
 #include "fields/equilibrium/flux.hpp"
 #include "fields/expression/program.hpp"
 #include "fields/expression/tape.hpp"
+#include "fields/gathered/gathered.hpp"
 #include "fields/grid/map.hpp"
 #include "gyropush/jet_view.hpp"
 #include "gyropush/particles.hpp"
@@ -50,10 +51,12 @@ inline constexpr int most_maps = 3;
 template <class S>
 struct PointField {
   Quantity quantity;
-  Tape<S> tape{};  ///< Of no steps if there is no formula.
+  std::int64_t particle_count = -1;  ///< Of the push that it is for, if it is for one.
+  Tape<S> tape{};                    ///< Of no steps if there is no formula.
   int map_count = 0;
   Array<Map<S>, most_maps> maps{};
   Flux<S> flux{};
+  Gathered<S> gathered{};  ///< The back ends add these, since only they know whose point it is.
 
   /// How long it is from a time to the next frame, in that direction. The field has a slight kink there.
   [[nodiscard]] GYROPUSH_HOST_DEVICE double wait_for_frame(double time, bool is_forward) const {
@@ -84,6 +87,13 @@ class FieldSource : Pinned {
   [[nodiscard]] PointField<S> points(Quantity quantity, Memory memory, Stream stream) const {
     PointField<S> field{quantity};
     add_to(field, memory, stream);
+    return field;
+  }
+
+  template <class S>
+  [[nodiscard]] PointField<S> points_for(const ParticleView<S>& particles, Stream stream) const {
+    PointField<S> field{Quantity::fields, particles.count};
+    add_to(field, particles.memory, stream);
     return field;
   }
 

@@ -27,7 +27,8 @@ FieldTraits traits_of_sum(FieldTraits sum, const FieldTraits& term) {
   for (bool FieldTraits::* const any :
        {&FieldTraits::has_electric, &FieldTraits::has_magnetic, &FieldTraits::magnetic_varies,
         &FieldTraits::depends_on_time, &FieldTraits::leaves_plane, &FieldTraits::has_features,
-        &FieldTraits::has_walls, &FieldTraits::has_knots}) {
+        &FieldTraits::has_walls, &FieldTraits::has_knots, &FieldTraits::electric_varies,
+        &FieldTraits::is_gathered}) {
     sum.*any = sum.*any || term.*any;
   }
   sum.domain = {overlap_of(sum.domain.x, term.domain.x), overlap_of(sum.domain.y, term.domain.y),
@@ -42,7 +43,7 @@ FieldTraits traits_of_sum(FieldTraits sum, const FieldTraits& term) {
 /// What a field is made of.
 struct Terms {
   FieldFormulas formulas;
-  std::vector<std::shared_ptr<const FieldSource>> sampled;  ///< Grids, and an equilibrium.
+  std::vector<std::shared_ptr<const FieldSource>> sampled;  ///< Grids, an equilibrium, and gathered values.
   std::shared_ptr<const WallSource> walls;
 
   void add_walls(const std::shared_ptr<const WallSource>& more) {
@@ -118,7 +119,11 @@ std::shared_ptr<const FieldSource> add_fields(const std::shared_ptr<const FieldS
       terms.sampled, [](const auto& term) { return dynamic_cast<const GridSource*>(term.get()) != nullptr; });
   if (grids > most_maps)
     reject("a sum of fields may hold ", most_maps, " grids, not ", grids, "; add their arrays instead");
-  if (std::ssize(terms.sampled) - grids > 1) reject("a sum of fields may hold one equilibrium, not two");
+  const auto gathered =
+      std::ranges::count_if(terms.sampled, [](const auto& term) { return term->traits().is_gathered; });
+  if (gathered > 1) reject("a sum of fields may hold one gathered field, not two; add their arrays instead");
+  if (std::ssize(terms.sampled) - grids - gathered > 1)
+    reject("a sum of fields may hold one equilibrium, not two");
   auto sum = std::make_shared<const SumSource>(std::move(terms));
   const FieldTraits traits = sum->traits();
   const auto is_empty = [](const Extent& extent) {

@@ -83,12 +83,8 @@ bool Field::leaves_plane() const { return source_->traits().leaves_plane; }
 bool Field::has_jets() const { return source_->traits().has_jets; }
 
 FieldValue Field::at(double x, double y, double z, double t) const {
-  FieldValue found{};
-  detail::for_each_value<double>(source_->points<double>(detail::Quantity::fields, Memory::host, nullptr),
-                                 {&x, &y, &z}, t, 1, [&](std::int64_t /*i*/, Column<const double> value) {
-                                   found = {{value[0], value[1], value[2]}, {value[3], value[4], value[5]}};
-                                 });
-  return found;
+  return detail::value_at(source_->points<double>(detail::Quantity::fields, Memory::host, nullptr), {x, y, z},
+                          t);
 }
 
 std::vector<double> Field::jet(double x, double y, int order) const {

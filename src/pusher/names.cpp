@@ -25,7 +25,8 @@ std::string_view name(Engine engine) {
 }
 
 std::string_view name(Method method) {
-  return look_up(method, std::array{"lleei", "boris", "guiding-centre", "auto", "ring", "runge-kutta"});
+  return look_up(method,
+                 std::array{"lleei", "boris", "guiding-centre", "auto", "ring", "runge-kutta", "helix"});
 }
 
 std::string_view name(Regime regime) { return look_up(regime, std::array{"resolved", "plateau", "drift"}); }

@@ -7,14 +7,17 @@ namespace {
 
 constexpr int max_threads = 4096;
 
+bool has_fixed_steps_only(Method method) {
+  return method == Method::boris || method == Method::guiding_centre || method == Method::helix;
+}
+
 void check_method(const Options& options) {
-  if (options.method > Method::runge_kutta)
-    reject("there is no method number ", static_cast<int>(options.method));
+  if (options.method > Method::helix) reject("there is no method number ", static_cast<int>(options.method));
   require_finite(options.tolerance, "tolerance");
   if (options.tolerance < 0) reject("tolerance must be positive, but is ", options.tolerance);
   if (options.max_substeps < 1) reject("max_substeps must be at least 1, but is ", options.max_substeps);
   const bool may_be_lleei = options.method == Method::lleei || options.method == Method::automatic;
-  if (options.tolerance != 0 && (options.method == Method::boris || options.method == Method::guiding_centre))
+  if (options.tolerance != 0 && has_fixed_steps_only(options.method))
     reject("the ", name(options.method), " method has no tolerance");
   if (!may_be_lleei && options.engine != Engine::automatic)
     reject("the ", name(options.method), " method has no engine");
@@ -27,10 +30,20 @@ void require_gyration(const Dynamics& dynamics) {
 const char* why_not_planar(const FieldTraits& field, const Dynamics& dynamics) {
   if (dynamics.is_relativistic()) return "the push is relativistic";
   if (field.has_walls) return "there is a wall";
+  if (field.is_gathered) return "the field has gathered values";
   if (field.leaves_plane) return "the field is not in the plane";
   if (field.depends_on_time) return "the field depends on t";
   if (field.magnetic_varies) return "B is not uniform";
   return field.has_jets ? "there are boundaries along the plane's normal" : "E is a sum with a grid in it";
+}
+
+/// Null if every orbit is a helix that nothing can stop.
+const char* why_no_helix(const FieldTraits& field, const Dynamics& dynamics, const Options& options) {
+  if (dynamics.is_relativistic()) return "the push is relativistic";
+  if (field.depends_on_time) return "the field depends on t";
+  if (field.magnetic_varies) return "B is not uniform";
+  if (field.electric_varies) return "E is not uniform";
+  return has_ends(field, domain_in(field, options)) ? "there is a wall" : nullptr;
 }
 
 /// The box is that of the particles' precision.
@@ -93,7 +106,15 @@ bool is_planar(const FieldTraits& field, const Dynamics& dynamics, const Options
 Method method_in(const FieldTraits& field, const Dynamics& dynamics, const Options& options) {
   const bool planar = is_planar(field, dynamics, options);
   const Method method = options.method;
-  if (method == Method::automatic) return planar && options.tolerance == 0 ? Method::lleei : Method::ring;
+  if (method == Method::automatic) {
+    if (options.tolerance != 0) return Method::ring;
+    if (planar) return Method::lleei;
+    return field.is_gathered && why_no_helix(field, dynamics, options) == nullptr ? Method::helix
+                                                                                  : Method::ring;
+  }
+  if (const char* const why = method == Method::helix ? why_no_helix(field, dynamics, options) : nullptr)
+    reject("the helix method serves uniform, steady fields, with no relativity and no wall, but ", why,
+           "; take the method auto");
   if (method == Method::lleei && options.tolerance != 0) return Method::ring;
   if (!planar && (method == Method::lleei || method == Method::guiding_centre)) {
     reject("the ", name(method),
@@ -130,12 +151,12 @@ MethodPlan<S> Planner::plan(const FieldTraits& field, const FieldSource* source,
   }
   if (method == Method::boris && is_planar(field, dynamics, options()))
     return plan_boris(rules_in<S>(field, options(), dynamics, dt), dynamics, dt);
-  if (method != Method::boris)
+  if (method == Method::ring || method == Method::runge_kutta)
     return plan_adaptive<S>(field, *source, method == Method::ring, memory, interval, stream);
   return SpatialKickPlan<S>{motion_in<S>(field, options(), dynamics, dt),
                             interval.time,
                             dt,
-                            false,
+                            method == Method::helix ? SpatialScheme::helix : SpatialScheme::boris,
                             options().check_accuracy,
                             barriers_in<S>(field, *source, options(), memory, stream),
                             interval.time + interval.duration()};
@@ -162,8 +183,7 @@ template <class S>
 RingPlan<S> Planner::plan_recorded(const FieldSource& source, const ParticleView<S>& particles,
                                    const Interval& interval, const Recording<S>& recording, Stream stream) {
   const Method method = options().method;
-  if (method == Method::boris || method == Method::guiding_centre ||
-      (method == Method::lleei && options().tolerance == 0))
+  if (has_fixed_steps_only(method) || (method == Method::lleei && options().tolerance == 0))
     reject("the ", name(method), " method has no states between its steps; take the method auto");
   const std::vector<double> places = places_of(recording.times, interval);
   ParticleView<S> states = recording.states;
@@ -209,7 +229,8 @@ MethodPlan<S> Planner::plan_shift(const FieldTraits& field, double start, double
   const Dynamics dynamics = dynamics_in(field, dynamics_);
   if (is_planar(field, dynamics, options()))
     return plan_velocity_shift(rules_in<S>(field, options(), dynamics, time), dynamics, time);
-  return SpatialKickPlan<S>{motion_in<S>(field, options(), dynamics, time), start, time, true, false};
+  return SpatialKickPlan<S>{motion_in<S>(field, options(), dynamics, time), start, time, SpatialScheme::shift,
+                            false};
 }
 
 template MethodPlan<float> Planner::plan(const FieldTraits&, const FieldSource*, Memory, const Interval&,

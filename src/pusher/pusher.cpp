@@ -176,8 +176,7 @@ class Pusher::Implementation {
                                const detail::MethodPlan<S>& plan, std::int64_t steps, Stream stream) {
     if (std::visit([]<class Plan>(const Plan&) { return detail::PlanarPlan<Plan>; }, plan))
       return {particles, source.data<S>(particles.memory, stream), {}, plan, steps, stream};
-    return {particles, {},    source.points<S>(detail::Quantity::fields, particles.memory, stream),
-            plan,      steps, stream};
+    return {particles, {}, source.points_for(particles, stream), plan, steps, stream};
   }
 
   template <class S>

@@ -8,6 +8,7 @@
 #include "cpu/fields/host_jets.hpp"
 #include "cpu/fields/host_values.hpp"
 #include "gyropush/ensemble.hpp"
+#include "pusher/copy_states.hpp"
 #include "pusher/planner.hpp"
 
 namespace gyropush {
@@ -29,18 +30,37 @@ struct Survey {
   bool stalls = false;
 };
 
+std::int64_t sample_spacing(std::int64_t count) { return (count + sample_size - 1) / sample_size; }
+
 template <class S>
 Ensemble<S> sample_of(const ParticleView<S>& particles, Stream stream) {
-  const std::int64_t skip = (particles.count + sample_size - 1) / sample_size;
+  const std::int64_t skip = sample_spacing(particles.count);
   ParticleView<S> spaced = particles.slice(0, (particles.count + skip - 1) / skip);
   for (auto* column : {&spaced.x, &spaced.y, &spaced.vx, &spaced.vy, &spaced.z, &spaced.vz})
     column->stride_bytes *= skip;
   spaced.status.stride_bytes *= skip;
   spaced.time = {};
-  if (particles.memory == Memory::host) return Ensemble<S>::copy_of(spaced, Memory::host);
-  const auto packed = Ensemble<S>::in_space(spaced.count, Memory::device, stream);
-  detail::device_kernels<S>().gather(spaced, packed.view(), stream);
-  return packed.copy_to(Memory::host, stream);
+  auto packed = Ensemble<S>::in_space(spaced.count, particles.memory, stream);
+  detail::copy_states(spaced, packed.view(), stream);
+  return particles.memory == Memory::host ? std::move(packed) : packed.copy_to(Memory::host, stream);
+}
+
+/// E and B as they were gathered at the particles of that sample; none if the field has no such values.
+template <class S>
+std::vector<std::array<double, 6>> gathered_sample(const detail::FieldSource& source,
+                                                   const ParticleView<S>& particles, Stream stream) {
+  if (!source.traits().is_gathered) return {};
+  const auto [e, b] = source.points_for(particles, stream).gathered.columns;
+  std::vector<std::array<double, 6>> values(sample_size);
+  const std::array columns{e.x, e.y, e.z, b.x, b.y, b.z};
+  for (std::size_t n = 0; n < columns.size(); ++n) {
+    if (columns.at(n).data == nullptr) continue;
+    const Column<S> read(const_cast<S*>(columns.at(n).data), columns.at(n).stride_bytes);
+    const Ensemble<S> sample =
+        sample_of<S>({particles.count, read, read, read, read, {}, particles.memory}, stream);
+    for (std::int64_t i = 0; i < sample.size(); ++i) values[i].at(n) = sample.view().x[i];
+  }
+  return values;
 }
 
 template <class S>
@@ -51,6 +71,11 @@ double greatest_speed(const ParticleView<S>& particles, Stream stream) {
   for (std::int64_t i = 0; i < particles.count; ++i)
     most = std::max(most, detail::squared_speed_if_sound(particles, i));
   return std::sqrt(most);
+}
+
+/// A push of no particles has no gathered values.
+detail::PointField<double> without_gathered(const detail::FieldSource& source) {
+  return source.points_for(ParticleView<double>{}, nullptr);
 }
 
 /// By value, slope and curvature.
@@ -87,7 +112,8 @@ bool would_stall(const Vector3<double>& x, double speed, double field, double fr
 
 template <class S>
 Survey survey(const ParticleView<S>& sample, bool is_proper, const detail::FieldSource& source,
-              const Dynamics& dynamics, const Interval& interval, bool is_planar) {
+              std::span<const std::array<double, 6>> gathered, const Dynamics& dynamics,
+              const Interval& interval, bool is_planar) {
   const double charge_to_mass = std::abs(dynamics.charge() / dynamics.mass());
   const double turn_per_b = std::abs(dynamics.with_bz(1).gyrofrequency());
   const double duration = std::abs(interval.duration());
@@ -97,7 +123,9 @@ Survey survey(const ParticleView<S>& sample, bool is_proper, const detail::Field
   const std::vector<Sizes> slopes = slopes_at(source, points);
 
   Survey found;
-  const auto look_at = [&](std::int64_t i, Column<const double> value) {
+  const auto look_at = [&](std::int64_t i, Column<const double> at_point) {
+    std::array<double, 6> value = gathered.empty() ? std::array<double, 6>{} : gathered[i];
+    for (int n = 0; n < 6; ++n) value.at(n) += at_point[n];
     const Sizes size{std::hypot(value[0], value[1], value[2]) * charge_to_mass, slopes[i][1] * charge_to_mass,
                      slopes[i][2] * charge_to_mass};
     const double speed =
@@ -120,7 +148,7 @@ Survey survey(const ParticleView<S>& sample, bool is_proper, const detail::Field
     found.stalls = found.stalls || would_stall<S>(x, speed, size[0], frequency, std::abs(interval.dt));
   };
   constexpr std::int64_t stride = sizeof(points[0]);
-  detail::for_each_value<double>(source.points<double>(detail::Quantity::fields, Memory::host, nullptr),
+  detail::for_each_value<double>(without_gathered(source),
                                  {{&points[0].x, stride}, {&points[0].y, stride}, {&points[0].z, stride}},
                                  interval.time, sample.count, look_at);
   return found;
@@ -177,7 +205,7 @@ std::optional<Warning> phase_warning(double angle, bool frequency_varies) {
 
 /// Whether the field changes by much from one value of t to the next that this precision has.
 template <class S>
-std::optional<Warning> time_warning(const Field& field, const ParticleView<S>& sample,
+std::optional<Warning> time_warning(const detail::PointField<double>& field, const ParticleView<S>& sample,
                                     const Interval& interval) {
   constexpr std::int64_t most_points = 16;
   constexpr double small = 1e-3;
@@ -188,8 +216,8 @@ std::optional<Warning> time_warning(const Field& field, const ParticleView<S>& s
   for (std::int64_t n = 0; n < most_points; ++n) {
     const Vector3<S> x = detail::read_phase(sample, n * sample.count / most_points).x;
     const double time = std::lerp(interval.time, end, static_cast<double>(n) / most_points);
-    const FieldValue now = field.at(x.x, x.y, x.z, time);
-    const FieldValue next = field.at(x.x, x.y, x.z, time + grain);
+    const FieldValue now = detail::value_at(field, detail::spread<double>(x), time);
+    const FieldValue next = detail::value_at(field, detail::spread<double>(x), time + grain);
     const auto compare = [&](int part, const Vector3<double>& a, const Vector3<double>& b) {
       size.at(part) = std::max(size.at(part), std::hypot(a.x, a.y, a.z));
       change.at(part) = std::max(change.at(part), std::hypot(a.x - b.x, a.y - b.y, a.z - b.z));
@@ -218,8 +246,9 @@ std::vector<Warning> find_warnings(const Pusher& pusher, const ParticleView<S>& 
   if (particles.count == 0 || interval.steps <= 0 || interval.dt == 0 || !has_concerns) return {};
 
   const Ensemble<S> sample = sample_of(particles, stream);
-  const Survey found = survey(sample.view(), particles.proper_velocity, source, dynamics, interval,
-                              detail::is_planar(source.traits(), dynamics, pusher.options()));
+  const Survey found =
+      survey(sample.view(), particles.proper_velocity, source, gathered_sample(source, particles, stream),
+             dynamics, interval, detail::is_planar(source.traits(), dynamics, pusher.options()));
   const double frequency = found.frequency;
   const double duration = std::abs(interval.duration());
   std::vector<Warning> warnings;
@@ -233,7 +262,7 @@ std::vector<Warning> find_warnings(const Pusher& pusher, const ParticleView<S>& 
   }
   add(step_warning(method, found, frequency, std::abs(interval.dt)));
   if (method == Method::guiding_centre) add(weak_field_warning(found, frequency));
-  if (field.depends_on_time()) add(time_warning(field, sample.view(), interval));
+  if (field.depends_on_time()) add(time_warning(without_gathered(source), sample.view(), interval));
   if (found.stalls) {
     add(Warning{Concern::rounding,
                 "the steps of some particles vanish in the rounding of single precision, so they stall; take "

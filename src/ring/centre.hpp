@@ -78,6 +78,7 @@ GYROPUSH_INLINE void report_centre(Team& team, const CentrePlan<S>& plan, const 
                                    std::int64_t i, std::int64_t number) {
   const Motion<S>& motion = plan.goal.motion;
   const Phase<S> held = read_phase(particles, i);
+  team.serve(number);
   const Centre<S> centre =
       find_centre(team, plan, {held.x, motion.momentum(held.u, particles.proper_velocity)});
   if (team.first_lane() != 0) return;

@@ -30,6 +30,7 @@ class Pilot {
   /// patience set, for Runge-Kutta to go on.
   GYROPUSH_HOST_DEVICE void travel(S most_field_values) {
     Journey<S>& journey = *journey_;
+    team_->serve(number_);
     Ring<Team> ring(*team_, *tables_, *goal_);
     const S last_value = journey.field_values + most_field_values;
     while (journey.is_under_way(goal_->motion.span) && !(journey.field_values > last_value)) {

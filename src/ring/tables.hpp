@@ -1,7 +1,7 @@
 // The nodes of a step in time, and the phases of a ring.
 #pragma once
 
-#include "gyropush/particles.hpp"
+#include "base/vector_algebra.hpp"
 
 namespace gyropush::detail {
 
@@ -31,12 +31,6 @@ struct alignas(64) NodeSet {
   NodeMatrix<S> to_coarser;
   NodeMatrix<S> highest_terms;  ///< The last two Legendre coefficients, in turns.
   NodeRow<S> barycentric;
-};
-
-template <class S>
-struct Wave {
-  S cosine;
-  S sine;
 };
 
 template <class S>

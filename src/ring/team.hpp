@@ -2,6 +2,7 @@
 // GPU. Scalars are the same in every lane, so a team never diverges. A back end's Team has
 //
 //     Real                                 a number at each node
+//     serve(particle)                      from now on the field is that of this particle of the push
 //     of_lane(row)                         each lane's entry of a NodeRow
 //     share(Array<Real, K>)                shows every lane all values, as shared(k, node), until the next
 //     set_point(row, x, t)                 a point for each lane

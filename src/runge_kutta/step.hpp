@@ -284,12 +284,16 @@ class RungeKuttaStep {
   /// The best that one step of many radians can do: the exact motion in the force at its start.
   GYROPUSH_HOST_DEVICE void follow_helix(const Mask<Real>& where, const Journey<Real>& journey,
                                          const Motion<S>& motion) {
-    const Vector& turn = at_start_.turn;
-    const Vector u = along_helix(journey.u, at_start_, per_gamma_, h_);
-    const Vector across = cross(turn, u - journey.u - at_start_.kick * h_);
-    const Real along = dot(turn, motion.velocity(u) + slopes_[0].x) * h_ * constant<Real>(0.5);
-    change_ = choose(where, (across + turn * along) * (constant<Real>(1) / dot(turn, turn)), change_);
-    stage_u_ = choose(where, u, stage_u_);
+    const Phase<Real> end = along_helix(journey.u, at_start_, per_gamma_, h_);
+    Vector change = end.x;
+    if (motion.is_relativistic()) {
+      // Along B the speed must stay under that of light.
+      const Vector& turn = at_start_.turn;
+      const Vector mean = (motion.velocity(end.u) + slopes_[0].x) * (h_ * constant<Real>(0.5));
+      change = change + turn * (dot(turn, mean - change) / dot(turn, turn));
+    }
+    change_ = choose(where, change, change_);
+    stage_u_ = choose(where, end.u, stage_u_);
   }
 
   Array<Phase<Real>, stage_count> slopes_;

@@ -6,8 +6,6 @@
 
 namespace gyropush::test {
 
-namespace {
-
 template <class Real>
 Ensemble<Real> ensemble_in_space(const std::vector<Particle>& particles, bool is_proper, Memory memory) {
   const auto on_host = Ensemble<Real>::in_space(std::ssize(particles));
@@ -24,6 +22,8 @@ Ensemble<Real> ensemble_in_space(const std::vector<Particle>& particles, bool is
   }
   return Ensemble<Real>::copy_of(view, memory);
 }
+
+namespace {
 
 template <class Real>
 Landing landing_of(const Ensemble<Real>& ensemble) {
@@ -72,6 +72,8 @@ std::vector<Centre> centres_of(const Flight& flight, const std::vector<Particle>
   return centres;
 }
 
+template Ensemble<float> ensemble_in_space(const std::vector<Particle>&, bool, Memory);
+template Ensemble<double> ensemble_in_space(const std::vector<Particle>&, bool, Memory);
 template Landing fly<float>(const Flight&, const std::vector<Particle>&, Memory);
 template Landing fly<double>(const Flight&, const std::vector<Particle>&, Memory);
 template std::vector<Centre> centres_of<float>(const Flight&, const std::vector<Particle>&, Memory);

@@ -32,6 +32,9 @@ struct Landing {
   std::vector<Status> sample_statuses{};
 };
 
+template <class Real>
+Ensemble<Real> ensemble_in_space(const std::vector<Particle>& particles, bool is_proper, Memory memory);
+
 template <class Real = double>
 Landing fly(const Flight& flight, const std::vector<Particle>& start, Memory memory);
 

@@ -11,6 +11,7 @@ from . import _core
 from ._core import BackendUnavailable, DeviceError, InvalidInput
 from ._equilibrium import Equilibrium
 from ._fields import Field
+from ._gathered import GatheredField
 from ._grid import Grid, GridField
 from ._particles import GuidingCentres, Particles, Status, Trajectory, maxwellian
 from ._pusher import Absorbing, Periodic, Pusher, Thresholds
@@ -24,6 +25,7 @@ __all__ = [
     "DeviceError",
     "Equilibrium",
     "Field",
+    "GatheredField",
     "Grid",
     "GridField",
     "GuidingCentres",

@@ -19,6 +19,16 @@ class Field:
 
     def __init__(self, native: _core.Field) -> None:
         self._native = native
+        self._terms: tuple[Field, ...] = ()  # of a sum: those that hold the caller's arrays
+
+    def _holders(self) -> tuple["Field", ...]:
+        return self._terms
+
+    def _ready(self, stream: int | None) -> _core.Field:
+        """For a push on this stream."""
+        for term in self._terms:
+            term._ready(stream)
+        return self._native
 
     @staticmethod
     def potential(expression: str, constants: Mapping[str, float] | None = None) -> "Field":
@@ -58,7 +68,9 @@ class Field:
         """The sum has the walls of both, and sees later updates of its grids, of which it may have three."""
         if not isinstance(other, Field):
             return NotImplemented
-        return Field(self._native.plus(other._native))
+        total = Field(self._native.plus(other._native))
+        total._terms = self._holders() + other._holders()
+        return total
 
     def at(
         self, x: ArrayLike, y: ArrayLike, z: ArrayLike = 0.0, t: ArrayLike = 0.0

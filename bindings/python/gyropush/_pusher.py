@@ -88,7 +88,7 @@ class Pusher:
         light_speed: float | None = None,
         order: int = 4,
         engine: Literal["auto", "squaring", "cublas", "eigen", "action", "split"] = "auto",
-        method: Literal["auto", "lleei", "ring", "runge-kutta", "boris", "guiding-centre"] = "auto",
+        method: Literal["auto", "lleei", "ring", "runge-kutta", "boris", "guiding-centre", "helix"] = "auto",
         tolerance: float | None = None,
         max_substeps: int = 2**22,
         x_boundary: Periodic | Absorbing | None = None,
@@ -208,7 +208,7 @@ class Pusher:
         def find(particles: Particles, time: float, row: Any) -> None:
             centres = Particles(x[row], y[row], moment[row], unused[0][row], z=z[row], vz=unused[1][row])
             self._native.guiding_centres(
-                particles._native(stream), field._native, time, centres._native(), stream or 0
+                particles._native(stream), field._ready(stream), time, centres._native(), stream or 0
             )
 
         if isinstance(states, Particles):
@@ -281,7 +281,7 @@ class Pusher:
     ) -> None:
         """A pusher tells of each concern once."""
         interval = _core.Interval(dt, steps, particles.clock, 0, 0)
-        found = self._native.warnings(particles._native(stream), field._native, interval, stream or 0)
+        found = self._native.warnings(particles._native(stream), field._ready(stream), interval, stream or 0)
         for concern, message in found:
             if concern not in self._told:
                 self._told.add(concern)
@@ -299,7 +299,7 @@ class Pusher:
     ) -> Report:
         """`stretch` counts the steps of the run before these, these, and those after."""
         before, steps, after = stretch
-        native = particles._native(stream)
+        native, native_field = particles._native(stream), field._ready(stream)
         # Whether a tolerance is met is judged call by call, which must not depend on the clock.
         size = steps if self._tolerance else min(steps, 1)
         done, report = 0, None
@@ -318,7 +318,7 @@ class Pusher:
                     else (NO_TIMES, None)
                 )
                 part = to_report(
-                    self._native.push(native, field._native, interval, times, states, stream or 0)
+                    self._native.push(native, native_field, interval, times, states, stream or 0)
                 )
                 done += size
                 report = report._followed_by(part, size / done) if report else part

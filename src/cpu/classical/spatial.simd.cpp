@@ -19,6 +19,11 @@ template <class S>
         own.set_out(read_phase(particles, i < count ? i : 0), i < count ? run.status[i] : Status::nonfinite));
   }
 
+  const Gathered<S>& given = run.field->gathered;
+  Array<PointValues<Real>, tile_size / lanes<S>> gathered;
+  for (int i = 0; given.is_any && i < batches * lanes<S>; ++i)
+    put_in_lane(gathered[i / lanes<S>], i % lanes<S>, given.at(run.first + (i < count ? i : 0)));
+
   Samples<S> samples;
   double time = own.start;
   bool any_moving = true;
@@ -30,7 +35,9 @@ template <class S>
       values(*run.field, own.motion.walls, samples, count);
       any_moving = false;
       for (int b = 0; b < batches; ++b) {
-        const auto taken = own.advance(tile[b], force_at(samples, b * lanes<S>, own.motion), time, is_proper);
+        const Force<Real> force =
+            force_at(samples, b * lanes<S>, own.motion, given.is_any ? &gathered[b] : nullptr);
+        const auto taken = own.advance(tile[b], force, time, is_proper);
         steps_taken[b] += select(taken, Real(1), Real(0));
         any_moving = any_moving || any(taken);
       }
@@ -42,7 +49,7 @@ template <class S>
       run.status[i] = to_status(one.status);
       const double taken = in_lane(steps_taken[i / lanes<S>], i % lanes<S>);
       run.steps_taken += static_cast<std::int64_t>(taken);
-      if (particles.time.data != nullptr && !own.is_shift)
+      if (particles.time.data != nullptr && !own.is_shift())
         particles.time[i] += (taken + one.last_share) * own.dt;
     }
   }

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "cpu/runtime/kernels.hpp"
+#include "gyropush/field.hpp"
 
 namespace gyropush::detail {
 
@@ -26,6 +27,15 @@ void for_each_value(const PointField<S>& field, const Vector3<Column<const S>>& 
     for (int i = 0; i < here; ++i)
       use(first + i, Column<const S>(&samples.row[first_output][i], sizeof(samples.row[0])));
   }
+}
+
+inline FieldValue value_at(const PointField<double>& field, const Vector3<double>& x, double time) {
+  FieldValue found{};
+  for_each_value<double>(field, {&x.x, &x.y, &x.z}, time, 1,
+                         [&](std::int64_t /*i*/, Column<const double> value) {
+                           found = {{value[0], value[1], value[2]}, {value[3], value[4], value[5]}};
+                         });
+  return found;
 }
 
 }  // namespace gyropush::detail

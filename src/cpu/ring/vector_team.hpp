@@ -78,6 +78,8 @@ class VectorTeam {
   VectorTeam(const PointField<S>& field, const Vector3<Wall<S>>& walls, Samples<S>& samples)
       : field_(&field), walls_(&walls), samples_(&samples) {}
 
+  void serve(std::int64_t particle) { particle_ = particle; }
+
   [[nodiscard]] Real of_lane(const NodeRow<S>& row) const { return Real::load(row.items); }
 
   [[nodiscard]] static int first_lane() { return 0; }
@@ -99,7 +101,10 @@ class VectorTeam {
     time.store(at(3, row));
   }
 
-  void evaluate(int rows) { values(*field_, *walls_, *samples_, rows * team_size); }
+  void evaluate(int rows) {
+    values(*field_, *walls_, *samples_, rows * team_size);
+    if (field_->gathered.is_any) add_gathered(rows);
+  }
 
   [[nodiscard]] Vector3<Real> point(int row) const { return vector(0, row); }
   [[nodiscard]] Vector3<Real> electric(int row) const { return vector(first_output, row); }
@@ -107,6 +112,17 @@ class VectorTeam {
 
  private:
   static_assert(2 * most_pairs * team_size <= most_samples);
+
+  GYROPUSH_OUT_OF_LINE void add_gathered(int rows) {
+    const auto [e, b] = field_->gathered.at(particle_);
+    const Array<S, 6> own{{e.x, e.y, e.z, b.x, b.y, b.z}};
+    for (int n = 0; n < 6; ++n) {
+      for (int row = 0; row < rows; ++row) {
+        S* const place = at(first_output + n, row);
+        (Real::load(place) + Real(own[n])).store(place);
+      }
+    }
+  }
 
   [[nodiscard]] S* at(int index, int row) const { return &samples_->row[index][row * team_size]; }
   [[nodiscard]] Vector3<Real> vector(int first, int row) const {
@@ -117,6 +133,7 @@ class VectorTeam {
   const PointField<S>* field_;
   const Vector3<Wall<S>>* walls_;
   Samples<S>* samples_;
+  std::int64_t particle_ = 0;
 };
 
 }  // namespace gyropush::detail::GYROPUSH_SIMD_NAMESPACE

@@ -35,12 +35,17 @@ class Convoy {
     const auto aim = [&](int b, const Probe<Real>& probe) {
       set_points(samples, b * lanes<S>, probe.x, Real(leg.start) + probe.time * Real(motion.unit));
     };
+    for (int i = 0; field.gathered.is_any && i < batches * lanes<S>; ++i)
+      put_in_lane(gathered_[i / lanes<S>], i % lanes<S>, field.gathered.at(particles_[i < size_ ? i : 0]));
+    const auto force_on = [&](int b, int first) {
+      return force_at(samples, first, motion, field.gathered.is_any ? &gathered_[b] : nullptr);
+    };
     for (bool all_go_on = true; all_go_on;) {
       for (int b = 0; b < batches; ++b) aim(b, RungeKuttaStep<Real>::first_probe(journeys_[b]));
       for (int stage = 0; stage < stage_count; ++stage) {
         values(field, motion.walls, samples, size_);
         for (int b = 0; b < batches; ++b)
-          aim(b, steps_[b].take_stage(stage, force_at(samples, b * lanes<S>, motion), journeys_[b], plan));
+          aim(b, steps_[b].take_stage(stage, force_on(b, b * lanes<S>), journeys_[b], plan));
       }
       for (int b = 0; b < batches; ++b) {
         Journey<Real>& journey = journeys_[b];
@@ -53,7 +58,7 @@ class Convoy {
                       [&](const Probe<Real>& probe) {
                         aim(0, probe);
                         values(field, motion.walls, samples, lanes<S>);
-                        return force_at(samples, 0, motion);
+                        return force_on(b, 0);
                       });
         }
         if (any(was_under_way && !(journey.is_under_way(motion.span) && journey.patience > Real(0))))
@@ -87,6 +92,7 @@ class Convoy {
 
   Array<Journey<Real>, capacity / lanes<S>> journeys_;
   Array<RungeKuttaStep<Real>, capacity / lanes<S>> steps_;
+  Array<PointValues<Real>, capacity / lanes<S>> gathered_;
   Journey<Real> before_;
   Array<std::int64_t, capacity> particles_;
   int size_ = 0;

@@ -73,12 +73,16 @@ void set_points(Samples<S>& samples, int first, const Vector3<Batch<S>>& x, cons
   time.store_aligned(&samples.row[3][first]);
 }
 
+/// `gathered` is null if the field has no such values.
 template <class S>
-Force<Batch<S>> force_at(const Samples<S>& samples, int first, const Motion<S>& motion) {
+Force<Batch<S>> force_at(const Samples<S>& samples, int first, const Motion<S>& motion,
+                         const PointValues<Batch<S>>* gathered) {
   const auto at = [&](int output) {
     return Batch<S>::load_aligned(&samples.row[first_output + output][first]);
   };
-  return motion.template force_in<Batch<S>>({at(0), at(1), at(2)}, {at(3), at(4), at(5)});
+  PointValues<Batch<S>> found{{at(0), at(1), at(2)}, {at(3), at(4), at(5)}};
+  if (gathered != nullptr) found = found + *gathered;
+  return motion.force_in(found.electric, found.magnetic);
 }
 
 template <class S>

@@ -48,6 +48,7 @@ FieldTraits traits_of(const FieldFormulas& formulas) {
   traits.has_potential = !formulas.electric;
   traits.is_linear = electric_degree <= 1;
   traits.has_electric = !(is_constant(potential) && is_zero(e.x) && is_zero(e.y) && is_zero(e.z));
+  traits.electric_varies = electric_degree > 0;
   traits.has_magnetic = formulas.magnetic.has_value();
   traits.magnetic_varies = degree_of(b) > 0;
   traits.uniform_bz = is_constant(b.z) ? b.z.node().offset : 0;
