@@ -13,9 +13,9 @@ add_library(gyropush_host OBJECT
   lleei/oracle.cpp lleei/pattern.cpp lleei/plan.cpp ring/tables.cpp
   cpu/fields/spline_fit.cpp cpu/lleei/steps.cpp
   cpu/runtime/cpu_backend.cpp cpu/runtime/dispatch.cpp cpu/runtime/tile_pusher.cpp
-  pusher/advice.cpp pusher/diagnostics.cpp pusher/ensemble.cpp pusher/equilibrium.cpp pusher/field.cpp pusher/gathered.cpp
+  pusher/advice.cpp pusher/coupling.cpp pusher/diagnostics.cpp pusher/ensemble.cpp pusher/equilibrium.cpp pusher/field.cpp pusher/gathered.cpp
   pusher/grid.cpp pusher/maxwellian.cpp pusher/names.cpp pusher/planner.cpp pusher/pusher.cpp pusher/warnings.cpp
-  ../bindings/c/c_fields.cpp ../bindings/c/c_interface.cpp)
+  ../bindings/c/c_coupling.cpp ../bindings/c/c_fields.cpp ../bindings/c/c_interface.cpp)
 gyropush_configure(gyropush_host)
 gyropush_compile_as_one(gyropush_host)
 target_link_libraries(gyropush_host PRIVATE Eigen3::Eigen OpenMP::OpenMP_CXX)

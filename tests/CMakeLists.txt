@@ -18,7 +18,7 @@ add_library(backend_tests OBJECT
   fields/map_test.cpp classical/methods_test.cpp classical/spatial_test.cpp
   ring/centres_test.cpp ring/hard_cases_test.cpp ring/orbits_test.cpp ring/recording_test.cpp ring/walls_test.cpp
   lleei/accuracy_test.cpp lleei/physics_test.cpp lleei/property_test.cpp lleei/reference_test.cpp lleei/step_check_test.cpp
-  pusher/ensemble_test.cpp pusher/interface_test.cpp pusher/warnings_test.cpp)
+  pusher/coupling_test.cpp pusher/ensemble_test.cpp pusher/interface_test.cpp pusher/warnings_test.cpp)
 gyropush_configure_test(backend_tests)
 set_property(SOURCE support/random_flights.cpp support/smooth_fields.cpp PROPERTY COMPILE_OPTIONS -O2 -fcx-limited-range)
 target_compile_definitions(backend_tests PRIVATE GYROPUSH_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")

@@ -26,6 +26,10 @@ namespace gyropush::detail {
 // Not a string, so that reporting an error cannot itself fail.
 inline thread_local std::array<char, 1024> last_error{};
 
+struct SolverFailed : Error {
+  using Error::Error;
+};
+
 template <class Body>
 int guarded(const char* function, Body body) noexcept {
   const auto fail = [&](int code, const char* message) {
@@ -41,6 +45,8 @@ int guarded(const char* function, Body body) noexcept {
     return fail(GYROPUSH_BACKEND_UNAVAILABLE, error.what());
   } catch (const DeviceError& error) {
     return fail(GYROPUSH_DEVICE_ERROR, error.what());
+  } catch (const SolverFailed& error) {
+    return fail(GYROPUSH_SOLVER_FAILED, error.what());
   } catch (const std::bad_alloc&) {
     return fail(GYROPUSH_OUT_OF_MEMORY, "out of memory");
   } catch (const std::exception& error) {

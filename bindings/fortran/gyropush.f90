@@ -7,7 +7,7 @@ module gyropush
   use gyropush_views
   implicit none
   private :: from_c, finish, steps_or_one, stream_or_null, sized_options, sized_particles, sized_array, sized_grid, &
-             interval_of, size_if_present
+             interval_of, size_if_present, solver_link, call_solver, step_one_species, step_all_species
 
   type :: gyropush_pusher
     type(c_ptr), private :: handle = c_null_ptr
@@ -16,6 +16,36 @@ module gyropush
   type :: gyropush_field
     type(c_ptr), private :: handle = c_null_ptr
   end type
+
+  !> The particles whose field is wanted, by species. gyropush_point_at gives their columns as arrays.
+  type :: gyropush_stage
+    type(gyropush_particles), allocatable :: particles(:)
+    real(c_double) :: time
+    integer :: number
+    type(c_ptr) :: stream
+  end type
+
+  abstract interface
+    !> Updates the grid, and returns 0. Any other result ends the step.
+    integer function gyropush_solver(stage, grid)
+      import
+      type(gyropush_stage), intent(in) :: stage
+      type(gyropush_field), intent(in) :: grid
+    end function
+  end interface
+
+  type :: solver_link
+    procedure(gyropush_solver), pointer, nopass :: solve => null()
+  end type
+
+  type :: gyropush_coupling
+    type(c_ptr), private :: handle = c_null_ptr
+    type(solver_link), pointer, private :: link => null()
+  end type
+
+  interface gyropush_coupling_step
+    module procedure step_one_species, step_all_species
+  end interface
 
 contains
 
@@ -112,6 +142,7 @@ contains
   end subroutine
 
   include "gyropush_fields.inc"
+  include "gyropush_coupling.inc"
 
   subroutine gyropush_push(pusher, particles, field, dt, steps, stream, stat, time)
     include "gyropush_push_arguments.inc"

@@ -4,7 +4,8 @@ module gyropush_c
   implicit none
 
   integer(c_int), parameter :: GYROPUSH_SUCCESS = 0, GYROPUSH_INVALID_INPUT = 1, GYROPUSH_BACKEND_UNAVAILABLE = 2, &
-                               GYROPUSH_DEVICE_ERROR = 3, GYROPUSH_OUT_OF_MEMORY = 4, GYROPUSH_OTHER_ERROR = 5
+                               GYROPUSH_DEVICE_ERROR = 3, GYROPUSH_OUT_OF_MEMORY = 4, GYROPUSH_OTHER_ERROR = 5, &
+                               GYROPUSH_SOLVER_FAILED = 6
   integer(c_int8_t), parameter :: GYROPUSH_OK = 0, GYROPUSH_NONFINITE = 1, GYROPUSH_OUTSIDE = 2, GYROPUSH_INACCURATE = 3
   integer(c_int32_t), parameter :: GYROPUSH_HOST = 0, GYROPUSH_DEVICE = 1
   integer(c_int32_t), parameter :: GYROPUSH_DOUBLE = 0, GYROPUSH_SINGLE = 1
@@ -104,6 +105,20 @@ module gyropush_c
     integer(c_size_t) :: size = 0
     type(gyropush_column) :: x = gyropush_column(), y = gyropush_column(), z = gyropush_column(), &
                              magnetic_moment = gyropush_column()
+  end type
+
+  type, bind(c) :: gyropush_coupling_options
+    integer(c_size_t) :: size = 0
+    integer(c_int32_t) :: time_order = 0
+    integer(c_int64_t) :: substeps = 0
+  end type
+
+  type, bind(c) :: gyropush_c_stage
+    integer(c_size_t) :: size
+    type(c_ptr) :: particles
+    integer(c_int32_t) :: species_count, number
+    real(c_double) :: time
+    type(c_ptr) :: stream
   end type
 
   type, bind(c) :: gyropush_report
@@ -305,6 +320,29 @@ module gyropush_c
       import
       type(c_ptr), value :: field
       type(gyropush_gathered), intent(in) :: values
+    end function
+    integer(c_int) function c_coupling_create(coupling, grid, solve, context, options) bind(c, name="gyropush_coupling_create")
+      import
+      type(c_ptr), intent(out) :: coupling
+      type(c_ptr), value :: grid, context
+      type(c_funptr), value :: solve
+      type(gyropush_coupling_options), intent(in) :: options
+    end function
+    subroutine c_coupling_destroy(coupling) bind(c, name="gyropush_coupling_destroy")
+      import
+      type(c_ptr), value :: coupling
+    end subroutine
+    integer(c_int) function c_coupling_step_species(coupling, count, pushers, particles, fields, interval, stream) &
+        bind(c, name="gyropush_coupling_step_species")
+      import
+      type(c_ptr), value :: coupling, stream
+      integer(c_int32_t), value :: count
+      type(c_ptr), intent(in) :: pushers(*), particles(*), fields(*)
+      type(gyropush_interval), intent(in) :: interval
+    end function
+    integer(c_int) function c_coupling_mark_solved(coupling) bind(c, name="gyropush_coupling_mark_solved")
+      import
+      type(c_ptr), value :: coupling
     end function
     integer(c_int) function c_record(pusher, particles, field, interval, time_count, times, states, stream) &
         bind(c, name="gyropush_record")

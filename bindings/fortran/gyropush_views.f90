@@ -37,6 +37,37 @@ contains
                               vx=gyropush_column(first(3), bytes_each), vy=gyropush_column(first(4), bytes_each))
     if (present(status)) view%status = gyropush_column(c_loc(status), bytes_each)
   end function
+
+  !> In items: the step from one particle to the next, and the length of the memory that the column spans.
+  subroutine extent_of(particles, place, item_bytes, skip, length)
+    type(gyropush_particles), intent(in) :: particles
+    type(gyropush_column), intent(in) :: place
+    integer, intent(in) :: item_bytes
+    integer(c_int64_t), intent(out) :: skip, length
+    skip = merge(place%stride_bytes / item_bytes, 1_c_int64_t, place%stride_bytes /= 0 .and. particles%count > 1)
+    length = merge((particles%count - 1) * abs(skip) + 1, 0_c_int64_t, particles%count > 0 .and. c_associated(place%data))
+  end subroutine
+
+  type(c_ptr) function lowest_address(particles, place)
+    type(gyropush_particles), intent(in) :: particles
+    type(gyropush_column), intent(in) :: place
+    lowest_address = transfer(transfer(place%data, 0_c_intptr_t) &
+                              + min(0_c_int64_t, place%stride_bytes) * max(0_c_int64_t, particles%count - 1), place%data)
+  end function
+
+  subroutine point_at_statuses(particles, place, a)
+    type(gyropush_particles), intent(in) :: particles
+    type(gyropush_column), intent(in) :: place
+    integer(c_int8_t), pointer, intent(out) :: a(:)
+    integer(c_int8_t), pointer :: span(:)
+    integer(c_int8_t), target, save :: none(1)
+    integer(c_int64_t) :: skip, length
+    call extent_of(particles, place, 1, skip, length)
+    a => none(1:0)
+    if (length == 0) return
+    call c_f_pointer(lowest_address(particles, place), span, [length])
+    a => span(merge(1_c_int64_t, length, skip > 0):merge(length, 1_c_int64_t, skip > 0):skip)
+  end subroutine
 end module
 
 module gyropush_double_views
@@ -63,8 +94,16 @@ end module
 !> gyropush_values(ex, ey [, ez, bx, by, bz])                               what was gathered at the particles
 !>
 !> Particles in 3D also take z= and vz=, and any may take time=.
+!>
+!> gyropush_point_at(view, view%x, x) goes the other way: it points x(:) at a column, which is empty if the view lacks it.
 module gyropush_views
   use gyropush_double_views
   use gyropush_single_views
+  use gyropush_view_parts, only: point_at_statuses
   implicit none
+  private :: point_at_statuses
+
+  interface gyropush_point_at
+    module procedure point_at_statuses
+  end interface
 end module

@@ -1,6 +1,6 @@
 ! The views of one precision. The module that includes this sets real_kind and real_precision.
   private
-  public :: gyropush_view, gyropush_values
+  public :: gyropush_view, gyropush_values, gyropush_point_at
 
   interface gyropush_view
     module procedure real_particles, real_members, real_array, real_array_in_3d, real_column
@@ -10,7 +10,26 @@
     module procedure real_gathered
   end interface
 
+  interface gyropush_point_at
+    module procedure point_at_reals
+  end interface
+
 contains
+
+  subroutine point_at_reals(particles, place, a)
+    type(gyropush_particles), intent(in) :: particles
+    type(gyropush_column), intent(in) :: place
+    real(real_kind), pointer, intent(out) :: a(:)
+    real(real_kind), pointer :: span(:)
+    real(real_kind), target, save :: none(1)
+    integer(c_int64_t) :: skip, length
+    if (particles%precision /= real_precision) error stop "gyropush_point_at: the pointer is not of the particles' precision"
+    call extent_of(particles, place, storage_size(a) / 8, skip, length)
+    a => none(1:0)
+    if (length == 0) return
+    call c_f_pointer(lowest_address(particles, place), span, [length])
+    a => span(merge(1_c_int64_t, length, skip > 0):merge(length, 1_c_int64_t, skip > 0):skip)
+  end subroutine
 
   type(gyropush_column) function real_column(a)
     real(real_kind), pointer, intent(in) :: a(:)

@@ -133,6 +133,8 @@ class Particles {
     with_view([](const auto& /*view*/) {});
   }
 
+  [[nodiscard]] std::optional<int> device() const { return x_.device(); }
+
   /// Calls body with their ParticleView, on their device.
   template <class Body>
   void with_view(Body body) const {

@@ -1,7 +1,5 @@
 // gyropush._core: a thin layer, which the package's Python modules make pleasant.
-#include <mutex>
-
-#include "fields.hpp"
+#include "coupling.hpp"
 
 namespace gyropush::python {
 namespace {
@@ -17,12 +15,6 @@ Enum from_name(std::string_view text, Enum last, const char* what) {
   }
   reject(what, " must be one of ", names, ", but is '", text, "'");
 }
-
-/// The interpreter's lock is released during a push, so threads that share a pusher take turns on this one.
-struct SharedPusher {
-  Pusher pusher;
-  std::mutex turn{};
-};
 
 using Wall = std::tuple<int, double, double>;
 
@@ -73,16 +65,7 @@ auto push(SharedPusher& self, const Particles& particles, const Field& field, co
     };
     states != nullptr ? in_memory<Real>(*states, view.memory, stream, run) : run({});
   });
-  return std::tuple{
-      std::array{r.statuses.ok, r.statuses.nonfinite, r.statuses.outside, r.statuses.inaccurate},
-      name(r.engine),
-      r.particle_steps,
-      r.handed_over,
-      r.suggested_dt,
-      name(r.method),
-      r.resolved_share,
-      r.field_values,
-      r.inaccurate_contacts};
+  return to_tuple(r);
 }
 
 auto find_warnings(const SharedPusher& self, const Particles& particles, const Field& field,
@@ -178,6 +161,7 @@ NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param)
       .def("method_in",
            [](const SharedPusher& self, const Field& field) { return name(self.pusher.method_in(field)); })
       .def("warnings", &find_warnings);
+  bind_coupling(module);
   module.def("fill_maxwellian", &fill_maxwellian).def("thresholds", &find_thresholds);
   module.def("describe_system", &describe_system).def("version", &version);
 }

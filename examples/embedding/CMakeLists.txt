@@ -8,18 +8,22 @@ add_executable(batch batch.cpp)
 target_link_libraries(batch PRIVATE gyropush::gyropush)
 # [find]
 
-foreach(example in_space in_a_map)
+foreach(example in_space in_a_map coupled)
   add_executable(${example} ${example}.cpp)
   target_link_libraries(${example} PRIVATE gyropush::gyropush)
 endforeach()
 
-add_executable(from_c from_c.c)
-target_link_libraries(from_c PRIVATE gyropush::gyropush m)
+foreach(example from_c coupled_from_c)
+  add_executable(${example} ${example}.c)
+  target_link_libraries(${example} PRIVATE gyropush::gyropush m)
+endforeach()
 
 if(TARGET gyropush::fortran)
   enable_language(Fortran)
-  add_executable(from_fortran from_fortran.f90)
-  target_link_libraries(from_fortran PRIVATE gyropush::fortran)
+  foreach(example from_fortran coupled_from_fortran)
+    add_executable(${example} ${example}.f90)
+    target_link_libraries(${example} PRIVATE gyropush::fortran)
+  endforeach()
 endif()
 
 if(gyropush_WITH_CUDA)

@@ -136,6 +136,9 @@ class GridField {
   operator const Field&() const { return field_; }  // NOLINT(google-explicit-constructor)
 
  private:
+  template <class Real>
+  friend class Coupling;
+
   explicit GridField(std::shared_ptr<detail::GridSource> source);
 
   std::shared_ptr<detail::GridSource> source_;

@@ -22,7 +22,8 @@ enum {
   GYROPUSH_BACKEND_UNAVAILABLE = 2,
   GYROPUSH_DEVICE_ERROR = 3,
   GYROPUSH_OUT_OF_MEMORY = 4,
-  GYROPUSH_OTHER_ERROR = 5
+  GYROPUSH_OTHER_ERROR = 5,
+  GYROPUSH_SOLVER_FAILED = 6 /* the particles are at the start of that step */
 };
 enum { GYROPUSH_OK = 0, GYROPUSH_NONFINITE = 1, GYROPUSH_OUTSIDE = 2, GYROPUSH_INACCURATE = 3 };
 enum { GYROPUSH_HOST = 0, GYROPUSH_DEVICE = 1 };
@@ -50,6 +51,7 @@ enum {
 
 typedef struct gyropush_pusher gyropush_pusher;
 typedef struct gyropush_field gyropush_field;
+typedef struct gyropush_coupling gyropush_coupling;
 
 /* Arrays of two are for x and y. */
 typedef struct gyropush_options {
@@ -178,6 +180,25 @@ typedef struct gyropush_centres {
   gyropush_column x, y, z, magnetic_moment;
 } gyropush_centres;
 
+typedef struct gyropush_coupling_options {
+  size_t size;
+  int32_t time_order; /* 0 is 4 */
+  int64_t substeps;   /* 0 is 1 */
+} gyropush_coupling_options;
+
+/* The particles whose field is wanted. At number 0 they are the caller's, and later contiguous copies. */
+typedef struct gyropush_stage {
+  size_t size;
+  const gyropush_particles* const* particles; /* by species; no stride is 0 */
+  int32_t species_count;
+  int32_t number;
+  double time;
+  void* stream;
+} gyropush_stage;
+
+/* Updates the grid, and returns 0. Any other result ends the step. */
+typedef int (*gyropush_solver)(const gyropush_stage* stage, gyropush_field* grid, void* context);
+
 typedef struct gyropush_report {
   size_t size;
   int64_t ok, nonfinite, outside, inaccurate;
@@ -275,6 +296,22 @@ int gyropush_record(gyropush_pusher* pusher, const gyropush_particles* particles
 int gyropush_guiding_centres(gyropush_pusher* pusher, const gyropush_particles* particles,
                              const gyropush_field* field, double time, const gyropush_centres* centres,
                              void* stream);
+
+/* Self-consistent steps. The coupling shares the grid, and may outlive its handle. options may be null. */
+int gyropush_coupling_create(gyropush_coupling** coupling, const gyropush_field* grid, gyropush_solver solve,
+                             void* context, const gyropush_coupling_options* options);
+void gyropush_coupling_destroy(gyropush_coupling* coupling);
+/* The field is the grid, or a sum with it. */
+int gyropush_coupling_step(gyropush_coupling* coupling, gyropush_pusher* pusher,
+                           const gyropush_particles* particles, const gyropush_field* field,
+                           const gyropush_interval* interval, void* stream);
+/* The same with an entry for each species, all of one precision. */
+int gyropush_coupling_step_species(gyropush_coupling* coupling, int32_t count,
+                                   gyropush_pusher* const* pushers,
+                                   const gyropush_particles* const* particles,
+                                   const gyropush_field* const* fields, const gyropush_interval* interval,
+                                   void* stream);
+int gyropush_coupling_mark_solved(gyropush_coupling* coupling);
 
 /* Set report->size first. It waits for the stream of the last push. */
 int gyropush_get_report(const gyropush_pusher* pusher, gyropush_report* report);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "gyropush/advice.hpp"
+#include "gyropush/coupling.hpp"
 #include "gyropush/diagnostics.hpp"
 #include "gyropush/ensemble.hpp"
 #include "gyropush/equilibrium.hpp"

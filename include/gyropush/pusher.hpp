@@ -120,6 +120,12 @@ class Pusher {
   [[nodiscard]] const Options& options() const;
 
  private:
+  template <class Real>
+  friend class Coupling;
+
+  /// Until the next push.
+  void replace_report(const Report& report);
+
   class Implementation;
   std::unique_ptr<Implementation> implementation_;
 };

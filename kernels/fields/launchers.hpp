@@ -32,5 +32,7 @@ template <class S>
 void fit_on_device(const SplineFit<S>& fit, Stream stream);
 template <class S>
 void filter_on_device(const LinePass<S>& pass, Stream stream);
+template <class S>
+void add_up_on_device(const CoefficientSum<S>& sum, Stream stream);
 
 }  // namespace gyropush::detail

@@ -54,7 +54,18 @@ __global__ void __launch_bounds__(block_threads)
   });
 }
 
+template <class S>
+__global__ void __launch_bounds__(block_threads) sum_kernel(const __grid_constant__ CoefficientSum<S> sum) {
+  for (std::int64_t i = thread_index(); i < sum.size; i += std::int64_t{gridDim.x} * blockDim.x) sum.find(i);
+}
+
 }  // namespace
+
+template <class S>
+void add_up_on_device(const CoefficientSum<S>& sum, Stream stream) {
+  launch(sum_kernel<S>, static_cast<int>(std::min<std::int64_t>(sum.size, 1 << 22)), stream, sum);
+  wait_for(stream, "adding splines");
+}
 
 template <class S>
 void filter_on_device(const LinePass<S>& pass, Stream stream) {
@@ -77,6 +88,8 @@ void fit_on_device(const SplineFit<S>& fit, Stream stream) {
   wait_for(stream, "fitting a spline");
 }
 
+template void add_up_on_device(const CoefficientSum<float>&, Stream);
+template void add_up_on_device(const CoefficientSum<double>&, Stream);
 template void filter_on_device(const LinePass<float>&, Stream);
 template void filter_on_device(const LinePass<double>&, Stream);
 template void fit_on_device(const SplineFit<float>&, Stream);

@@ -69,6 +69,7 @@ class CudaKernels final : public DeviceKernels<S> {
   }
   void fit(const SplineFit<S>& fit, Stream stream) const override { fit_on_device(fit, stream); }
   void filter(const LinePass<S>& pass, Stream stream) const override { filter_on_device(pass, stream); }
+  void add_up(const CoefficientSum<S>& sum, Stream stream) const override { add_up_on_device(sum, stream); }
 };
 
 class DeviceBuffer final : public Buffer {

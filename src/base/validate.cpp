@@ -29,6 +29,26 @@ void check_array(const void* data, std::int64_t stride_bytes, std::size_t item_b
   }
 }
 
+void check_interval(const Interval& interval, std::string_view function) {
+  require_finite(interval.time, "the time");
+  if (interval.steps < 0)
+    reject(function, ": steps is ", interval.steps, "; for a push back in time, negate dt");
+  if (interval.steps_before < 0 || interval.steps_after < 0)
+    reject(function, ": steps_before and steps_after must not be negative");
+}
+
+/// Times in files have few digits, so the last frame may be a hair early.
+void require_frames(const Range& times, const Interval& interval, std::string_view function) {
+  const double end = interval.time + interval.duration();
+  const double slack =
+      1e-5 * (times.most - times.least) + 1e-14 * std::max(std::abs(interval.time), std::abs(end));
+  if (std::min(interval.time, end) < times.least - slack ||
+      std::max(interval.time, end) > times.most + slack) {
+    reject(function, ": the field has frames from t = ", times.least, " to ", times.most, ", but is needed ",
+           end == interval.time ? "at " : concatenate("from ", interval.time, " to "), end);
+  }
+}
+
 namespace {
 
 /// Whether two columns of one stride share an element.

@@ -3,6 +3,8 @@
 #include <cstdint>
 #include <string_view>
 
+#include "base/rules.hpp"
+#include "gyropush/interval.hpp"
 #include "gyropush/particles.hpp"
 
 namespace gyropush::detail {
@@ -10,6 +12,10 @@ namespace gyropush::detail {
 /// Rejects a null, misaligned or self-overlapping array, and one that is not in the memory it claims.
 void check_array(const void* data, std::int64_t stride_bytes, std::size_t item_bytes, std::int64_t count,
                  Memory memory, std::string_view function, std::string_view array);
+
+void check_interval(const Interval& interval, std::string_view function);
+/// Rejects an interval that leaves the times at which a field is known.
+void require_frames(const Range& times, const Interval& interval, std::string_view function);
 
 /// Messages begin with the name of the public function.
 template <class S>

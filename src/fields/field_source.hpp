@@ -97,6 +97,9 @@ class FieldSource : Pinned {
     return field;
   }
 
+  /// Whether it is that field, or a sum with it.
+  [[nodiscard]] virtual bool holds(const FieldSource& term) const { return this == &term; }
+
   /// Those besides the ends of grids, which are among the traits.
   virtual void add_walls(Barriers& /*barriers*/, Memory /*memory*/, Stream /*stream*/) const {}
 

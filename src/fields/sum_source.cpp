@@ -67,6 +67,10 @@ class SumSource final : public FieldSource {
     return terms.walls != nullptr ? traits_of_sum(sum, terms.walls->traits()) : sum;
   }
 
+  [[nodiscard]] bool holds(const FieldSource& term) const override {
+    return std::ranges::any_of(terms.sampled, [&](const auto& own) { return own->holds(term); });
+  }
+
   void add_walls(Barriers& barriers, Memory memory, Stream stream) const override {
     if (terms.walls != nullptr) terms.walls->add_walls(barriers, memory, stream);
   }

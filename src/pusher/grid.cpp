@@ -1,17 +1,12 @@
 #include "gyropush/grid.hpp"
 
-#include "backend/device_kernels.hpp"
-#include "cpu/fields/spline_fit.hpp"
 #include "fields/grid/grid_source.hpp"
+#include "pusher/either_memory.hpp"
 
 namespace gyropush {
 namespace {
 
-template <class S>
-const detail::SplineFitter<S>& fitter_for(Memory memory) {
-  if (memory == Memory::device) return detail::device_kernels<S>();
-  return detail::host_fitter<S>();
-}
+using detail::fitter_for;
 
 template <class S>
 void hold_steady(detail::GridSource& source, std::initializer_list<GridArray<S>> arrays, Stream stream) {

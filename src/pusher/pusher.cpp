@@ -1,5 +1,7 @@
 #include "gyropush/pusher.hpp"
 
+#include <optional>
+
 #include "backend/device_kernels.hpp"
 #include "base/validate.hpp"
 #include "cpu/runtime/cpu_backend.hpp"
@@ -16,18 +18,6 @@ Interval from_zero(const Field& field, double dt, std::int64_t steps, const char
     reject(function,
            ": the field depends on t, so say when the particles are, as in Interval{.dt = 1, .time = 0}");
   return {dt, steps, 0};
-}
-
-/// Times in files have few digits, so the last frame may be a hair early.
-void require_frames(const detail::Range& times, const Interval& interval, const char* function) {
-  const double end = interval.time + interval.duration();
-  const double slack =
-      1e-5 * (times.most - times.least) + 1e-14 * std::max(std::abs(interval.time), std::abs(end));
-  if (std::min(interval.time, end) < times.least - slack ||
-      std::max(interval.time, end) > times.most + slack) {
-    reject(function, ": the field has frames from t = ", times.least, " to ", times.most, ", but is needed ",
-           end == interval.time ? "at " : detail::concatenate("from ", interval.time, " to "), end);
-  }
 }
 
 }  // namespace
@@ -118,7 +108,10 @@ class Pusher::Implementation {
     return detail::method_in(field, detail::dynamics_in(field, planner.dynamics()), planner.options());
   }
 
+  void replace_report(const Report& report) { last_.report = report; }
+
   [[nodiscard]] Report report() const {
+    if (last_.report) return *last_.report;
     const detail::Tally tally = last_.backend != nullptr ? last_.backend->tally() : detail::Tally{};
     const detail::Effort& effort = tally.effort;
     const Engine wanted = planner.options().engine;
@@ -147,19 +140,16 @@ class Pusher::Implementation {
     Method method = Method::automatic;
     Engine engine = Engine::automatic;
     double dt = 0;
+    std::optional<Report> report{};  // in the place of all that
   };
 
   template <class S>
   const detail::FieldSource& checked(const ParticleView<S>& particles, const Field& field,
                                      const Interval& interval, const char* function) const {
     detail::check_particles(particles, function);
-    detail::require_finite(interval.time, "the time");
-    if (interval.steps < 0)
-      reject(function, ": steps is ", interval.steps, "; for a push back in time, negate dt");
-    if (interval.steps_before < 0 || interval.steps_after < 0)
-      reject(function, ": steps_before and steps_after must not be negative");
+    detail::check_interval(interval, function);
     if (particles.count > 0)
-      require_frames(detail::FieldAccess::source(field).traits().times, interval, function);
+      detail::require_frames(detail::FieldAccess::source(field).traits().times, interval, function);
     if (particles.count > 0 && particles.z.data == nullptr) {
       if (field.leaves_plane())
         reject(function,
@@ -304,6 +294,7 @@ Method Pusher::method_in(const Field& field) const {
   return implementation_->method_in(detail::FieldAccess::source(field).traits());
 }
 
+void Pusher::replace_report(const Report& report) { implementation_->replace_report(report); }
 Report Pusher::report() const { return implementation_->report(); }
 const Dynamics& Pusher::dynamics() const { return implementation_->planner.dynamics(); }
 const Options& Pusher::options() const { return implementation_->planner.options(); }

@@ -8,7 +8,7 @@
 #include "cpu/fields/host_jets.hpp"
 #include "cpu/fields/host_values.hpp"
 #include "gyropush/ensemble.hpp"
-#include "pusher/copy_states.hpp"
+#include "pusher/either_memory.hpp"
 #include "pusher/planner.hpp"
 
 namespace gyropush {

@@ -219,4 +219,47 @@ TEST(CInterface, APushInSpaceWithRelativityAndTime) {
   gyropush_pusher_destroy(pusher);
 }
 
+TEST(CInterface, ASolverThatFailsEndsTheStepWithItsCause) {
+  gyropush_grid mesh{};
+  mesh.size = sizeof mesh;
+  mesh.nodes[0] = mesh.nodes[1] = 6;
+  mesh.spacing[0] = mesh.spacing[1] = 1;
+  gyropush_field* grid = nullptr;
+  gyropush_field* gathered = nullptr;
+  gyropush_pusher* pusher = nullptr;
+  gyropush_coupling* coupling = nullptr;
+  ASSERT_EQ(gyropush_grid_potential(&grid, &mesh), GYROPUSH_SUCCESS);
+  ASSERT_EQ(gyropush_field_gathered(&gathered), GYROPUSH_SUCCESS);
+  ASSERT_EQ(gyropush_pusher_from_epsilon(&pusher, 1, nullptr), GYROPUSH_SUCCESS);
+  const gyropush_solver solve = [](const gyropush_stage* stage, gyropush_field* field, void* context) {
+    std::array<double, 36> phi{};
+    phi[7] = stage->number == 2 ? NAN : 1;
+    ++*static_cast<int*>(context);
+    const gyropush_array array{sizeof array, phi.data(), {6, 6}, {}, GYROPUSH_DOUBLE, GYROPUSH_HOST, 0, 0};
+    return gyropush_update_potential(field, &array, stage->stream);
+  };
+  int solves = 0;
+  EXPECT_TRUE(is_rejected(gyropush_coupling_create(&coupling, gathered, solve, &solves, nullptr), "no grid"));
+  EXPECT_TRUE(
+      is_rejected(gyropush_coupling_create(&coupling, grid, nullptr, &solves, nullptr), "solve is a null"));
+  EXPECT_TRUE(is_rejected(gyropush_update_gathered(grid, nullptr), "not from gyropush_field_gathered"));
+  ASSERT_EQ(gyropush_coupling_create(&coupling, grid, solve, &solves, nullptr), GYROPUSH_SUCCESS);
+
+  std::array<double, 4> state{2, 3, 0.5, 0};
+  const gyropush_particles particles = one_particle(state.data());
+  const gyropush_interval interval{sizeof interval, 0.1, 1, 0, 0, 0};
+  EXPECT_TRUE(is_rejected(gyropush_coupling_step(coupling, nullptr, &particles, grid, &interval, nullptr),
+                          "pusher is a null"));
+  EXPECT_EQ(gyropush_coupling_step(coupling, pusher, &particles, grid, &interval, nullptr),
+            GYROPUSH_SOLVER_FAILED);
+  EXPECT_NE(std::string(gyropush_last_error()).find("returned 1, after gyropush_update_potential"),
+            std::string::npos);
+  EXPECT_EQ(solves, 3);
+  EXPECT_EQ(state, (std::array<double, 4>{2, 3, 0.5, 0}));
+  gyropush_coupling_destroy(coupling);
+  gyropush_pusher_destroy(pusher);
+  gyropush_field_destroy(gathered);
+  gyropush_field_destroy(grid);
+}
+
 }  // namespace

@@ -29,6 +29,9 @@ class EmulatedArray:
         memory = (ctypes.c_char * values.nbytes).from_address(address.value)
         self.values = np.frombuffer(memory, values.dtype).reshape(values.shape)
 
+    def __len__(self):
+        return len(self.values)
+
     def __dlpack_device__(self):
         return DLPACK_CUDA, self.device
 
@@ -42,6 +45,11 @@ class EmulatedArray:
         # The device's type and number follow the pointer to the data.
         (ctypes.c_int32 * 2).from_address(pointer_in(capsule, b"dltensor") + 8)[:] = self.__dlpack_device__()
         return capsule
+
+
+def zeros_like(array):
+    """This module stands in for the arrays' library."""
+    return EmulatedArray(np.zeros_like(array.values), array.device)
 
 
 def check_that_only_their_device_gets_a_context():
@@ -64,6 +72,15 @@ def check_against_the_cpu(to_device, to_host):
     assert to_host(arrays[2]) == pytest.approx(on_host.vx, abs=1e-11)
     with pytest.raises(ValueError, match="y is not on the same device as x"):
         gp.Particles(arrays[0], on_host.y, *arrays[2:])
+
+    ex = np.linspace(1, 2, 9)
+    pusher.push(gp.Particles(*arrays), gp.GatheredField(to_device(ex)) + gp.Field.potential("y"), 1.0)
+    pusher.push(on_host, gp.GatheredField(ex) + gp.Field.potential("y"), 1.0)
+    for particles, read in ((gp.Particles(*arrays), to_host), (on_host, np.asarray)):
+        field = gp.GridField(grid, phi)
+        coupling = gp.Coupling(field, lambda stage, read=read: phi * read(stage.particles.y).sum())
+        coupling.step(pusher, particles, field, 1.0)
+    assert to_host(arrays[0]) == pytest.approx(on_host.x, abs=1e-11)
 
 
 def test_on_the_emulator():

@@ -20,7 +20,7 @@ set(thread_tests Reference.EveryOrder* Ensembles.Bad* Ensembles.Threads* Propert
     Methods.Classical* Methods.Given* Interface.Energy* Accuracy.WhatCannot* Accuracy.ATolerance*
     RandomFields.Statuses* Warnings.One* Orbits.TheRingMethod* Orbits.RungeKuttaMeets* HardCases.BadParticles*
     Spatial.BorisFlags* Spatial.TheLeapfrog* Spatial.Energy* Maps.EitherMemory* Walls.AThinFoil* Recordings.AParticleThatStops*
-    Centres.InAUniform* Gathering.WrongValues*)
+    Centres.InAUniform* Gathering.WrongValues* Couplings.TheSolverSees*)
 
 foreach(sanitizer thread address)
   set(device emulated_device_${sanitizer})

@@ -167,8 +167,8 @@ TEST_P(Gathering, WrongValuesAreRefusedOrFlagged) {
   EXPECT_TRUE(fails_with("need z and vz", [&] {
     Pusher(flight.dynamics).push(Ensemble<double>(3, memory()).view(), given.field, 1);
   }));
-  if (memory() == Memory::device)
-    EXPECT_TRUE(fails_with("not in the particles' memory", [&] { fly(flight, start, Memory::host); }));
+  if (memory() == Memory::host) return;
+  EXPECT_TRUE(fails_with("not in the particles' memory", [&] { fly(flight, start, Memory::host); }));
 }
 
 TEST_P(Gathering, WarningsSeeThem) {

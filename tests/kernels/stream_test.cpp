@@ -73,6 +73,28 @@ TEST_P(Streams, FillPushAndCopyAreOrderedOnTheCallersStream) {
   EXPECT_TRUE(same_bits(outcome_of(on_host).states, wanted.states));
 }
 
+TEST_P(Streams, ACoupledStepKeepsToItsStreamAndAllocatesOnce) {
+  cudaStream_t stream = new_stream();
+  const auto particles = ensemble_of<double>(thermal_states(3), Memory::device, stream);
+  const Ensemble<double> phi(36, Memory::device, stream);  // only as an array of zeros
+  auto grid = GridField::potential({.x = {6, -30, 12}, .y = {6, -30, 12}});
+  Pusher pusher(usual().dynamics, usual().options);
+  Coupling<double> coupling(grid, [&](const Stage<double>& stage) {
+    grid.update(x_fastest<double>(phi.view().x.data, 6, 6, Memory::device), stage.stream);
+  });
+  coupling.step(pusher, particles.view(), grid, {0.25}, stream);
+#ifdef GYROPUSH_EMULATED_CUDA
+  const emulator::Counters before = emulator::counters();
+#endif
+  coupling.step(pusher, particles.view(), grid, {-0.25}, stream);
+#ifdef GYROPUSH_EMULATED_CUDA
+  EXPECT_EQ(emulator::counters().allocations, before.allocations);
+  EXPECT_EQ(emulator::counters().device_wide_waits, before.device_wide_waits);
+  EXPECT_EQ(emulator::counters().default_stream_uses, before.default_stream_uses);
+#endif
+  EXPECT_TRUE(is_near(outcome_of(particles, stream).states[2], thermal_states(3)[2], 1e-12));
+}
+
 TEST_P(Streams, APusherCanMoveToAnotherStream) {
   const Push push = usual();
   const std::vector<State<double>> start = thermal_states(3);

@@ -72,6 +72,8 @@ def test_find_package_from_every_language(tmp_path, prefix, examples):
     assert "y =  7.000" in run(folder / "from_fortran")
     assert examples == RELEASE or "100 electrons" in run(folder / "in_space")
     assert examples == RELEASE or "hits after" in run(folder / "in_a_map")
+    for name in () if examples == RELEASE else ("coupled", "coupled_from_c", "coupled_from_fortran"):
+        assert float(run(folder / name).split()[-2]) == pytest.approx(1, abs=1e-4)
     system = run(prefix / "bin/gyropush", "info")
     assert (folder / "own_kernel").exists() == ("cpu, cuda" in system)
     if "device           none" not in system:

@@ -4,11 +4,12 @@ particles = gyropush.maxwellian(100_000)
 field = gyropush.Field.potential("exp(-y^2) * cos(x)")
 gyropush.Pusher(epsilon=2**-8).push(particles, field, dt=1.0, steps=10)
 
-Plots are in gyropush.plot, which needs Matplotlib.
+Plots are in gyropush.plot, which needs Matplotlib. gyropush.pyecloud swaps the pusher of PyECLOUD.
 """
 
 from . import _core
 from ._core import BackendUnavailable, DeviceError, InvalidInput
+from ._coupling import Coupling, Stage
 from ._equilibrium import Equilibrium
 from ._fields import Field
 from ._gathered import GatheredField
@@ -22,6 +23,7 @@ __version__ = _core.version()
 __all__ = [
     "Absorbing",
     "BackendUnavailable",
+    "Coupling",
     "DeviceError",
     "Equilibrium",
     "Field",
@@ -36,6 +38,7 @@ __all__ = [
     "Periodic",
     "Pusher",
     "Report",
+    "Stage",
     "Status",
     "System",
     "Thresholds",

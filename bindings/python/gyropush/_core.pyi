@@ -1,4 +1,4 @@
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -7,6 +7,7 @@ Pair = tuple[float, float]
 Doubles = NDArray[np.float64]
 Axis = tuple[int, float, float, bool]
 Numbers = Sequence[float]
+Report = tuple[list[int], str, int, int, float, str, float, int, int]
 EquilibriumParts = tuple[
     Axis, Axis, Numbers, Numbers, Numbers, Sequence[Numbers], Sequence[Numbers], Sequence[str]
 ]
@@ -122,7 +123,7 @@ class Pusher:
         states: Particles | None,
         stream: int,
         /,
-    ) -> tuple[list[int], str, int, int, float, str, float, int, int]: ...
+    ) -> Report: ...
     def guiding_centres(
         self, particles: Particles, field: Field, time: float, centres: Particles, stream: int, /
     ) -> None: ...
@@ -130,6 +131,18 @@ class Pusher:
     def warnings(
         self, particles: Particles, field: Field, interval: Interval, stream: int, /
     ) -> list[tuple[int, str]]: ...
+
+class Coupling:
+    def __init__(self, grid: GridField, time_order: int, substeps: int, /) -> None: ...
+    def step(
+        self,
+        species: Sequence[tuple[Pusher, Particles, Field, Sequence[Particles]]],
+        interval: Interval,
+        solve: Callable[[int, int, float], None],
+        stream: int,
+        /,
+    ) -> list[Report]: ...
+    def mark_solved(self) -> None: ...
 
 def make_grid(
     quantity: str,

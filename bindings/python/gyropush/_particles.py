@@ -23,12 +23,14 @@ class Status(IntEnum):
     """A step was too long to be trusted. It was delivered, and the particle goes on."""
 
 
-def zeros_beside(like: Any, dtype: str) -> Any:
+def zeros_beside(like: Any, dtype: str | None = None) -> Any:
     """In the library and on the device of another array; None if that library cannot make them."""
     if isinstance(like, np.ndarray) or not hasattr(like, "__dlpack__"):
-        return np.zeros(np.shape(like)[:1], dtype)
+        return np.zeros(np.shape(like)[:1], dtype or np.asarray(like).dtype)
     library = sys.modules[type(like).__module__.partition(".")[0]]
-    return library.zeros_like(like, dtype=getattr(library, dtype)) if hasattr(library, "zeros_like") else None
+    if not hasattr(library, "zeros_like"):
+        return None
+    return library.zeros_like(like, dtype=getattr(library, dtype)) if dtype else library.zeros_like(like)
 
 
 def refuse_unpushable(**arrays: Any) -> None:

@@ -277,7 +277,7 @@ class Pusher:
         return self._pushes.bit_count() == 1
 
     def _warn_of_model(
-        self, particles: Particles, field: Field, dt: float, steps: int, stream: int | None
+        self, particles: Particles, field: Field, dt: float, steps: int, stream: int | None, depth: int = 3
     ) -> None:
         """A pusher tells of each concern once."""
         interval = _core.Interval(dt, steps, particles.clock, 0, 0)
@@ -285,7 +285,7 @@ class Pusher:
         for concern, message in found:
             if concern not in self._told:
                 self._told.add(concern)
-                warnings.warn(message, ModelWarning, stacklevel=3)
+                warnings.warn(message, ModelWarning, stacklevel=depth)
 
     def _advance(
         self,

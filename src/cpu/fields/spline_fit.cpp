@@ -94,6 +94,9 @@ class HostFitter final : public SplineFitter<S> {
   }
   void fit(const SplineFit<S>& fit, Stream /*stream*/) const override { fit_on_host(fit); }
   void filter(const LinePass<S>& pass, Stream /*stream*/) const override { filter_on_host(pass); }
+  void add_up(const CoefficientSum<S>& sum, Stream /*stream*/) const override {
+    for (std::int64_t i = 0; i < sum.size; ++i) sum.find(i);
+  }
 };
 
 }  // namespace

@@ -12,6 +12,7 @@ namespace gyropush::detail {
 class Coefficients {
  public:
   [[nodiscard]] bool is_empty() const { return copies_.empty(); }
+  [[nodiscard]] std::size_t bytes() const { return bytes_; }
   [[nodiscard]] bool is_in_a_graph() const {
     return std::ranges::any_of(copies_, [](const auto& entry) { return entry.second.is_in_a_graph; });
   }

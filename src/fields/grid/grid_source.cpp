@@ -139,6 +139,7 @@ void GridSource::update(std::optional<double> time, std::span<const GridArray<S>
   if (!is_in_a_graph()) tables_.clear();
   if (is_steady_ == time.has_value()) frames_.clear();
   is_steady_ = !time;
+  ++revision_;
   Frame& frame = frames_[time.value_or(0)];
   try {
     for (int n = 0; n < count; ++n) {
@@ -164,6 +165,48 @@ void GridSource::keep_frames(double first, double last) {
   if (std::erase_if(frames_, [&](const auto& entry) { return entry.first < first || entry.first > last; }) >
       0)
     tables_.clear();
+}
+
+std::uint64_t GridSource::revision() const {
+  const std::scoped_lock lock(mutex_);
+  return revision_;
+}
+
+void GridSource::combine(Frame* to, std::initializer_list<Term> terms, const SplineFitter<double>& in_double,
+                         const SplineFitter<float>& in_single, Memory memory, Stream stream) {
+  const std::scoped_lock lock(mutex_);
+  Frame& own = frames_.at(0);
+  const auto frame_of = [&](Frame* frame) -> Frame& { return frame != nullptr ? *frame : own; };
+  for (const Term& term : terms) {
+    for (std::size_t n = 0; n < components_.size(); ++n) {
+      if (frame_of(term.frame).at(n).bytes() != own.at(n).bytes())
+        reject("step: ", components_[n].name(),
+               " must keep its shape and precision from one solve to the next");
+    }
+  }
+  revision_ += to == nullptr ? 1 : 0;
+  const bool is_2d = dimensions_of(grid_) == 2;
+  const auto add_up = [&]<class S>(std::size_t n, const SplineFitter<S>& fitter) {
+    CoefficientSum<S> sum{{}, {}, 0, components_[n].size(), nullptr, nullptr};
+    for (const Term& term : terms) {
+      sum.terms[sum.term_count] = static_cast<const S*>(frame_of(term.frame).at(n).in(memory, stream));
+      sum.weights[sum.term_count++] = term.weight;
+    }
+    frame_of(to).at(n).write(own.at(n).bytes(), memory, stream, [&](void* place) {
+      sum.to = static_cast<S*>(place);
+      if (is_2d) sum.rounded = reinterpret_cast<float*>(sum.to + sum.size);
+      fitter.add_up(sum, stream);
+    });
+  };
+  for (std::size_t n = 0; n < components_.size(); ++n) {
+    if (own.at(n).is_empty()) {
+      frame_of(to).at(n) = {};
+    } else if (is_2d || !holds_single_) {
+      add_up(n, in_double);
+    } else {
+      add_up(n, in_single);
+    }
+  }
 }
 
 template <class S>

@@ -13,6 +13,14 @@ class GridSource final : public FieldSource {
   template <class S>
   using FitterFor = const SplineFitter<S>& (*)(Memory);
 
+  using Frame = std::array<Coefficients, 3>;
+
+  /// A null frame stands for the field's own.
+  struct Term {
+    double weight;
+    Frame* frame;
+  };
+
   GridSource(const Grid& grid, MapContent content);
 
   [[nodiscard]] FieldTraits traits() const override;
@@ -23,12 +31,17 @@ class GridSource final : public FieldSource {
               Stream stream);
   void keep_frames(double first, double last);
 
+  /// It changes whenever the values do.
+  [[nodiscard]] std::uint64_t revision() const;
+  /// Sets a frame of the caller's, or the field's own, to a sum. The field must be steady, and each of the
+  /// caller's frames must come from this function.
+  void combine(Frame* to, std::initializer_list<Term> terms, const SplineFitter<double>& in_double,
+               const SplineFitter<float>& in_single, Memory memory, Stream stream);
+
   template <class S>
   Map<S> map(Memory memory, Stream stream) const;
 
  private:
-  using Frame = std::array<Coefficients, 3>;
-
   [[nodiscard]] bool has(int component) const;
   [[nodiscard]] bool is_in_a_graph() const;
   void check_count(std::size_t count) const;
@@ -51,6 +64,7 @@ class GridSource final : public FieldSource {
   FieldTraits of_grid_;
   std::vector<GridComponent> components_;
   bool is_steady_ = true;
+  std::uint64_t revision_ = 0;
   bool holds_single_ = false;  // in 3D
   mutable std::mutex mutex_;
   mutable std::map<double, Frame> frames_;

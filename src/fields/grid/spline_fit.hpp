@@ -53,6 +53,26 @@ GYROPUSH_INLINE std::int64_t count_of(const GridArray<S>& samples) {
   return samples.nx * samples.ny * samples.nz;
 }
 
+/// Splines are linear in their coefficients, so this is a sum of fields. `to` may be among the terms.
+template <class S>
+struct CoefficientSum {
+  static constexpr int most_terms = 3;
+
+  Array<const S*, most_terms> terms;
+  Array<double, most_terms> weights;
+  int term_count;
+  std::int64_t size;
+  S* to;
+  float* rounded;  ///< Null in 3D.
+
+  GYROPUSH_HOST_DEVICE void find(std::int64_t i) const {
+    double sum = 0;
+    for (int n = 0; n < term_count; ++n) sum += weights[n] * terms[n][i];
+    to[i] = static_cast<S>(sum);
+    if (rounded != nullptr) rounded[i] = static_cast<float>(sum);
+  }
+};
+
 /// A back end's part in an update. All calls are complete on return.
 template <class S>
 class SplineFitter {
@@ -61,6 +81,7 @@ class SplineFitter {
   virtual std::int64_t find_nonfinite(const GridArray<S>& samples, Stream stream) const = 0;
   virtual void fit(const SplineFit<S>& fit, Stream stream) const = 0;
   virtual void filter(const LinePass<S>& pass, Stream stream) const = 0;
+  virtual void add_up(const CoefficientSum<S>& sum, Stream stream) const = 0;
 
  protected:
   ~SplineFitter() = default;

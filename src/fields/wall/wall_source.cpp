@@ -69,7 +69,8 @@ FieldTraits WallSource::traits() const {
           .depends_on_time = any_depends_on(time_axis),
           .leaves_plane = any_depends_on(z_axis) || !outline_.r.empty(),
           .has_features = false,
-          .has_walls = true};
+          .has_walls = true,
+          .electric_varies = false};
 }
 
 void WallSource::add_walls(Barriers& barriers, Memory memory, Stream stream) const {
