@@ -41,8 +41,9 @@ Setup kelvin_helmholtz(const Overrides& overrides) {
               .dt = 0,
               .steps = 0,
               .order = overrides.order.value_or(3),
-              .thermal_speed = 1,
-              .density = [](double x, double y) { return std::sin(y) + 1e-4 * std::cos(x / 2); },
+              .thermal_speed = overrides.thermal_speed.value_or(1),
+              .density = [seed = overrides.amplitude.value_or(1e-4)](
+                             double x, double y) { return std::sin(y) + seed * std::cos(x / 2); },
               .flow = [](double /*x*/) { return 0.0; }};
   set_steps(setup, overrides.slow_dt.value_or(0.25), overrides.slow_time.value_or(50));
   return setup;
@@ -73,9 +74,9 @@ Setup upper_hybrid(const Overrides& overrides) {
               .dt = 0,
               .steps = 0,
               .order = overrides.order.value_or(3),
-              .thermal_speed = 0,
+              .thermal_speed = overrides.thermal_speed.value_or(0),
               .density = [](double /*x*/, double /*y*/) { return 1.0; },
-              .flow = [](double x) { return 1e-3 * std::sin(x); }};
+              .flow = [speed = overrides.amplitude.value_or(1e-3)](double x) { return speed * std::sin(x); }};
   // The field oscillates with the gyration, so here the step must resolve that.
   const double radian = setup.epsilon / std::hypot(1, 1 / setup.epsilon);
   set_steps(setup, overrides.slow_dt.value_or(0.2 * radian), overrides.slow_time.value_or(200 * radian));

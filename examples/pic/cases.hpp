@@ -18,6 +18,8 @@ struct Overrides {
   std::optional<double> epsilon;
   std::optional<double> slow_dt;
   std::optional<double> slow_time;
+  std::optional<double> thermal_speed;
+  std::optional<double> amplitude;
 };
 
 struct Sample {

@@ -7,8 +7,9 @@
 
 namespace pic {
 
-/// From particles to the charge on each node, in host memory.
-using Deposit = std::function<std::vector<double>(const gyropush::ParticleView<double>&)>;
+/// From particles to the charge on each node, in host memory. They are taken where their velocities would
+/// carry them in the time `lead`.
+using Deposit = std::function<std::vector<double>(const gyropush::ParticleView<double>&, double lead)>;
 
 Deposit deposit_on_host(const Mesh& mesh, std::vector<double> charges, int threads);
 

@@ -26,9 +26,9 @@ struct AtomicAdd {
 };
 
 __global__ void deposit_kernel(const Mesh mesh, const gyropush::ParticleView<double> particles,
-                               const double* charges, double* total) {
+                               const double* charges, double lead, double* total) {
   const std::int64_t i = std::int64_t{blockIdx.x} * blockDim.x + threadIdx.x;
-  if (i < particles.count) spread(mesh, particles, charges, i, AtomicAdd{total});
+  if (i < particles.count) spread(mesh, particles, charges, i, lead, AtomicAdd{total});
 }
 
 void copy(double* to, const double* from, std::size_t count) {
@@ -41,14 +41,15 @@ void copy(double* to, const double* from, std::size_t count) {
 Deposit deposit_on_device(const Mesh& mesh, const std::vector<double>& charges) {
   const std::shared_ptr<double> device_charges = device_array(charges.size());
   copy(device_charges.get(), charges.data(), charges.size());
-  return [mesh, device_charges,
-          total = device_array(mesh.nodes())](const gyropush::ParticleView<double>& particles) {
+  return [mesh, device_charges, total = device_array(mesh.nodes())](
+             const gyropush::ParticleView<double>& particles, double lead) {
     std::vector<double> on_host(mesh.nodes());
     check(cudaMemsetAsync(total.get(), 0, on_host.size() * sizeof(double), nullptr));
     cudaLaunchConfig_t config{};
     config.blockDim = dim3(128);
     config.gridDim = dim3(static_cast<unsigned>(particles.count / 128 + 1));
-    check(cudaLaunchKernelEx(&config, deposit_kernel, mesh, particles, device_charges.get(), total.get()));
+    check(cudaLaunchKernelEx(&config, deposit_kernel, mesh, particles, device_charges.get(), lead,
+                             total.get()));
     copy(on_host.data(), total.get(), on_host.size());
     return on_host;
   };

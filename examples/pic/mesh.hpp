@@ -39,19 +39,23 @@ struct Footprint {
         share[a] = ((a > 0 ? (t + degree - a) * share[a - 1] : 0) + (a + 1 - t) * share[a]) * (1.0 / degree);
       }
     }
+    // The pusher keeps particles inside the mesh, but a lead can take them anywhere.
+    const double home = cell >= 0 && cell <= nodes ? cell
+                        : std::isfinite(cell)      ? std::fmod(std::fmod(cell, nodes) + nodes, nodes)
+                                                   : 0;
     for (int a = 0; a <= spline_degree; ++a) {
-      const int unwrapped = static_cast<int>(cell) - spline_degree / 2 + a;
+      const int unwrapped = static_cast<int>(home) - spline_degree / 2 + a;
       node[a] = unwrapped + (unwrapped < 0 ? nodes : unwrapped >= nodes ? -nodes : 0);
     }
   }
 };
 
-/// Calls add(node, charge) for each node of particle i, which the pusher keeps inside the mesh.
+/// Calls add(node, charge) for each node of particle i.
 template <class Add>
 PIC_HOST_DEVICE void spread(const Mesh& mesh, const gyropush::ParticleView<double>& particles,
-                            const double* charges, std::int64_t i, Add add) {
-  const Footprint x(particles.x[i] / mesh.dx, mesh.nx);
-  const Footprint y(particles.y[i] / mesh.dy, mesh.ny);
+                            const double* charges, std::int64_t i, double lead, Add add) {
+  const Footprint x((particles.x[i] + lead * particles.vx[i]) / mesh.dx, mesh.nx);
+  const Footprint y((particles.y[i] + lead * particles.vy[i]) / mesh.dy, mesh.ny);
   for (int b = 0; b <= spline_degree; ++b) {
     const double line = charges[i] * y.share[b];
     for (int a = 0; a <= spline_degree; ++a) add(y.node[b] * mesh.nx + x.node[a], line * x.share[a]);

@@ -1,10 +1,46 @@
 #include "simulation.hpp"
 
+#include <numbers>
 #include <string>
 
 namespace pic {
 
 using namespace gyropush;
+
+namespace {
+
+/// This rank's particles. They start on a lattice, and carry the density as their charges.
+std::pair<Ensemble<double>, std::vector<double>> load(const Setup& setup, const mpi::Ranks& ranks) {
+  const Mesh& mesh = setup.mesh;
+  const int phases = setup.gyro_phases;
+  const std::int64_t columns = std::int64_t{mesh.nx} * setup.lattice;
+  const auto [first, sites] = ranks.share(columns * mesh.ny * setup.lattice);
+  const double spacing_x = mesh.dx / setup.lattice;
+  const double spacing_y = mesh.dy / setup.lattice;
+  const auto thermal =
+      maxwellian<double>({.count = sites, .thermal_speed = setup.thermal_speed, .first = first});
+  Ensemble<double> loaded(sites * phases);
+  const ParticleView<double>& view = loaded.view();
+  std::vector<double> charges(view.count);
+  for (std::int64_t i = 0; i < view.count; ++i) {
+    const std::int64_t site = i / phases;
+    const std::int64_t row = (first + site) / columns;
+    const double x = (static_cast<double>((first + site) % columns) + 0.5) * spacing_x;
+    const double y = (static_cast<double>(row) + 0.5) * spacing_y;
+    const std::complex<double> v =
+        std::complex(thermal.view().vx[site], thermal.view().vy[site]) *
+        std::polar(1.0, 2 * std::numbers::pi * static_cast<double>(i % phases) / phases);
+    const double to_radius = phases > 1 ? setup.epsilon : 0;
+    view.x[i] = x - to_radius * v.imag();
+    view.y[i] = y + to_radius * v.real();
+    view.vx[i] = v.real() + setup.flow(x);
+    view.vy[i] = v.imag();
+    charges[i] = setup.density(x, y) * spacing_x * spacing_y / phases;
+  }
+  return {std::move(loaded), std::move(charges)};
+}
+
+}  // namespace
 
 GridField make_splines(const Mesh& mesh) {
   return GridField::potential({.x = {mesh.nx, 0, mesh.dx, true},
@@ -17,27 +53,16 @@ Simulation::Simulation(const Setup& setup, const mpi::Ranks& ranks, Memory memor
     : ranks_(&ranks),
       mesh_(setup.mesh),
       dt_(setup.dt),
-      pusher_(Dynamics::from_epsilon(setup.epsilon), {.order = setup.order, .threads = ranks.threads()}),
+      substeps_(setup.coupling.substeps),
+      is_leapfrog_(setup.method == Method::boris && substeps_ == 1 && setup.coupling.time_order == 2),
+      pusher_(Dynamics::from_epsilon(setup.epsilon),
+              {.order = setup.order, .threads = ranks.threads(), .method = setup.method}),
       field_(make_splines(mesh_)),
-      poisson_(mesh_) {
-  // Particles start on a lattice, and carry the density as their charges.
-  const std::int64_t columns = std::int64_t{mesh_.nx} * setup.lattice;
-  const auto [first, count] = ranks.share(columns * mesh_.ny * setup.lattice);
-  const double spacing_x = mesh_.dx / setup.lattice;
-  const double spacing_y = mesh_.dy / setup.lattice;
-  const auto loaded =
-      maxwellian<double>({.count = count, .thermal_speed = setup.thermal_speed, .first = first});
-  const ParticleView<double>& view = loaded.view();
-  std::vector<double> charges(count);
-  for (std::int64_t i = 0; i < count; ++i) {
-    const std::int64_t row = (first + i) / columns;
-    view.x[i] = (static_cast<double>((first + i) % columns) + 0.5) * spacing_x;
-    view.y[i] = (static_cast<double>(row) + 0.5) * spacing_y;
-    view.vx[i] += setup.flow(view.x[i]);
-    charges[i] = setup.density(view.x[i], view.y[i]) * spacing_x * spacing_y;
-  }
+      poisson_(mesh_),
+      coupling_(
+          field_, [this](const Stage<double>& stage) { solve_for(stage.particles[0]); }, setup.coupling) {
+  auto [loaded, charges] = load(setup, ranks);
   particles_ = loaded.copy_to(memory);
-  halfway_ = Ensemble<double>(count, memory);
 #ifdef PIC_WITH_CUDA
   if (memory == Memory::device) deposit_ = deposit_on_device(mesh_, charges);
 #endif
@@ -45,27 +70,34 @@ Simulation::Simulation(const Setup& setup, const mpi::Ranks& ranks, Memory memor
   solve_for(particles_.view());
 }
 
-void Simulation::solve_for(const ParticleView<double>& particles) {
-  std::vector<double> charge = deposit_(particles);
+void Simulation::solve_for(const ParticleView<double>& particles, double lead) {
+  std::vector<double> charge = deposit_(particles, lead);
   ranks_->sum(charge);
   poisson_.solve(charge);
   field_.update(x_fastest(poisson_.potential().data(), mesh_.nx, mesh_.ny));
 }
 
-// [midpoint]
-void Simulation::step() {
-  // The field of the middle of the step, from a copy that is pushed half way.
-  copy_particles(particles_.view(), halfway_.view());
-  pusher_.push(halfway_.view(), field_, dt_ / 2);
-  solve_for(halfway_.view());
-
-  pusher_.push(particles_.view(), field_, dt_);
-  solve_for(particles_.view());
-  // [midpoint]
+void Simulation::advance(int steps) {
+  const ParticleView<double>& particles = particles_.view();
+  if (is_leapfrog_) {
+    // Boris's step looks at the field only half way along the velocity, so one solve there is enough.
+    for (int step = 0; step < steps; ++step) {
+      solve_for(particles, dt_ / 2);
+      pusher_.push(particles, field_, dt_);
+    }
+  } else {
+    coupling_.mark_solved();
+    coupling_.step(pusher_, particles, field_, {dt_, steps});
+  }
+  solve_for(particles);
   if (const std::int64_t lost = pusher_.report().statuses.nonfinite; lost > 0) {
     throw Error("the run blew up: the steps of " + std::to_string(lost) +
                 " particles are not finite; shorten the step");
   }
+}
+
+std::vector<Warning> Simulation::warnings() const {
+  return model_warnings(pusher_, particles_.view(), field_, dt_ / static_cast<double>(substeps_), substeps_);
 }
 
 std::int64_t Simulation::inaccurate_particles() const {
