@@ -8,6 +8,6 @@ source "$(dirname "$0")/common.sh"
   fetch_equilibria
   build/venv/bin/pip install --quiet --only-binary heyoka 'heyoka>=7,<8'
   configure_everything -DGYROPUSH_BUILD_BENCHMARKS=ON "${WITH_PYTHON[@]}"
-  build --target benchmarks gyropush_python gyropush_command
+  build --target benchmarks gyropush_python gyropush_command gyropush-pic
 } >&2
 build/venv/bin/python bench/report.py "$@"
