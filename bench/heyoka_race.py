@@ -8,6 +8,7 @@ import sys
 import timeit
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import islice, product
 from pathlib import Path
 from typing import Any
 
@@ -15,15 +16,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 ORBITS = Path(__file__).resolve().parents[1] / "tests/data/orbits.csv"
-COURSES = (
-    ("point", 4, 1e-8),
+STRONG = (
     ("point", 6, 1e-8),
     ("point", 8, 1e-8),
-    ("dipole", 4, 1e-8),
-    ("dipole", 8, 1e-8),
     ("dipole", 10, 1e-5),
     ("dipole", 12, 1e-8),
-    ("banana", 4, 1e-8),
     ("banana", 10, 1e-8),
     ("banana", 12, 1e-5),
 )
@@ -65,12 +62,12 @@ def read_course(name: str, epsilon: float) -> Course:
     return Course([row["e" + axis] for axis in "xyz"], magnetic, epsilon, float(row["duration"]), start)
 
 
-def ring_runner(course: Course, tolerance: float) -> Runner:
+def ring_runner(course: Course, tolerance: float, threads: int = 1) -> Runner:
     import gyropush
 
     e, b = course.electric, course.magnetic
     field = gyropush.Field.electric(e[0], e[1], e[2]) + gyropush.Field.magnetic(b[0], b[1], b[2])
-    pusher = gyropush.Pusher(epsilon=course.epsilon, tolerance=tolerance, threads=1)
+    pusher = gyropush.Pusher(epsilon=course.epsilon, tolerance=tolerance, threads=threads)
 
     def run(start: States) -> States:
         states = start.copy()
@@ -115,29 +112,81 @@ def heyoka_runner(course: Course, tolerance: float, batch: int = 8) -> Runner:
     return run
 
 
-def seconds_each(run: Runner, start: States) -> float:
-    once = timeit.timeit(lambda: run(start), number=1)
-    many = np.tile(start, int(np.clip(0.03 / once, 1, 256)))
-    return min(timeit.repeat(lambda: run(many), number=1, repeat=5 if once < 0.2 else 2)) / int(many.shape[1])
+def least_seconds(runs: list[tuple[Runner, States]], rounds: int = 7) -> list[float]:
+    """For one particle of each. Small ensembles are repeated, so that the call itself does not count."""
+
+    def timed(run: Runner, start: States) -> float:
+        return timeit.timeit(lambda: run(start), number=1) / int(start.shape[1])
+
+    many = [
+        (run, np.tile(start, int(np.clip(0.04 / (timed(run, start) * start.shape[1]), 1, 256))))
+        for run, start in runs
+    ]
+    return list(np.min([[timed(run, start) for run, start in many] for _ in range(rounds)], axis=0))
 
 
 def race(course: Course, error: float) -> tuple[float, float]:
+    """The two are timed by turns, so that a change in the machine's load meets both."""
     truth = heyoka_runner(course, 1e-16)(course.start)
 
     def is_met(run: Runner) -> bool:
         return bool(np.median(np.linalg.norm((run(course.start) - truth)[:3], axis=0)) <= error)
 
-    rings = (ring_runner(course, error * 10 ** (n / 2)) for n in range(8, -3, -1))
-    ours = min(seconds_each(run, course.start) for run in rings if is_met(run))
+    rings = (ring_runner(course, error * 10 ** (n / 2)) for n in range(10, -5, -1))
+    ours = list(islice(filter(is_met, rings), 3))
     tolerance = next(t for t in error * 10.0 ** np.arange(1, -9, -0.5) if is_met(heyoka_runner(course, t)))
-    return ours, min(seconds_each(heyoka_runner(course, tolerance, n), course.start) for n in (4, 8, 16))
+    theirs = [heyoka_runner(course, tolerance, n) for n in (4, 8, 16)]
+    times = least_seconds([(run, course.start) for run in ours + theirs])
+    return min(times[: len(ours)]), min(times[len(ours) :])
 
 
 def table(build: Path, _: Path) -> list[list[str]]:
     sys.path.insert(0, str(build / "python"))
     rows = [["orbit", "ε", "error", "ring", "heyoka", "lead"]]
-    for name, exponent, error in COURSES:
+    for name, exponent, error in STRONG:
         ours, theirs = race(read_course(name, 2.0**-exponent), error)
         times = (f"{seconds * 1e6:,.1f} µs" for seconds in (ours, theirs))
         rows.append([name, f"2^-{exponent}", f"{error:.0e}", *times, f"{theirs / ours:.3g}×"])
     return rows
+
+
+def weak_table(build: Path, _: Path) -> list[list[str]]:
+    sys.path.insert(0, str(build / "python"))
+    exponents = 4, 5, 6, 7, 8
+    rows = [["orbit", "error", *(f"ε = 2^-{n}" for n in exponents)]]
+    for name, error in product(("point", "dipole", "banana"), (1e-5, 1e-8)):
+        laps = (race(read_course(name, 2.0**-n), error) for n in exponents)
+        rows.append([name, f"{error:.0e}", *(f"{theirs / ours:.3g}×" for ours, theirs in laps)])
+    return rows
+
+
+def scaling_table(build: Path, _: Path) -> list[list[str]]:
+    """The ring method alone."""
+    sys.path.insert(0, str(build / "python"))
+    null = read_course("null", 2.0**-12)
+    run = ring_runner(null, 1e-6)
+    # The same velocities where B is strong, and along a field line into the null.
+    calm, crossing = null.start.copy(), null.start.copy()
+    calm[:3] = [[2], [0.5], [0]]
+    crossing[3:] = [[-0.7], [-0.7], [0]] + 0.1 * (null.start[3:] - null.start[3:].mean(axis=1, keepdims=True))
+    crossing[1] = crossing[0]
+    mixed = np.tile(calm, 200)
+    mixed[:, ::100] = np.tile(crossing, 2)
+    of_calm, of_crossing, of_mixed = least_seconds([(run, calm), (run, np.tile(crossing, 4)), (run, mixed)])
+
+    point = read_course("point", 2.0**-8)
+    counts = 1_024, 32_768, 1_048_576
+    runs = [(ring_runner(point, 1e-4), np.tile(point.start, count // PARTICLES)) for count in counts]
+    *by_count, on_two = least_seconds([*runs, (ring_runner(point, 1e-4, threads=2), runs[1][1])], rounds=3)
+    return [
+        ["case", "ratio"],
+        [
+            "one in a hundred crosses a null, over the sum of the parts",
+            f"{of_mixed / (0.99 * of_calm + 0.01 * of_crossing):.2f}",
+        ],
+        ["the speed of two threads over one's", f"{by_count[1] / on_two:.2f}"],
+        *(
+            [f"a particle's time among {n:,}, over that among {counts[0]:,}", f"{t / by_count[0]:.2f}"]
+            for n, t in zip(counts[1:], by_count[1:], strict=True)
+        ),
+    ]

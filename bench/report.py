@@ -14,6 +14,7 @@ import interfaces
 import kernel_model
 import machines
 import matplotlib.pyplot as plt
+import pic_race
 import race_report
 
 ORDERS = ("2", "3", "4", "5")
@@ -186,6 +187,13 @@ TABLES: dict[str, tuple[Callable[[Path, Path], list[list[str]]], str]] = {
     "race": (race_report.race_table, "The rivals' times over LLEEI's."),
     "tolerance": (race_report.tolerance_table, "The wire and point orbits, with TOL from 1e-4 to 1e-10."),
     "heyoka": (heyoka_race.table, "The time of one particle, to a median error in position."),
+    "weak": (heyoka_race.weak_table, "The ring method's lead over heyoka in weak fields."),
+    "scaling": (heyoka_race.scaling_table, "The ring method, on large and on mixed ensembles."),
+    "pic": (pic_race.table, "A whole run of Kelvin-Helmholtz, to a relative error in its potential."),
+    "time-order": (
+        pic_race.order_table,
+        "The greatest error in the potential of a cold Kelvin-Helmholtz run.",
+    ),
     "tokamak": (
         machines.tokamak_table,
         "1 keV in g13127.1050, over ten major radii to a median error of 1e-6 m.",

@@ -5,6 +5,17 @@
 
 namespace gyropush::detail {
 
+/// A back end may have quicker ones, which are good to a rounding.
+template <class Real>
+GYROPUSH_INLINE Real reciprocal(const Real& x) {
+  return constant<Real>(1) / x;
+}
+
+template <class Real>
+GYROPUSH_INLINE Real per_root(const Real& x) {
+  return constant<Real>(1) / sqrt(x);
+}
+
 /// A complex number, as which a rotation acts.
 template <class T>
 struct Wave {

@@ -39,8 +39,11 @@ class Attempt {
       changes_ = {{gauge_->distance(ending, verdict_.ending), changes_[0], changes_[1]}};
       verdict_.ending = ending;
       ++sweeps_at_level_;
-      if (sweeps_at_level_ > 4 && changes_[0] > S{0.6} * changes_[2] && changes_[0] > settled) break;
+      // What a finer level changes may grow for a few sweeps before it falls.
+      const int patience = is_fine_ && changes_[0] < 16 ? 7 : 4;
+      if (sweeps_at_level_ > patience && changes_[0] > S{0.6} * changes_[2] && changes_[0] > settled) break;
       next = is_fine_ ? after_fine_sweep() : after_coarse_sweep();
+      if (next == Next::sweep) follow_centre(goal);
       if (wanted_set_ != ring_->set()) ring_->move_to(wanted_set_);
     }
     return verdict_;
@@ -50,12 +53,24 @@ class Attempt {
   enum class Next : bool { sweep, stop };
 
   static constexpr int most_sweeps = 40;
-  static constexpr S rows_a_harmonic = 28;
+  static constexpr S rows_a_harmonic = 18;
   /// Shares of the allowance: for the sweeps that a level is short of, coarse and fine, and for the first
   /// harmonic that the coarse one lacks.
   static constexpr S roughly_settled = 0.25;
   static constexpr S settled = 0.02;
   static constexpr S for_harmonic = 0.25;
+
+  GYROPUSH_HOST_DEVICE void follow_centre(const Goal<S>& goal) {
+    const Ending<S>& ending = verdict_.ending;
+    if (goal.magnetic_varies) {
+      ring_->turn_with_centre();
+      verdict_.rows += 2;
+    } else if (goal.has_electric && !goal.has_knots && verdict_.sweeps > 2 &&
+               ending.top_harmonic < S{0.1} * ending.harmonic_below) {
+      ring_->drift_with_centre();
+      verdict_.rows += 2;
+    }
+  }
 
   /// What further sweeps would still change.
   [[nodiscard]] GYROPUSH_HOST_DEVICE S remainder() const {

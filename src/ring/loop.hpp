@@ -92,7 +92,8 @@ struct Frame {
 
   /// This frame, turned by the least rotation that takes it along b.
   [[nodiscard]] GYROPUSH_HOST_DEVICE Frame turned_to(const Vector3<Real>& b) const {
-    const Vector3<Real> across = first - (b + along) * (dot(b, first) / (constant<Real>(1) + dot(b, along)));
+    const Vector3<Real> across =
+        first - (b + along) * (dot(b, first) * reciprocal(constant<Real>(1) + dot(b, along)));
     return {across, cross(b, across), b};
   }
 };

@@ -149,7 +149,7 @@ class Pilot {
     const Verdict<S> verdict = Attempt<Team>(ring, gauge, affordable_rows).run(*team_, *goal_);
     journey.field_values += static_cast<S>(verdict.rows * team_size);
     if (!verdict.has_converged) return {verdict.sweeps < 4 ? S{0.25} : S{0.5}};
-    const S factor = S{0.9} / eighth_root(larger(verdict.time_error, S{1e-6}));
+    const S factor = S{0.75} / eighth_root(larger(verdict.time_error, S{1e-6}));
     if (!(verdict.error <= 1)) return {larger(S{0.25}, smaller(S{0.8}, factor))};
     // In rough data two levels can agree by luck, the more so where they have often failed.
     if (goal_->has_knots && larger(verdict.error * (1 + 4 * journey.setbacks),
@@ -164,7 +164,8 @@ class Pilot {
       journey.field_values += static_cast<S>(rows * team_size);
       if (!(unseen_by_nodes(*team_, ring, *tables_, gauge, *goal_, journey.x, rows) <= 1)) return {S{0.4}};
     }
-    S most = verdict.sweeps > 24 ? 1 : 2;
+    // The more sweeps a step took, the sooner a longer one fails.
+    S most = verdict.sweeps > 24 ? 1 : verdict.sweeps > 10 ? S{1.3} : 2;
     if (goal_->barriers.are_any || goal_->recorder.samples > 0) {
       const Interior<Team> interior(*team_, ring, h);
       if (goal_->recorder.samples > 0) {

@@ -59,6 +59,7 @@ class Ring {
     reference_ = frame;
     time_ = time;
     h_ = h;
+    per_h_ = 1 / h;
     set_ = 0;
     count_ = 0;
     position_.mean = zero_vector<Real>();
@@ -93,6 +94,38 @@ class Ring {
     if (motion().is_relativistic()) find_velocities(values);
     const Ending<S> of_path = update_position(values);
     return summed_up(of_path, leverage);
+  }
+
+  /// Between two sweeps, in a B that varies. The last one moved the centre, but left the ring tilted and
+  /// sized for the field at the old one. That feigns a mirror force, which would double the sweeps.
+  GYROPUSH_OUT_OF_LINE_ON_CPU void turn_with_centre() {
+    look_at_centres();
+    const Real one = constant<Real>(1);
+    const Vector before = motion().turn_in(team_->magnetic(0));
+    const Vector after = motion().turn_in(team_->magnetic(1));
+    const Real square = dot(before, before);
+    const Real per_before = per_root(square);
+    const Real per_after = per_root(dot(after, after));
+    const Vector a = before * per_before;
+    const Vector b = after * per_after;
+    const Vector middle = (a + b) * reciprocal(one + dot(a, b));
+    const Real widening = (one + per_after * per_before * square) * constant<Real>(0.5);
+    const auto turned = [&](const Vector& x) {
+      return (x - middle * dot(x, a + b) + b * (dot(x, a) * constant<Real>(2))) * widening;
+    };
+    Harmonic<Real>& x = position_.harmonic[0];
+    x = {turned(x.cosine), turned(x.sine)};
+  }
+
+  /// Between two sweeps, in a uniform B and an E that is smooth over the ring. It gives the centre the change
+  /// of drift that its last move brings, as a sweep would at several times the cost.
+  GYROPUSH_OUT_OF_LINE_ON_CPU void drift_with_centre() {
+    look_at_centres();
+    const Vector change = cross(team_->electric(1) - team_->electric(0), frame_.along);
+    const Real factor = Real(motion().kick_per_e * h_) * reciprocal(strength_);
+    const auto shared = share(*team_, change.x * factor, change.y * factor, change.z * factor);
+    position_.mean =
+        position_.mean + vector_in(apply<3>(*team_, nodes().integral, nodes_in(set_), shared), 0);
   }
 
   /// The particle at the end of the step, with its position counted from the start.
@@ -146,13 +179,22 @@ class Ring {
   GYROPUSH_HOST_DEVICE Harmonic<Real> less_rate_of(const Harmonic<Real>& values,
                                                    const Harmonic<Real>& source) {
     const Harmonic<Real> slope = mapped(nodes().derivative, values);
-    const Real per_h(1 / h_);
+    const Real per_h(per_h_);
     return {source.cosine - slope.cosine * per_h, source.sine - slope.sine * per_h};
+  }
+
+  /// Row 0 is where the centre was at the last look, and row 1 where it is.
+  GYROPUSH_HOST_DEVICE void look_at_centres() {
+    const Real times = time_at(team_->of_lane(nodes().places));
+    team_->set_point(0, spread<Real>(start_.x) + last_centre_, times);
+    team_->set_point(1, spread<Real>(start_.x) + position_.mean, times);
+    team_->evaluate(2);
   }
 
   GYROPUSH_HOST_DEVICE void look() {
     const Real times = time_at(team_->of_lane(nodes().places));
     const Vector origin = spread<Real>(start_.x);
+    last_centre_ = position_.mean;
     for (int p = 0; p <= count_; ++p) {
       const Harmonic<Real> x = position_.parts_at(waves()[p], count_);
       if (p == 0) first_row_ = x.cosine + x.sine;
@@ -171,18 +213,19 @@ class Ring {
       mean_field_ = mean_field_ + others * fraction<Real>(1, rows());
     }
     const Vector turn = motion().turn_in(mean_field_);
-    strength_ = sqrt(dot(turn, turn));
+    const Real square = dot(turn, turn);
+    strength_ = sqrt(square);
     frame_ = {spread<Real>(reference_.first), spread<Real>(reference_.second),
               spread<Real>(reference_.along)};
     if (!goal_->magnetic_varies) return zero_vector<Real>();
 
     const Frame<Real> reference = frame_;
-    frame_ = reference.turned_to(turn * (constant<Real>(1) / strength_));
+    frame_ = reference.turned_to(turn * per_root(square));
     const Harmonic<Real> rate =
         mapped(nodes().derivative, {frame_.along - reference.along, frame_.first - reference.first});
     return Vector{dot(rate.cosine, frame_.second) * constant<Real>(-1), dot(rate.cosine, frame_.first),
                   dot(rate.sine, frame_.second)} *
-           Real(1 / h_);
+           Real(per_h_);
   }
 
   /// The field of a row less the mean, in the frame.
@@ -204,6 +247,7 @@ class Ring {
       slowed = slowed * fraction<Real>(1, rows());
     }
     frequency_ = slowed + spin.z;
+    period_ = reciprocal(frequency_);
 
     const auto force_at = [&](int row, const Vector& w) {
       Vector force = zero_vector<Real>();
@@ -225,12 +269,12 @@ class Ring {
   }
 
   GYROPUSH_HOST_DEVICE void update_momentum(const Folded<Real>& forces) {
-    const Real period = constant<Real>(1) / frequency_;
+    const Real period = period_;
     const Vector mean_force = forces.mean(count_);
     const Array<Real, 2> slope = apply<2>(*team_, nodes().derivative, nodes_in(set_),
                                           share(*team_, momentum_.mean.x, momentum_.mean.y));
-    momentum_.mean = {(mean_force.y - slope[1] * Real(1 / h_)) * period,
-                      (slope[0] * Real(1 / h_) - mean_force.x) * period, constant<Real>(0)};
+    momentum_.mean = {(mean_force.y - slope[1] * Real(per_h_)) * period,
+                      (slope[0] * Real(per_h_) - mean_force.x) * period, constant<Real>(0)};
 
     // The free parts: the gyration's two components at the phase zero, and the momentum along b.
     Vector free_rates = mean_force;
@@ -280,7 +324,7 @@ class Ring {
   /// Without relativity the velocities are the momentum itself. Returns the angle and its soundness.
   GYROPUSH_HOST_DEVICE Ending<S> update_position(const Folded<Real>& velocities) {
     const bool is_relativistic = motion().is_relativistic();
-    const Real period = constant<Real>(1) / frequency_;
+    const Real period = period_;
     for (int m = 0; m < count_; ++m) {
       const Harmonic<Real> v =
           is_relativistic ? velocities.harmonic(m, waves(), count_) : momentum_.harmonic[m];
@@ -333,6 +377,7 @@ class Ring {
   Frame<S> reference_;
   S time_;
   S h_;
+  S per_h_;
   int set_;
   int count_;
   Loop<Real> position_;
@@ -340,9 +385,11 @@ class Ring {
   Frame<Real> frame_;
   Vector mean_field_;
   Vector first_row_;
+  Vector last_centre_;
   Vector drift_;
   Real strength_;
   Real frequency_;
+  Real period_;  // of a radian
 };
 
 }  // namespace gyropush::detail

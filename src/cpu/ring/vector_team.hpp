@@ -61,7 +61,13 @@ struct Nodes {
     return of([&](int n) { return xsimd::abs(a.parts[n]); });
   }
   friend Nodes sqrt(const Nodes& a) {
-    return of([&](int n) { return xsimd::sqrt(a.parts[n]); });
+    return of([&](int n) { return quick_root(a.parts[n]); });
+  }
+  friend Nodes reciprocal(const Nodes& a) {
+    return of([&](int n) { return quick_reciprocal(a.parts[n]); });
+  }
+  friend Nodes per_root(const Nodes& a) {
+    return of([&](int n) { return quick_per_root(a.parts[n]); });
   }
 };
 

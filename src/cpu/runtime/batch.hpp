@@ -8,6 +8,7 @@
 
 #include "base/lanes.hpp"
 #include "cpu/runtime/kernels.hpp"
+#include "cpu/runtime/roots.hpp"
 
 namespace gyropush::detail::GYROPUSH_SIMD_NAMESPACE {
 

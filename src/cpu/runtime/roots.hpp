@@ -1,0 +1,67 @@
+// Reciprocals and roots of a batch. AVX-512's divider takes up to 31 cycles for each and does one at a time,
+// so there they come from the 14-bit estimates by Newton's method, to within a rounding.
+#pragma once
+
+#include <xsimd/xsimd.hpp>
+
+namespace gyropush::detail::GYROPUSH_SIMD_NAMESPACE {
+
+template <class Real>
+Real quick_reciprocal(const Real& x) {
+  return Real(1) / x;
+}
+template <class Real>
+Real quick_root(const Real& x) {
+  return xsimd::sqrt(x);
+}
+template <class Real>
+Real quick_per_root(const Real& x) {
+  return Real(1) / xsimd::sqrt(x);
+}
+
+#ifdef __AVX512DQ__
+using WideDoubles = xsimd::batch<double>;
+
+/// The lanes that are NaN, zero, infinite or subnormal, for which the iterations do not hold.
+inline __mmask8 irregular_lanes(const WideDoubles& x) { return _mm512_fpclass_pd_mask(x, 0xBF); }
+
+inline WideDoubles quick_reciprocal(const WideDoubles& x) {
+  const WideDoubles guess = _mm512_rcp14_pd(x);
+  const WideDoubles miss = xsimd::fnma(x, guess, WideDoubles(1));
+  const WideDoubles better = xsimd::fma(guess, xsimd::fma(miss, miss, miss), guess);
+  const WideDoubles found = xsimd::fma(better, xsimd::fnma(x, better, WideDoubles(1)), better);
+  const __mmask8 odd = irregular_lanes(found);
+  if (odd == 0) [[likely]]
+    return found;
+  return _mm512_mask_div_pd(found, odd, WideDoubles(1), x);
+}
+
+/// To 41 bits.
+inline WideDoubles rough_per_root(const WideDoubles& x) {
+  const WideDoubles guess = _mm512_rsqrt14_pd(x);
+  const WideDoubles miss = xsimd::fnma(x * guess, guess, WideDoubles(1));
+  return xsimd::fma(guess * miss, xsimd::fma(miss, WideDoubles(0.375), WideDoubles(0.5)), guess);
+}
+
+inline WideDoubles quick_root(const WideDoubles& x) {
+  const WideDoubles inverse = rough_per_root(x);
+  const WideDoubles root = x * inverse;
+  const WideDoubles found = xsimd::fma(xsimd::fnma(root, root, x), inverse * 0.5, root);
+  // The remainder of a tiny root underflows.
+  const __mmask8 odd = _mm512_cmp_pd_mask(found, WideDoubles(0x1p-480), _CMP_NGE_UQ);
+  if (odd == 0) [[likely]]
+    return found;
+  return _mm512_mask_sqrt_pd(found, odd, x);
+}
+
+inline WideDoubles quick_per_root(const WideDoubles& x) {
+  const WideDoubles better = rough_per_root(x);
+  const WideDoubles found = xsimd::fma(better * 0.5, xsimd::fnma(x * better, better, WideDoubles(1)), better);
+  const __mmask8 odd = irregular_lanes(found);
+  if (odd == 0) [[likely]]
+    return found;
+  return _mm512_mask_div_pd(found, odd, WideDoubles(1), xsimd::sqrt(x));
+}
+#endif
+
+}  // namespace gyropush::detail::GYROPUSH_SIMD_NAMESPACE
