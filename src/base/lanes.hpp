@@ -58,4 +58,15 @@ GYROPUSH_INLINE void put_in_lane(Record<Real>& all, int lane, const Record<Scala
   }
 }
 
+template <template <class> class Record, class Real>
+GYROPUSH_INLINE void put_in_all_lanes(Record<Real>& all, const Record<Scalar<Real>>& one) {
+  static_assert(sizeof(all) == sizeof(one) * lane_count<Real>);
+  for (std::size_t at = 0; at < sizeof(one); at += sizeof(Scalar<Real>)) {
+    Scalar<Real> value;
+    memcpy(&value, reinterpret_cast<const char*>(&one) + at, sizeof(value));
+    const Real spread(value);
+    memcpy(reinterpret_cast<char*>(&all) + at * lane_count<Real>, &spread, sizeof(spread));
+  }
+}
+
 }  // namespace gyropush::detail

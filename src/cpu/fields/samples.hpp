@@ -13,6 +13,9 @@ template <class S>
 struct alignas(64) Samples {
   /// The spare entries keep the rows out of each other's sets of the cache.
   Array<Array<S, most_samples + 64 / sizeof(S)>, max_registers> row;
+  /// The points at which the constant outputs are still those of an earlier call. So samples serve one field.
+  int with_constants = 0;
+  int constant_steps = 0;
 };
 
 }  // namespace gyropush::detail

@@ -38,6 +38,8 @@ struct RowRegisters {
     } while (i < end);
   }
 
+  static Real reciprocal(Real x) { return quick_reciprocal(x); }
+  static Real root(Real x) { return quick_root(x); }
   static Real function(Function which, Real exponent, Real x) {
     return function_of_batch<S>(which, exponent, x);
   }
@@ -89,12 +91,20 @@ template <class S>
   wrap_row(samples.row[1].items, count, walls.y);
   wrap_row(samples.row[2].items, count, walls.z);
   const int batches = (count + lanes<S> - 1) / lanes<S>;
+  Tape<S> tape = field.tape;
+  if (batches * lanes<S> <= samples.with_constants) {
+    tape = {tape.steps + samples.constant_steps, tape.size - samples.constant_steps};
+  } else if (!has_samples(field) && !field.gathered.is_any) {
+    samples.with_constants = batches * lanes<S>;
+    while (samples.constant_steps < tape.size && sets_constant_output(tape.steps[samples.constant_steps]))
+      ++samples.constant_steps;
+  }
   if (batches % 2 != 0) {
-    run_on_rows<1>(field.tape, samples, count);
+    run_on_rows<1>(tape, samples, count);
   } else if (batches % 4 != 0) {
-    run_on_rows<2>(field.tape, samples, count);
+    run_on_rows<2>(tape, samples, count);
   } else if (batches > 0) {
-    run_on_rows<4>(field.tape, samples, count);
+    run_on_rows<4>(tape, samples, count);
   }
   for (int output = first_output; field.tape.size == 0 && output < first_temporary; ++output) {
     for (int i = 0; i < count; i += lanes<S>) Batch<S>(0).store_aligned(&samples.row[output][i]);

@@ -19,9 +19,9 @@ class Convoy {
   /// `particle` is its number among all of the push.
   void add(std::int64_t particle, const Journey<S>& journey) {
     if (size_ % lanes<S> == 0) {
-      Journey<S> idle = journey;
-      idle.status = status_code<S>(Status::nonfinite);
-      for (int lane = 1; lane < lanes<S>; ++lane) put_in_lane(journeys_[size_ / lanes<S>], lane, idle);
+      Journey<Real>& idle = journeys_[size_ / lanes<S>];
+      put_in_all_lanes(idle, journey);
+      idle.status = status_code<Real>(Status::nonfinite);
     }
     particles_[size_] = particle;
     put(size_++, journey);
@@ -71,14 +71,17 @@ class Convoy {
   template <class Leave>
   void release(S span, Leave leave) {
     for (int place = size_ - 1; place >= 0; --place) {
-      const Journey<S> journey = take(place);
-      if (journey.is_under_way(span) && journey.patience > 0) continue;
-      leave(particles_[place], journey);
-      Journey<S> last = take(--size_);
-      particles_[place] = particles_[size_];
-      put(place, last);
-      last.status = status_code<S>(Status::nonfinite);
-      put(size_, last);
+      const Journey<Real>& all = journeys_[place / lanes<S>];
+      const int lane = place % lanes<S>;
+      if (is_moving(in_lane(all.status, lane)) && in_lane(all.elapsed, lane) < span &&
+          in_lane(all.patience, lane) > 0)
+        continue;
+      leave(particles_[place], take(place));
+      if (place != --size_) {
+        particles_[place] = particles_[size_];
+        put(place, take(size_));
+      }
+      set_lane(journeys_[size_ / lanes<S>].status, size_ % lanes<S>, status_code<S>(Status::nonfinite));
     }
   }
 

@@ -15,15 +15,18 @@ inline constexpr int first_temporary = 10;
 inline constexpr int max_registers = 32;
 
 enum class TapeOperation : std::uint8_t {
-  constant,      ///< offset
-  affine,        ///< factor * a + offset
-  add_scaled,    ///< factor * a + b
-  multiply,      ///< factor * a * b
-  multiply_add,  ///< factor * a * b + c
+  constant,         ///< offset
+  affine,           ///< factor * a + offset
+  add_scaled,       ///< factor * a + b
+  add_both_scaled,  ///< factor * a + offset * b
+  multiply,         ///< factor * a * b
+  multiply_add,     ///< factor * a * b + c
+  multiply_three,   ///< factor * a * b * c
   reciprocal,
   root,
-  function,  ///< with factor as the exponent of a power
-  angle      ///< atan2(a, b)
+  per_half_power,  ///< a to the power of -(offset + 1/2), for a whole offset
+  function,        ///< with factor as the exponent of a power
+  angle            ///< atan2(a, b)
 };
 
 template <class S>
@@ -37,6 +40,11 @@ struct TapeStep {
   S factor;
   S offset;
 };
+
+template <class S>
+bool sets_constant_output(const TapeStep<S>& step) {
+  return step.operation == TapeOperation::constant && step.to < first_temporary;
+}
 
 /// Steps in the memory of the back end that runs them.
 template <class S>
@@ -72,12 +80,15 @@ struct PointRegisters {
   GYROPUSH_HOST_DEVICE void map(const TapeStep<S>& step, Body body) {
     value[step.to] = body(value[step.a], value[step.b], value[step.c]);
   }
+  GYROPUSH_HOST_DEVICE static Real reciprocal(const Real& x) { return constant<Real>(1) / x; }
+  GYROPUSH_HOST_DEVICE static Real root(const Real& x) { return sqrt(x); }
 };
 
 /// Registers is how a back end reaches its points:
 ///
 ///     Real                     the number type
 ///     map(step, body)          sets register `to` to body(a, b, c) at every point
+///     reciprocal, root
 ///     function(...), angle     function_value and atan2, which the CPU keeps out of line
 template <class Registers, class S>
 GYROPUSH_INLINE void run_tape(const Tape<S>& tape, Registers& registers) {
@@ -97,6 +108,19 @@ GYROPUSH_INLINE void run_tape(const Tape<S>& tape, Registers& registers) {
       case TapeOperation::add_scaled:
         registers.map(step, [&](In a, In b, In) { return factor * a + b; });
         break;
+      case TapeOperation::add_both_scaled:
+        registers.map(step, [&](In a, In b, In) { return factor * a + offset * b; });
+        break;
+      case TapeOperation::multiply_three:
+        registers.map(step, [&](In a, In b, In c) { return factor * a * b * c; });
+        break;
+      case TapeOperation::per_half_power:
+        registers.map(step, [&, whole = static_cast<int>(step.offset)](In a, In, In) {
+          Real power = Registers::root(a);
+          for (int k = 0; k < whole; ++k) power = power * a;
+          return Registers::reciprocal(power);
+        });
+        break;
       case TapeOperation::multiply:
         registers.map(step, [&](In a, In b, In) { return factor * a * b; });
         break;
@@ -104,10 +128,10 @@ GYROPUSH_INLINE void run_tape(const Tape<S>& tape, Registers& registers) {
         registers.map(step, [&](In a, In b, In c) { return factor * a * b + c; });
         break;
       case TapeOperation::reciprocal:
-        registers.map(step, [&](In a, In, In) { return constant<Real>(1) / a; });
+        registers.map(step, [&](In a, In, In) { return Registers::reciprocal(a); });
         break;
       case TapeOperation::root:
-        registers.map(step, [&](In a, In, In) { return sqrt(a); });
+        registers.map(step, [&](In a, In, In) { return Registers::root(a); });
         break;
       case TapeOperation::function:
         registers.map(step, [&](In a, In, In) { return Registers::function(step.function, factor, a); });

@@ -69,6 +69,8 @@ class Assignments {
     if (halves > 32 || halves < 1 || halves != std::floor(halves))
       return append({TapeOperation::function, {base, unused, unused}, exponent});
     const auto count = static_cast<int>(halves);
+    if (exponent < 0 && count % 2 != 0)
+      return append({TapeOperation::per_half_power, {base, unused, unused}, 1, std::floor(halves / 2)});
     int value = count % 2 != 0 ? append({TapeOperation::root, {base, unused, unused}}) : base;
     for (int n = 0; n < (count - 1) / 2; ++n) value = product(value, base);
     return exponent < 0 ? append({TapeOperation::reciprocal, {value, unused, unused}}) : value;
@@ -127,6 +129,15 @@ class Assignments {
         c = std::exchange(b, part.operands[1]);
       }
       a = part.operands[0];
+    } else if (step.operation == TapeOperation::multiply && is_product && step.factor == 1 &&
+               (a == id) != (b == id)) {
+      step.operation = TapeOperation::multiply_three;
+      step.operands = {part.operands[0], part.operands[1], a == id ? b : a};
+    } else if (step.operation == TapeOperation::add_scaled && is_scaling && b == id && a != id) {
+      step.operation = TapeOperation::add_both_scaled;
+      step.offset = part.factor;
+      b = part.operands[0];
+      return true;
     } else {
       return false;
     }
@@ -165,6 +176,7 @@ std::vector<TapeStep<S>> compile_tape(const std::vector<Formula>& formulas) {
     steps.push_back({step.operation, step.function, static_cast<std::uint8_t>(register_of[id]), from[0],
                      from[1], from[2], static_cast<S>(step.factor), static_cast<S>(step.offset)});
   }
+  std::ranges::stable_partition(steps, sets_constant_output<S>);
   return steps;
 }
 
