@@ -10,7 +10,8 @@
 #include "gyropush/detail/action.hpp"
 #include "gyropush/detail/series_choice.hpp"
 #include "gyropush/detail/split.hpp"
-#include "lleei/lane_squaring.hpp"
+#include "lleei/linear_squaring.hpp"
+#include "lleei/team_layout.hpp"
 #include "workload.hpp"
 
 namespace gyropush::bench {
@@ -56,6 +57,18 @@ void print(const char* kernel, int order, bool single, double instructions, doub
             << instructions << R"(, "passes": )" << passes << '}';
 }
 
+/// A team's warps issue each instruction for all their lanes, busy or not. `alone` is what its leader does.
+template <int K, class S>
+double instructions_of_team(double squarings, double alone) {
+  constexpr TeamLayout layout = team_layout(K);
+  constexpr double tiles = layout.threads * layout.tile_rows * layout.tile_columns;
+  constexpr int width = std::min(layout.threads, lanes_a_warp);
+  constexpr int lanes_for_rows = (layout.size - 2 + width) / width * width;
+  return taylor_terms<S>(scaled_radius<S>(K)) * (sparse_lane_use(K).issued + tiles) +
+         (squarings - vector_squarings(K)) * (dense_lane_use(K).issued + tiles) +
+         (1 << vector_squarings(K)) * lanes_for_rows * layout.size + 2 * layout.entries + alone * width;
+}
+
 template <int K, class S>
 void count_kernels() {
   using Real = Counted<S>;
@@ -78,11 +91,21 @@ void count_kernels() {
   });
   print("action", K + 1, is_single<S>, action, action / generator_pass);
 
-  std::vector<LaneMatrix<K, Real>> scratch(2);
-  const double squaring = mean_over_warps<K, S>(usual, 1, [&](const auto& p, const auto& time) {
-    return solve_by_squaring<K, 4>(p, time, scratch.data());
+  double squarings = 0;
+  const double alone = mean_over_warps<K, S>(usual, 1, [&](const auto& p, const auto& time) {
+    if constexpr (K == 1) {
+      return LinearSquaring<Real>(p, time.turn).solve(time.duration);
+    } else {
+      const Halving<Real> plan = plan_halving(p, time.duration, scaled_radius<S>(K), vector_squarings(K));
+      squarings += plan.count.value() / warp_size;
+      return State<Real>{value, value, value, value};
+    }
   });
-  print("squaring", K + 1, is_single<S>, squaring, 1);
+  if constexpr (K == 1) {
+    print("squaring", K + 1, is_single<S>, alone, 1);
+  } else {
+    print("squaring", K + 1, is_single<S>, instructions_of_team<K, S>(squarings, alone), 1);
+  }
 
   const auto program = compile({parse_expression("exp(-y^2) * cos(x)", {}, "potential")});
   const auto uses_a_slot = [](const Instruction& instruction) {

@@ -25,6 +25,7 @@ class Counted {
   Counted() = default;
   Counted(S value) : value_(value), kind_(Kind::literal) {}  // NOLINT(google-explicit-constructor)
   static Counted variable(double value) { return result(static_cast<S>(value), 0); }
+  [[nodiscard]] double value() const { return value_; }
 
   friend Counted operator+(const Counted& a, const Counted& b) {
     if (a.is_empty_sum() || b.is_empty_sum()) return result(a.value_ + b.value_, 0);

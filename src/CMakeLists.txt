@@ -10,7 +10,7 @@ add_library(gyropush_host OBJECT
   fields/grid/coefficients.cpp fields/grid/grid_component.cpp fields/grid/grid_source.cpp fields/grid/line_filter.cpp
   fields/equilibrium/convention.cpp fields/equilibrium/equilibrium_source.cpp fields/equilibrium/geqdsk.cpp
   fields/gathered/gathered_source.cpp fields/wall/wall_source.cpp
-  lleei/oracle.cpp lleei/pattern.cpp lleei/plan.cpp ring/tables.cpp
+  lleei/oracle.cpp lleei/pattern.cpp lleei/plan.cpp lleei/team_layout.cpp ring/tables.cpp
   cpu/fields/spline_fit.cpp cpu/lleei/steps.cpp
   cpu/runtime/cpu_backend.cpp cpu/runtime/dispatch.cpp cpu/runtime/tile_pusher.cpp
   pusher/advice.cpp pusher/coupling.cpp pusher/diagnostics.cpp pusher/ensemble.cpp pusher/equilibrium.cpp pusher/field.cpp pusher/gathered.cpp

@@ -3,7 +3,7 @@
 #include <map>
 
 #include "base/buffer.hpp"
-#include "lleei/pattern.hpp"
+#include "lleei/team_layout.hpp"
 
 namespace gyropush::detail {
 
@@ -13,7 +13,7 @@ struct PatternView {
   const int* term_start;
   const PatternTerm* terms;
   const int* column;
-  int entries;
+  const TeamPattern* for_teams;  ///< At degrees 2 to 4.
 
   template <class Real>
   GYROPUSH_HOST_DEVICE Real entry(int e, const Real* parameters) const {
@@ -33,9 +33,10 @@ class DevicePatterns {
     const Pattern pattern = make_pattern(degree);
     std::vector<int> column(pattern.term_start.size() - 1);
     for (std::size_t e = 0; e < column.size(); ++e) column[e] = pattern.terms[pattern.term_start[e]].column;
-    const PatternView view{keep(pattern.row_start, stream), keep(pattern.term_start, stream),
-                           keep(pattern.terms, stream), keep(column, stream),
-                           static_cast<int>(column.size())};
+    const PatternView view{
+        keep(pattern.row_start, stream), keep(pattern.term_start, stream), keep(pattern.terms, stream),
+        keep(column, stream),
+        degree >= 2 && degree <= 4 ? keep(std::vector{make_team_pattern(degree)}, stream) : nullptr};
     return views_[degree] = view;
   }
 

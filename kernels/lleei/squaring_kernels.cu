@@ -1,4 +1,4 @@
-// The squaring engine: a thread to a particle at order 2, a warp at order 3, and a block at orders 4 and 5.
+// The squaring engine: a thread to a particle at order 2, eight at order 3, and a block at orders 4 and 5.
 // The grid is fixed and strides over the work, because only the device knows how long a list is.
 #include <algorithm>
 
@@ -54,14 +54,20 @@ __global__ void __launch_bounds__(block_threads) thread_squaring_kernel(const Wo
 }
 
 template <int K, class S, class Real>
-__global__ void __launch_bounds__(Team<K, Real>::threads* Team<K, Real>::per_block, 1)
-    team_squaring_kernel(const Work<S, Real> work, const PatternView pattern) {
+__global__ void __launch_bounds__(Team<K, Real>::threads* Team<K, Real>::per_block, Team<K, Real>::least_blocks)
+    team_squaring_kernel(const Work<S, Real> work, const TeamPattern* given) {
   using ThisTeam = Team<K, Real>;
   __shared__ Array<typename ThisTeam::Shared, ThisTeam::per_block> of_block;
+  __shared__ TeamPattern pattern;
+  const int count = work.open();
+  if (work.first + static_cast<int>(blockIdx.x) * ThisTeam::per_block >= count) return;
+  for (unsigned word = threadIdx.x; word < sizeof(pattern) / 4; word += blockDim.x)
+    memcpy(reinterpret_cast<std::uint32_t*>(&pattern) + word,
+           reinterpret_cast<const std::uint32_t*>(given) + word, 4);
+  __syncthreads();
   typename ThisTeam::Shared& shared = of_block[static_cast<int>(threadIdx.x) / ThisTeam::threads];
   ThisTeam team(shared, pattern);
 
-  const int count = work.open();
   const int teams = static_cast<int>(gridDim.x) * ThisTeam::per_block;
   for (int item = work.first + thread_index() / ThisTeam::threads; item < count; item += teams) {
     const int i = team.is_leader() ? work.begin(item) : -1;
@@ -73,20 +79,19 @@ __global__ void __launch_bounds__(Team<K, Real>::threads* Team<K, Real>::per_blo
       write_parameters(shared.problem, work.time.turn, plan.piece, shared.parameters.items);
       shared.squarings = static_cast<int>(plan.count);
     }
-    ThisTeam::synchronize();
+    team.synchronize();
     const int squarings = shared.squarings;
     if (squarings >= 0) {
       const State<Real> change = team.exponentiate(squarings);
       if (team.is_leader()) work.finish(i, shared.problem, change);
     }
-    ThisTeam::synchronize();
+    team.synchronize();
   }
 }
 
 template <class S, class Real>
 void launch_work(const Work<S, Real>& work, int degree, const PatternView& pattern, int multiprocessors,
                  Stream stream) {
-  if (pattern.entries != nonzero_count(degree)) throw Error("the pattern does not fit the squaring kernel");
   // A list is mostly empty, so its launch is a small one.
   const int most_blocks = multiprocessors * (work.takes_over ? 4 : 32);
   const auto blocks = [&](int per_block) {
@@ -100,7 +105,7 @@ void launch_work(const Work<S, Real>& work, int degree, const PatternView& patte
     constexpr int k = decltype(index)::value;
     using ThisTeam = Team<k, Real>;
     launch_blocks(team_squaring_kernel<k, S, Real>, blocks(ThisTeam::per_block),
-                  ThisTeam::threads * ThisTeam::per_block, stream, work, pattern);
+                  ThisTeam::threads * ThisTeam::per_block, stream, work, pattern.for_teams);
   });
 }
 

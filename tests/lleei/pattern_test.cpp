@@ -1,6 +1,6 @@
-#include "lleei/pattern.hpp"
-
 #include <gtest/gtest.h>
+
+#include "lleei/team_layout.hpp"
 
 namespace gyropush::detail {
 namespace {
@@ -17,6 +17,15 @@ TEST(Pattern, HasTheKnownSizes) {
     EXPECT_EQ(std::ssize(a0_terms(s.degree)), s.a0);
     EXPECT_EQ(pattern.row_start.back(), s.nonzeros);
     EXPECT_EQ(pattern.row_start[1], 0) << "the first row is zero";
+  }
+}
+
+TEST(Pattern, ATeamKeepsFourFifthsOfItsLanesBusy) {
+  for (int degree = 2; degree <= 4; ++degree) {
+    for (const LaneUse& use : {dense_lane_use(degree), sparse_lane_use(degree)}) {
+      EXPECT_GT(use.needed / use.issued, 0.8) << degree;
+      EXPECT_LE(use.needed, use.issued);
+    }
   }
 }
 
