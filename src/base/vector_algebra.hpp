@@ -16,6 +16,12 @@ GYROPUSH_INLINE Real per_root(const Real& x) {
   return constant<Real>(1) / sqrt(x);
 }
 
+/// For the control of steps, where four digits will do.
+template <class Real>
+GYROPUSH_INLINE Real rough_per_root(const Real& x) {
+  return per_root(x);
+}
+
 /// A complex number, as which a rotation acts.
 template <class T>
 struct Wave {

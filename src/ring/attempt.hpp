@@ -62,14 +62,15 @@ class Attempt {
 
   GYROPUSH_HOST_DEVICE void follow_centre(const Goal<S>& goal) {
     const Ending<S>& ending = verdict_.ending;
+    const bool may_be_smooth = verdict_.sweeps <= 2 || ending.top_harmonic < S{0.1} * ending.harmonic_below;
     if (goal.magnetic_varies) {
       ring_->turn_with_centre();
-      verdict_.rows += 2;
-    } else if (goal.has_electric && !goal.has_knots && verdict_.sweeps > 2 &&
-               ending.top_harmonic < S{0.1} * ending.harmonic_below) {
+    } else if (goal.has_electric && !goal.has_knots && may_be_smooth) {
       ring_->drift_with_centre();
-      verdict_.rows += 2;
+    } else {
+      return;
     }
+    verdict_.rows += 2;
   }
 
   /// What further sweeps would still change.

@@ -39,7 +39,7 @@ class RungeKuttaStep {
   GYROPUSH_HOST_DEVICE Probe<Real> take_stage(int stage, const Force<Real>& force,
                                               const Journey<Real>& journey, const RungeKuttaPlan<S>& plan) {
     const Vector& u = stage == 0 ? journey.u : stage_u_;
-    const Vector velocity = u * plan.goal.motion.per_gamma(u);
+    const Vector velocity = plan.goal.motion.velocity(u);
     const Phase<Real> slope{velocity, cross(velocity, force.turn) + force.kick};
     if (stage == 0) {
       slopes_[0] = slope;
@@ -64,10 +64,11 @@ class RungeKuttaStep {
     Real error = estimate(scales, plan.tableau);
     // The estimate counts on a field that is smooth over the step. Where steps keep failing it is not, and
     // those that pass are partly lucky.
-    const Real allowed =
-        scales.allowance / (constant<Real>(1) + journey.roughness * constant<Real>(rough_margin)) +
-        scales.blur + scales.rounding * constant<Real>(1.0 / 16);
-    Real factor = constant<Real>(0.9) * eighth_root(allowed / larger(error, constant<Real>(smallest<S>)));
+    Real allowed = scales.allowance;
+    if (goal.has_knots)
+      allowed = allowed / (constant<Real>(1) + journey.roughness * constant<Real>(rough_margin));
+    allowed = allowed + scales.blur + scales.rounding * constant<Real>(1.0 / 16);
+    Real factor = constant<Real>(0.9) * rough_per_root(rough_per_root(rough_per_root(error / allowed)));
     factor = select(error == zero, constant<Real>(4), factor);  // at rest, its allowance may underflow
     const Mask<Real> is_good = error <= allowed;
     if (goal.has_knots) {
@@ -152,10 +153,11 @@ class RungeKuttaStep {
     at_start_ = force;
     per_gamma_ = goal.motion.per_gamma(journey.u);
     frequency_ = sqrt(dot(force.turn, force.turn)) * per_gamma_;
+    radian_ = constant<Real>(1) / frequency_;
     const Real left = Real(span) - journey.elapsed;
     const Real least = goal.least_step(left, journey.substeps);
     Real h =
-        select(journey.short_step > constant<Real>(0), journey.short_step, constant<Real>(0.5) / frequency_);
+        select(journey.short_step > constant<Real>(0), journey.short_step, constant<Real>(0.5) * radian_);
     h = smaller(Real(goal.has_features ? span / static_cast<S>(fewest_steps) : span), h);
     is_forced_ = h <= least;
     h = larger(select(h + h > left && h < left * constant<Real>(0.99), left * constant<Real>(0.5), h), least);
@@ -238,7 +240,7 @@ class RungeKuttaStep {
   [[nodiscard]] GYROPUSH_HOST_DEVICE Scales scales_for(const Journey<Real>& journey, const Leg<S>& leg,
                                                        const Goal<S>& goal) const {
     const Real one = constant<Real>(1);
-    const Real radian = smaller(Real(goal.motion.span), one / frequency_);
+    const Real radian = smaller(Real(goal.motion.span), radian_);
     const Real speed =
         size_of(journey.u) + size_of(at_start_.kick) * radian + constant<Real>(smallest<S> * 0x1p40);
     const Real rounding = speed * per_gamma_ * constant<Real>(rounding_unit<S> / 4);
@@ -254,7 +256,7 @@ class RungeKuttaStep {
               radian};
     }
     const Real horizon = Real(goal.motion.span + leg.time_after) - journey.elapsed;
-    const Real turning = smaller(horizon, one / frequency_);
+    const Real turning = smaller(horizon, radian_);
     // The gyration's error is nearly all in its phase: its speed is off by this share of the estimate.
     const Real angle = frequency_ * h_;
     const Real in_speed = larger(constant<Real>(goal.motion.is_relativistic() ? 0.2 : 0.02),
@@ -271,14 +273,14 @@ class RungeKuttaStep {
 
   [[nodiscard]] GYROPUSH_HOST_DEVICE Real estimate(const Scales& scales, const Tableau<S>& tableau) const {
     const Real tiny = constant<Real>(smallest<S>);
-    const Vector b = at_start_.turn * (per_gamma_ / larger(frequency_, constant<Real>(0x1p-60)));
+    const Vector b = at_start_.turn * (per_gamma_ * smaller(radian_, constant<Real>(0x1p60)));
     const auto measure = [&](const typename Tableau<S>::Row& weights) {
       const Phase<Real> error = weighted(weights, first_weighted_stage(stage_count), stage_count);
       return size_of(error.x) + size_of(error.u) * scales.any_way + abs(dot(error.u, b)) * scales.along;
     };
     const Real fifth = measure(tableau.fifth_order_error);
     const Real ratio = measure(tableau.third_order_error) * constant<Real>(0.1) / larger(fifth, tiny);
-    return h_ * fifth / sqrt(constant<Real>(1) + ratio * ratio);
+    return h_ * fifth * rough_per_root(constant<Real>(1) + ratio * ratio);
   }
 
   /// The best that one step of many radians can do: the exact motion in the force at its start.
@@ -302,6 +304,7 @@ class RungeKuttaStep {
   Vector change_;
   Real per_gamma_;
   Real frequency_;
+  Real radian_;  // the time of one
   Real h_;
   Mask<Real> is_forced_;
 };

@@ -37,14 +37,14 @@ inline WideDoubles quick_reciprocal(const WideDoubles& x) {
 }
 
 /// To 41 bits.
-inline WideDoubles rough_per_root(const WideDoubles& x) {
+inline WideDoubles nearly_per_root(const WideDoubles& x) {
   const WideDoubles guess = _mm512_rsqrt14_pd(x);
   const WideDoubles miss = xsimd::fnma(x * guess, guess, WideDoubles(1));
   return xsimd::fma(guess * miss, xsimd::fma(miss, WideDoubles(0.375), WideDoubles(0.5)), guess);
 }
 
 inline WideDoubles quick_root(const WideDoubles& x) {
-  const WideDoubles inverse = rough_per_root(x);
+  const WideDoubles inverse = nearly_per_root(x);
   const WideDoubles root = x * inverse;
   const WideDoubles found = xsimd::fma(xsimd::fnma(root, root, x), inverse * 0.5, root);
   // The remainder of a tiny root underflows.
@@ -55,7 +55,7 @@ inline WideDoubles quick_root(const WideDoubles& x) {
 }
 
 inline WideDoubles quick_per_root(const WideDoubles& x) {
-  const WideDoubles better = rough_per_root(x);
+  const WideDoubles better = nearly_per_root(x);
   const WideDoubles found = xsimd::fma(better * 0.5, xsimd::fnma(x * better, better, WideDoubles(1)), better);
   const __mmask8 odd = irregular_lanes(found);
   if (odd == 0) [[likely]]
@@ -65,3 +65,9 @@ inline WideDoubles quick_per_root(const WideDoubles& x) {
 #endif
 
 }  // namespace gyropush::detail::GYROPUSH_SIMD_NAMESPACE
+
+#ifdef __AVX512DQ__
+namespace gyropush::detail {
+inline xsimd::batch<double> rough_per_root(const xsimd::batch<double>& x) { return _mm512_rsqrt14_pd(x); }
+}  // namespace gyropush::detail
+#endif

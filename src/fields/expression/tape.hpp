@@ -15,14 +15,14 @@ inline constexpr int first_temporary = 10;
 inline constexpr int max_registers = 32;
 
 enum class TapeOperation : std::uint8_t {
-  constant,         ///< offset
-  affine,           ///< factor * a + offset
-  add_scaled,       ///< factor * a + b
-  add_both_scaled,  ///< factor * a + offset * b
-  multiply,         ///< factor * a * b
-  multiply_add,     ///< factor * a * b + c
-  multiply_three,   ///< factor * a * b * c
-  reciprocal,
+  constant,        ///< offset
+  affine,          ///< factor * a + offset
+  add,             ///< factor * a + offset * b
+  add_squares,     ///< factor * a * a + offset * b * b
+  multiply,        ///< factor * a * b
+  multiply_add,    ///< factor * a * b + offset * c
+  multiply_three,  ///< factor * a * b * c
+  reciprocal,      ///< of factor * a
   root,
   per_half_power,  ///< a to the power of -(offset + 1/2), for a whole offset
   function,        ///< with factor as the exponent of a power
@@ -105,10 +105,10 @@ GYROPUSH_INLINE void run_tape(const Tape<S>& tape, Registers& registers) {
       case TapeOperation::affine:
         registers.map(step, [&](In a, In, In) { return factor * a + offset; });
         break;
-      case TapeOperation::add_scaled:
-        registers.map(step, [&](In a, In b, In) { return factor * a + b; });
+      case TapeOperation::add_squares:
+        registers.map(step, [&](In a, In b, In) { return factor * a * a + offset * b * b; });
         break;
-      case TapeOperation::add_both_scaled:
+      case TapeOperation::add:
         registers.map(step, [&](In a, In b, In) { return factor * a + offset * b; });
         break;
       case TapeOperation::multiply_three:
@@ -125,10 +125,10 @@ GYROPUSH_INLINE void run_tape(const Tape<S>& tape, Registers& registers) {
         registers.map(step, [&](In a, In b, In) { return factor * a * b; });
         break;
       case TapeOperation::multiply_add:
-        registers.map(step, [&](In a, In b, In c) { return factor * a * b + c; });
+        registers.map(step, [&](In a, In b, In c) { return factor * a * b + offset * c; });
         break;
       case TapeOperation::reciprocal:
-        registers.map(step, [&](In a, In, In) { return Registers::reciprocal(a); });
+        registers.map(step, [&](In a, In, In) { return Registers::reciprocal(factor * a); });
         break;
       case TapeOperation::root:
         registers.map(step, [&](In a, In, In) { return Registers::root(a); });

@@ -38,15 +38,17 @@ class Assignments {
     }
   }
 
-  /// Merges factors and products into the one step that uses them. Only the step just before is merged, so no
-  /// value lives much longer than it did.
+  /// Merges factors and products into the one step that uses them. Only the steps just before are merged, so
+  /// no value lives much longer than it did.
   void fuse() {
-    int before = unused;
-    for (int id = first_output; id < std::ssize(list); before = id++) {
-      if (before != unused && list[before].uses == 1 && list[before].output == unused &&
-          absorb(list[id], before)) {
-        list[before].uses = 0;
+    std::vector<int> kept;
+    for (int id = first_output; id < std::ssize(list); ++id) {
+      while (!kept.empty() && list[kept.back()].uses == 1 && list[kept.back()].output == unused &&
+             absorb(list[id], kept.back())) {
+        list[kept.back()].uses = 0;
+        kept.pop_back();
       }
+      kept.push_back(id);
     }
   }
 
@@ -85,9 +87,9 @@ class Assignments {
       case Operation::load:
         return slot;
       case Operation::add:
-        return append({TapeOperation::add_scaled, {slot, held, unused}});
+        return append({TapeOperation::add, {slot, held, unused}, 1, 1});
       case Operation::subtract:
-        return append({TapeOperation::add_scaled, {slot, held, unused}, -1});
+        return append({TapeOperation::add, {slot, held, unused}, -1, 1});
       case Operation::multiply:
         return product(held, slot);
       case Operation::square:
@@ -109,40 +111,72 @@ class Assignments {
     }
   }
 
-  bool absorb(Assignment& step, int id) const {
+  /// Only if the product of the factors is an ordinary number in any precision.
+  static bool scale(double& factor, double by) {
+    const double size = std::abs(factor * by);
+    if (factor != 1 && by != 1 && !(size > 1e-18 && size < 1e18)) return false;
+    factor *= by;
+    return true;
+  }
+
+  bool absorb(Assignment& step, int id) {
     const Assignment& part = list[id];
+    Assignment merged = step;
     const bool is_scaling = part.operation == TapeOperation::affine && part.offset == 0;
-    const bool is_product = part.operation == TapeOperation::multiply;
-    auto& [a, b, c] = step.operands;
-    if (step.operation == TapeOperation::affine && step.offset == 0 && is_product && a == id) {
+    if (!(is_scaling ? take_scaling(merged, id)
+                     : part.operation == TapeOperation::multiply && take_product(merged, id)))
+      return false;
+    if (merged.operation == TapeOperation::add_squares && step.operation != merged.operation) {
+      --list[merged.operands[0]].uses;
+      --list[merged.operands[1]].uses;
+    }
+    step = merged;
+    return true;
+  }
+
+  bool take_scaling(Assignment& step, int id) const {
+    const auto place = std::ranges::find(step.operands, id) - step.operands.begin();
+    if (place == std::ssize(step.operands)) return false;
+    step.operands.at(place) = list[id].operands[0];
+    switch (step.operation) {
+      case TapeOperation::add:
+        return scale(place == 0 ? step.factor : step.offset, list[id].factor);
+      case TapeOperation::multiply_add:
+        if (place == 2) return scale(step.offset, list[id].factor);
+        [[fallthrough]];
+      case TapeOperation::multiply:
+        if (place == 1)
+          std::swap(step.operands[0], step.operands[1]);  // the factor meets it first, as it did
+        [[fallthrough]];
+      case TapeOperation::reciprocal:
+        return step.factor == 1 && scale(step.factor, list[id].factor);
+      default:
+        return false;
+    }
+  }
+
+  bool take_product(Assignment& step, int id) const {
+    const Assignment& part = list[id];
+    const auto [a, b, c] = step.operands;
+    const auto [first, second, none] = part.operands;
+    if (step.operation == TapeOperation::affine && step.offset == 0 && a == id) {
       step.operation = TapeOperation::multiply;
       step.operands = part.operands;
-    } else if (step.operation == TapeOperation::multiply && is_scaling && step.factor == 1 &&
-               (a == id || b == id)) {
-      if (b == id) std::swap(a, b);
-      a = part.operands[0];
-    } else if (step.operation == TapeOperation::add_scaled && (is_scaling || is_product) &&
-               (a == id || (b == id && step.factor == 1))) {
-      if (b == id) std::swap(a, b);
-      if (is_product) {
-        step.operation = TapeOperation::multiply_add;
-        c = std::exchange(b, part.operands[1]);
-      }
-      a = part.operands[0];
-    } else if (step.operation == TapeOperation::multiply && is_product && step.factor == 1 &&
-               (a == id) != (b == id)) {
+    } else if (step.operation == TapeOperation::multiply && step.factor == 1 && (a == id || b == id)) {
       step.operation = TapeOperation::multiply_three;
-      step.operands = {part.operands[0], part.operands[1], a == id ? b : a};
-    } else if (step.operation == TapeOperation::add_scaled && is_scaling && b == id && a != id) {
-      step.operation = TapeOperation::add_both_scaled;
-      step.offset = part.factor;
-      b = part.operands[0];
-      return true;
+      step.operands = {first, second, a == id ? b : a};
+    } else if (step.operation == TapeOperation::add && (a == id || b == id)) {
+      if (b == id) std::swap(step.factor, step.offset);
+      step.operation = TapeOperation::multiply_add;
+      step.operands = {first, second, a == id ? b : a};
+    } else if (step.operation == TapeOperation::multiply_add && c == id && a == b && first == second) {
+      step.operation = TapeOperation::add_squares;
+      step.operands = {a, first, unused};
+      return scale(step.offset, part.factor);
     } else {
       return false;
     }
-    step.factor *= part.factor;
-    return true;
+    return scale(step.factor, part.factor);
   }
 };
 
