@@ -40,9 +40,8 @@ struct Footprint {
       }
     }
     // The pusher keeps particles inside the mesh, but a lead can take them anywhere.
-    const double home = cell >= 0 && cell <= nodes ? cell
-                        : std::isfinite(cell)      ? std::fmod(std::fmod(cell, nodes) + nodes, nodes)
-                                                   : 0;
+    const double inside = cell >= 0 && cell <= nodes ? cell : cell - nodes * std::floor(cell / nodes);
+    const double home = inside >= 0 && inside <= nodes ? inside : 0;
     for (int a = 0; a <= spline_degree; ++a) {
       const int unwrapped = static_cast<int>(home) - spline_degree / 2 + a;
       node[a] = unwrapped + (unwrapped < 0 ? nodes : unwrapped >= nodes ? -nodes : 0);

@@ -158,7 +158,8 @@ class Assignments {
   bool take_product(Assignment& step, int id) const {
     const Assignment& part = list[id];
     const auto [a, b, c] = step.operands;
-    const auto [first, second, none] = part.operands;
+    const int first = part.operands[0];
+    const int second = part.operands[1];
     if (step.operation == TapeOperation::affine && step.offset == 0 && a == id) {
       step.operation = TapeOperation::multiply;
       step.operands = part.operands;
