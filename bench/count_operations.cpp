@@ -108,13 +108,10 @@ void count_kernels() {
   }
 
   const auto program = compile({parse_expression("exp(-y^2) * cos(x)", {}, "potential")});
-  const auto uses_a_slot = [](const Instruction& instruction) {
-    return instruction.operation >= Operation::load && instruction.operation <= Operation::angle;
-  };
   const double jets = instructions_of(
       [&] { jet_of_potential<K + 1>([](auto x, auto y) { return exp(-(y * y)) * cos(x); }, value, value); });
   print("expression", K + 1, is_single<S>, jets,
-        static_cast<double>(std::ranges::count_if(program, uses_a_slot)));
+        static_cast<double>(std::ranges::count_if(program, uses_slot)));
 }
 
 }  // namespace

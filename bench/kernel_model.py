@@ -63,12 +63,12 @@ def kernel_name(kernel: str, order: int, precision: str) -> str:
     }[kernel]
 
 
-def traffic(kernel: str, order: int, precision: str, passes: float, used: Resources) -> tuple[int, float]:
+def traffic(kernel: str, order: int, precision: str, passes: float, used: Resources) -> tuple[float, float]:
     """Global and local bytes a particle. Every spill is taken to be in the innermost loop."""
     size = 8 if precision == "double" else 4
     jet = order * (order + 1) * size
     if kernel == "expression":
-        return jet + 2 * size, passes * (order + 1) * (order + 2) / 2 * size + used.spill_bytes
+        return jet + 2 * size + passes * (order + 1) * (order + 2) / 2 * size, used.spill_bytes
     forecast = 4 * size  # written for the step check, and read by the next step
     return jet + 2 * forecast + 8 * size + 1, passes * used.spill_bytes
 

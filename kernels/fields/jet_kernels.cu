@@ -13,17 +13,19 @@ struct JetStore {
   GYROPUSH_HOST_DEVICE void operator()(int n, S value) const { jet[n * pitch] = value; }
 };
 
-template <class ThreadField, class S>
-__device__ void write_jet(const ThreadField& field, const JetRequest<S>& request) {
+template <class ThreadField, class S, class... Slots>
+__device__ void write_jet(const ThreadField& field, const JetRequest<S>& request, Slots... slots) {
   const int i = thread_index();
   if (i < request.count)
-    field.expand(request.x[i], request.y[i], request.degree, JetStore<S>{request.jets + i, request.pitch});
+    field.expand(request.x[i], request.y[i], request.degree, JetStore<S>{request.jets + i, request.pitch},
+                 slots...);
 }
 
 template <int N, class S>
 __global__ void __launch_bounds__(block_threads, 1)
     expression_kernel(const ThreadFormula<N, S> field, const JetRequest<S> request) {
-  write_jet(field, request);
+  if (thread_index() < request.count)
+    write_jet(field, request, WorkspaceSlots<N, S>{request.slots + thread_index(), request.pitch});
 }
 
 template <int P, class S>
@@ -66,10 +68,18 @@ void launch_jets_of(const JetView<S>& given, const JetRequest<S>& request, Strea
 }  // namespace
 
 template <class S>
+int slot_rows(const FieldData<S>& field, int degree) {
+  const auto* const program = std::get_if<Program>(&field);
+  return program != nullptr ? program->slots * planar_count(taylor_degree(degree, program->is_potential)) : 0;
+}
+
+template <class S>
 void launch_jets(const FieldData<S>& field, const JetRequest<S>& request, Stream stream) {
   std::visit([&](const auto& kind) { launch_jets_of(kind, request, stream); }, field);
 }
 
+template int slot_rows(const FieldData<float>&, int);
+template int slot_rows(const FieldData<double>&, int);
 template void launch_jets(const FieldData<float>&, const JetRequest<float>&, Stream);
 template void launch_jets(const FieldData<double>&, const JetRequest<double>&, Stream);
 

@@ -8,6 +8,10 @@ namespace gyropush::detail {
 template <class S>
 void launch_jets(const FieldData<S>& field, const JetRequest<S>& request, Stream stream);
 
+/// The rows that a request needs for its slots.
+template <class S>
+int slot_rows(const FieldData<S>& field, int degree);
+
 /// Roughly what one jet costs.
 template <class S>
 double instructions_of_jet(const FieldData<S>& field, int degree) {

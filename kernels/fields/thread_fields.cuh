@@ -7,14 +7,37 @@
 
 namespace gyropush::detail {
 
+/// A thread's column of the workspace. Local memory would have to hold the largest program, for every thread
+/// that the device can run at once.
+template <int N, class S>
+struct WorkspaceSlots {
+  using Row = Array<Taylor<S, N>, 1>;
+  static constexpr int terms = planar_count(N);
+
+  S* column;
+  std::int64_t pitch;
+
+  [[nodiscard]] GYROPUSH_HOST_DEVICE Row load(int slot) const {
+    Row row;
+    GYROPUSH_UNROLL
+    for (int n = 0; n < terms; ++n) row[0].c[n] = column[(slot * terms + n) * pitch];
+    return row;
+  }
+  GYROPUSH_HOST_DEVICE void store(int slot, const Row& row) const {
+    GYROPUSH_UNROLL
+    for (int n = 0; n < terms; ++n) column[(slot * terms + n) * pitch] = row[0].c[n];
+  }
+};
+
 /// All threads run the same instruction, so none diverges. N is the degree of the Taylor numbers.
 template <int N, class S>
 struct ThreadFormula {
   Program program;
 
-  template <class Store>
-  __device__ void expand(S x, S y, int degree, Store store) const {
-    Interpreter<N, Point<Store>>::run(program, {x, y, store}, degree);
+  /// With no slots given, it has its own.
+  template <class Store, class... Slots>
+  __device__ void expand(S x, S y, int degree, Store store, Slots... slots) const {
+    Interpreter<N, Point<Store>>::run(program, {x, y, store}, degree, slots...);
   }
 
  private:

@@ -10,8 +10,8 @@ namespace {
 
 /// The Taylor polynomial has degree 12, which Paterson and Stockmeyer's scheme gives in five products.
 constexpr double radius = 0.25;
-constexpr int taylor_degree = 12;
-static_assert(taylor_terms<double>(radius) <= taylor_degree);
+constexpr int series_degree = 12;
+static_assert(taylor_terms<double>(radius) <= series_degree);
 
 /// A, A^2, A^3, and two for X.
 constexpr int matrices_per_particle = 5;
@@ -179,8 +179,8 @@ void CublasEngine::step(const LleeiChunk<S>& chunk, const LleeiPlan<S>& plan, co
   // 2. X = exp(A) - I, by Horner's rule in A^3.
   all.add_product(a, a, a2);
   all.add_product(a, a2, a3);
-  all.combine(a, 3, taylor_weights<S>(taylor_degree - 3), x);
-  for (int after = taylor_degree - 6; after >= 0; after -= 3) {
+  all.combine(a, 3, taylor_weights<S>(series_degree - 3), x);
+  for (int after = series_degree - 6; after >= 0; after -= 3) {
     all.combine(a, 3, taylor_weights<S>(after), next);
     all.add_product(a3, x, next);
     std::swap(x, next);

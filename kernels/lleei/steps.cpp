@@ -20,7 +20,8 @@ double instructions_of_engine(const LleeiPlan<S>& plan) {
 
 template <class S>
 Needs LleeiSteps::prepare(const LleeiPlan<S>& plan, const Job<S>& job) {
-  Needs needs{sizeof(S) * jet_size(plan.degree + 1) + sizeof(Forecast<S>) + sizeof(int)};
+  Needs needs{sizeof(S) * (jet_size(plan.degree + 1) + slot_rows(job.field, plan.degree)) +
+              sizeof(Forecast<S>) + sizeof(int)};
   if (plan.engine == Engine::cublas) {
     require_uncaptured(job.stream);
     if (!cublas_) cublas_ = std::make_unique<CublasEngine>();
@@ -38,7 +39,8 @@ template <class S>
 void LleeiSteps::take_steps(const LleeiPlan<S>& plan, const ChunkRun<S>& run) {
   const std::size_t row_bytes = run.capacity * sizeof(S);
   S* const jets = reinterpret_cast<S*>(run.workspace);
-  char* const forecasts = run.workspace + row_bytes * jet_size(plan.degree + 1);
+  char* const slots = run.workspace + row_bytes * jet_size(plan.degree + 1);
+  char* const forecasts = slots + row_bytes * slot_rows(*run.field, plan.degree);
   char* const unsolved = forecasts + run.capacity * sizeof(Forecast<S>);
   char* const matrices = run.workspace + aligned(unsolved - run.workspace + run.capacity * sizeof(int));
   const bool is_reviewed = plan.rules.check.by_field && run.steps > 0;
@@ -51,7 +53,7 @@ void LleeiSteps::take_steps(const LleeiPlan<S>& plan, const ChunkRun<S>& run) {
   const auto find_jets = [&](int degree) {
     launch_jets(*run.field,
                 {read_only(chunk.particles.x), read_only(chunk.particles.y), run.first, chunk.count, degree,
-                 jets, chunk.pitch},
+                 jets, chunk.pitch, reinterpret_cast<S*>(slots)},
                 run.stream);
   };
 

@@ -31,6 +31,7 @@ struct JetRequest {
   int degree;
   S* jets;
   std::int64_t pitch;
+  S* slots = nullptr;  ///< On a device: rows like those of the jets, for an expression to work in.
 };
 
 template <class T>

@@ -69,7 +69,10 @@ FormulaSource::FormulaSource(FieldFormulas formulas)
     : formulas_(std::move(formulas)), traits_(traits_of(formulas_)) {
   // A formula that is too large is refused here, where it was given.
   if (traits_.has_jets) {
-    std::ignore = program(Memory::host, nullptr);
+    const Program compiled = program(Memory::host, nullptr);
+    for (const Instruction& instruction : std::span(compiled.instructions, compiled.size)) {
+      if (uses_slot(instruction)) slots_ = std::max(slots_, instruction.slot + 1);
+    }
   } else {
     std::ignore = points<double>(Quantity::fields, Memory::host, nullptr);
   }
@@ -80,7 +83,7 @@ Program FormulaSource::program(Memory memory, Stream stream) const {
     return compile(traits_.has_potential ? std::vector<Formula>(1, formulas_.potential)
                                          : components_of(formulas_, 2));
   });
-  return {instructions.data(), static_cast<int>(instructions.size()), traits_.has_potential};
+  return {instructions.data(), static_cast<int>(instructions.size()), traits_.has_potential, slots_};
 }
 
 template <class S>

@@ -16,6 +16,22 @@ void with_taylor_degree(int jet_degree, bool is_potential, Body&& body) {
   with_constant<0, max_unrolled_taylor_degree>(needed, body);
 }
 
+/// The degree that it would call body with.
+inline int taylor_degree(int jet_degree, bool is_potential) {
+  int found = 0;
+  with_taylor_degree(jet_degree, is_potential, [&](auto degree) { found = decltype(degree)::value; });
+  return found;
+}
+
+/// Slots on the stack, with room for any program.
+template <class Row>
+struct OwnSlots {
+  Array<Row, max_slots> rows;
+
+  [[nodiscard]] GYROPUSH_HOST_DEVICE const Row& load(int slot) const { return rows[slot]; }
+  GYROPUSH_HOST_DEVICE void store(int slot, const Row& row) { rows[slot] = row; }
+};
+
 /// Points is how a back end reaches its memory:
 ///
 ///     Real, width          the number type, and how many of them an instruction works on
@@ -26,19 +42,30 @@ template <int N, class Points>
 class Interpreter {
   using Real = typename Points::Real;
   using Number = Taylor<Real, N>;
-  using Row = Array<Number, Points::width>;
 
  public:
+  using Row = Array<Number, Points::width>;
+
   GYROPUSH_HOST_DEVICE static void run(const Program& program, const Points& points, int jet_degree) {
+    OwnSlots<Row> slots;
+    run(program, points, jet_degree, slots);
+  }
+
+  template <class Slots>
+  GYROPUSH_HOST_DEVICE static void run(const Program& program, const Points& points, int jet_degree,
+                                       Slots& slots) {
     Row accumulator;
-    Array<Row, max_slots> slots;
     if constexpr (Points::width == 1) accumulator[0] = Number(0.0);  // registers are never read unset
     for (int n = 0; n < program.size; ++n) {
       const Instruction instruction = program.instructions[n];
       if (instruction.operation >= Operation::yield_component) {
         yield(instruction, accumulator, points, jet_degree);
+      } else if (instruction.operation == Operation::store) {
+        slots.store(instruction.slot, accumulator);
+      } else if (uses_slot(instruction)) {
+        combine(instruction.operation, accumulator, slots.load(instruction.slot));
       } else {
-        execute(instruction, accumulator, slots[instruction.slot], points);
+        execute(instruction, accumulator, points);
       }
     }
   }
@@ -55,8 +82,22 @@ class Interpreter {
     return a.substituted_into(series);
   }
 
-  GYROPUSH_HOST_DEVICE static void execute(const Instruction& instruction, Row& row, Row& slot,
-                                           const Points& points) {
+  GYROPUSH_HOST_DEVICE static void combine(Operation operation, Row& row, const Row& slot) {
+    switch (operation) {
+      case Operation::load:
+        return each(row, [&](Number& a, int b) { a = slot[b]; });
+      case Operation::add:
+        return each(row, [&](Number& a, int b) { a += slot[b]; });
+      case Operation::subtract:
+        return each(row, [&](Number& a, int b) { a -= slot[b]; });
+      case Operation::multiply:
+        return each(row, [&](Number& a, int b) { a *= slot[b]; });
+      default:
+        return each(row, [&](Number& a, int b) { a = atan2(a, slot[b]); });
+    }
+  }
+
+  GYROPUSH_HOST_DEVICE static void execute(const Instruction& instruction, Row& row, const Points& points) {
     const Real factor = constant<Real>(instruction.factor);
     const Real offset = constant<Real>(instruction.offset);
     switch (instruction.operation) {
@@ -66,16 +107,6 @@ class Interpreter {
         return each(row, [&](Number& a, int b) { a = Number::variable(points.y(b), 1); });
       case Operation::load_constant:
         return each(row, [&](Number& a, int /*b*/) { a = Number::variable(offset, -1); });
-      case Operation::load:
-        return each(row, [&](Number& a, int b) { a = slot[b]; });
-      case Operation::store:
-        return each(row, [&](const Number& a, int b) { slot[b] = a; });
-      case Operation::add:
-        return each(row, [&](Number& a, int b) { a += slot[b]; });
-      case Operation::subtract:
-        return each(row, [&](Number& a, int b) { a -= slot[b]; });
-      case Operation::multiply:
-        return each(row, [&](Number& a, int b) { a *= slot[b]; });
       case Operation::square:
         return each(row, [&](Number& a, int /*b*/) { a *= a; });
       case Operation::affine:
@@ -83,10 +114,8 @@ class Interpreter {
           a = a.scaled(factor);
           a.c[0] += offset;
         });
-      case Operation::function:
-        return each(row, [&](Number& a, int /*b*/) { a = map(a, instruction.function, instruction.factor); });
       default:
-        return each(row, [&](Number& a, int b) { a = atan2(a, slot[b]); });
+        return each(row, [&](Number& a, int /*b*/) { a = map(a, instruction.function, instruction.factor); });
     }
   }
 

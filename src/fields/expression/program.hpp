@@ -34,11 +34,16 @@ struct Instruction {
   double offset = 0;
 };
 
+GYROPUSH_INLINE bool uses_slot(const Instruction& instruction) {
+  return instruction.operation >= Operation::load && instruction.operation <= Operation::angle;
+}
+
 /// Instructions in the memory of the back end that runs them.
 struct Program {
   const Instruction* instructions;
   int size;
   bool is_potential;
+  int slots;  ///< That it uses.
 };
 
 }  // namespace gyropush::detail
