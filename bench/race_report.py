@@ -2,10 +2,13 @@
 
 import math
 import subprocess
+import sys
+from itertools import product
 from pathlib import Path
 
 import matplotlib.pyplot as plt
 import pandas as pd
+from heyoka_race import race, read_course
 
 
 def measure(build: Path, group: str, output: Path) -> pd.DataFrame:
@@ -18,8 +21,20 @@ def power_of_two(value: float) -> str:
     return f"2^{round(math.log2(value))}"
 
 
+def with_adaptive_laps(laps: pd.DataFrame, build: Path) -> pd.DataFrame:
+    sys.path.insert(0, str(build / "python"))
+    more = [
+        {"method": method, "target": target, "epsilon": epsilon, "seconds": seconds, "order": 0, "steps": 0}
+        for target, epsilon in product(laps.target.unique(), laps.epsilon.unique())
+        for method, seconds in zip(
+            ("ring", "heyoka"), race(read_course("point", float(epsilon)), float(target)), strict=True
+        )
+    ]
+    return pd.concat([laps, pd.DataFrame(more)])
+
+
 def race_table(build: Path, output: Path) -> list[list[str]]:
-    laps = measure(build, "race", output)
+    laps = with_adaptive_laps(measure(build, "race", output), build)
     figure, panels = plt.subplots(1, 2, figsize=(10, 3.8), sharey=True, layout="constrained")
     methods = list(laps.method.unique())
     rows = [["error", "ε", *methods]]
@@ -46,7 +61,9 @@ def race_table(build: Path, output: Path) -> list[list[str]]:
             )
     panels[0].set_ylabel("µs a particle, one core")
     panels[1].legend(fontsize="small")
-    figure.suptitle("Example 2 to T = 6, each method at its best step. Measured on a CPU.", fontsize="medium")
+    figure.suptitle(
+        "Example 2 to T = 6, each method at its best step or tolerance. Measured on a CPU.", fontsize="medium"
+    )
     figure.savefig(output / "race.png", dpi=90)
     return rows
 

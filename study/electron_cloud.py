@@ -184,7 +184,13 @@ def write_chamber(path: Path) -> None:
 
 
 def buildup(
-    folder: Path, magnet: str, seed: int, substeps: int | None, count: int = 4000, bunches: int = 3
+    folder: Path,
+    magnet: str,
+    seed: int,
+    substeps: int | None,
+    count: int = 4000,
+    bunches: int = 3,
+    tolerance: float | None = None,
 ) -> Buildup:
     """By the host's Boris pusher in so many sub-steps, or with None by gyropush."""
     from gyropush.pyecloud import swap_pusher
@@ -198,7 +204,7 @@ def buildup(
         filling_pattern_file=[1.0] * bunches,
     )  # fmt: skip
     if substeps is None:
-        swap_pusher(simulation, threads=1)
+        swap_pusher(simulation, threads=1, tolerance=tolerance)
     cloud, found = simulation.cloud_list[0], Buildup(0, 0, 0)
     push = cloud.dynamics.stepcustomDt
 
@@ -233,10 +239,13 @@ def print_buildups(folder: Path, magnet: str, seeds: int) -> None:
     counts, for_electrons, for_heat = TRIALS[magnet]
     print(f"| {magnet} | electrons, 1e{for_electrons}/m | heat, 1e{for_heat} eV/m | seconds in the pusher |")
     print("| --- | --- | --- | --- |")
-    for substeps in (*counts, None):
-        runs = [buildup(folder, magnet, seed, substeps) for seed in range(seeds)]
+    pushers: list[tuple[str, int | None, float | None]] = [(f"Boris, {n} sub-steps", n, None) for n in counts]
+    pushers.append(("gyropush", None, None))
+    if magnet == "quadrupole":
+        pushers.append(("gyropush, `tolerance=1e-7`", None, 1e-7))
+    for pusher, substeps, tolerance in pushers:
+        runs = [buildup(folder, magnet, seed, substeps, tolerance=tolerance) for seed in range(seeds)]
         electrons, heat, seconds = np.array([(run.electrons, run.heat, run.seconds) for run in runs]).T
-        pusher = f"Boris, {substeps} sub-steps" if substeps else "gyropush"
         cells = (
             pusher,
             spread(electrons, 10.0**for_electrons),

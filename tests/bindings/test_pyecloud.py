@@ -164,6 +164,16 @@ def test_a_saved_state_goes_on_with_the_same_orbits(tmp_path, time_order):
     assert run(second, left) == pytest.approx(wanted, rel=1e-12)
 
 
+@pytest.mark.parametrize("time_order", [None, 4])
+def test_a_cloud_that_starts_empty_is_seeded_by_the_beam(tmp_path, time_order):
+    gas = {"gas_ion_flag": 1, "P_nTorr": 30.0, "sigma_ion_MBarn": 2.0, "Temp_K": 300.0, "unif_frac": 0.0}
+    gas |= {"E_init_ion": 0.1, "t_ion": 1.0, "nel_mp_ref_0": 100.0}
+    simulation = with_electrons(tmp_path, init_unif_flag=0, B_multip=[0.5], **gas)
+    swap_pusher(simulation, time_order=time_order)
+    assert state_of(simulation).size == 0
+    assert np.abs(run(simulation)[4]).max() > 1e6
+
+
 def test_what_cannot_be_served_is_refused_and_changes_nothing(tmp_path):
     for changes, options, words in [
         (
