@@ -65,7 +65,9 @@ class Attempt {
     const bool may_be_smooth = verdict_.sweeps <= 2 || ending.top_harmonic < S{0.1} * ending.harmonic_below;
     if (goal.magnetic_varies) {
       ring_->turn_with_centre();
-    } else if (goal.has_electric && !goal.has_knots && may_be_smooth) {
+    } else if (goal.has_electric && !goal.has_knots && may_be_smooth && !is_fine_) {
+      // A sweep and a drift can undo each other, and so stand still off the orbit. The fine level, which has
+      // no drifts, finds that out.
       ring_->drift_with_centre();
     } else {
       return;
