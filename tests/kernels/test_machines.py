@@ -73,9 +73,9 @@ def test_the_build_chooses_architectures_that_can_run(tmp_path, gpus, known, cho
 def test_the_check_passes_on_every_back_end(emulated):
     table = emulated.run("check", "--seconds", 0, **on("old-card")).stdout
     assert [line.split()[0] for line in table.splitlines() if line.endswith("steps/s")] == ["cpu", "cuda"]
-    assert (table.count("  ok\n"), "lleei, cublas" in table) == (28, True)
+    assert (table.count("  ok\n"), "lleei, cublas" in table) == (30, True)
 
 
-@pytest.mark.parametrize(("quirk", "failures"), [("broken", 28), ("old-driver", 2)])
+@pytest.mark.parametrize(("quirk", "failures"), [("broken", 30), ("old-driver", 2)])
 def test_the_check_fails_on_a_gpu_that_does_not_work(emulated, quirk, failures):
     assert emulated.run("check", "--seconds", 0, code=1, **on(quirk)).stdout.count("FAILED") == failures
