@@ -167,7 +167,7 @@ def scaling_table(build: Path, _: Path) -> list[list[str]]:
     run = ring_runner(null, 1e-6)
     # The same velocities where B is strong, and along a field line into the null.
     calm, crossing = null.start.copy(), null.start.copy()
-    calm[:3] = [[2], [0.5], [0]]
+    calm[:3] = np.array([[2], [0.5], [0]])
     crossing[3:] = [[-0.7], [-0.7], [0]] + 0.1 * (null.start[3:] - null.start[3:].mean(axis=1, keepdims=True))
     crossing[1] = crossing[0]
     mixed = np.tile(calm, 200)

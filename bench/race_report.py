@@ -60,7 +60,7 @@ def race_table(build: Path, output: Path) -> list[list[str]]:
                 ]
             )
     panels[0].set_ylabel("µs a particle, one core")
-    panels[1].legend(fontsize="small")
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside right center", fontsize="small")
     figure.suptitle(
         "Example 2 to T = 6, each method at its best step or tolerance. Measured on a CPU.", fontsize="medium"
     )

@@ -54,7 +54,8 @@ __global__ void __launch_bounds__(block_threads) thread_squaring_kernel(const Wo
 }
 
 template <int K, class S, class Real>
-__global__ void __launch_bounds__(Team<K, Real>::threads* Team<K, Real>::per_block, Team<K, Real>::least_blocks)
+__global__ void __launch_bounds__(Team<K, Real>::threads* Team<K, Real>::per_block,
+                                  Team<K, Real>::least_blocks)
     team_squaring_kernel(const Work<S, Real> work, const TeamPattern* given) {
   using ThisTeam = Team<K, Real>;
   __shared__ Array<typename ThisTeam::Shared, ThisTeam::per_block> of_block;
