@@ -53,9 +53,9 @@ struct ThreadFormula {
     [[nodiscard]] GYROPUSH_HOST_DEVICE S x(int /*b*/) const { return at_x; }
     [[nodiscard]] GYROPUSH_HOST_DEVICE S y(int /*b*/) const { return at_y; }
     GYROPUSH_HOST_DEVICE void store(int /*b*/, int n, S value) const { keep(n, value); }
-    GYROPUSH_HOST_DEVICE static void expand(Function function, double exponent, S x, int degree,
-                                            Series<S>& series) {
-      expand_function(function, exponent, x, degree, series);
+    GYROPUSH_HOST_DEVICE static void expand(Function function, double exponent, const Array<S, 1>& x,
+                                            int degree, Array<Series<S>, 1>& series) {
+      expand_function(function, exponent, x[0], degree, series[0]);
     }
   };
 };

@@ -59,19 +59,27 @@ GYROPUSH_INLINE Real sign_value(const Real& x) {
   return select(x > zero, constant<Real>(1), select(x < zero, constant<Real>(-1), zero));
 }
 
-/// Both at the price of one, where the number type offers that. Compilers merge the scalar calls.
 template <class Real>
-GYROPUSH_INLINE auto sine_and_cosine(const Real& x) {
-  if constexpr (requires { sincos(x); }) {
-    return sincos(x);
-  } else {
-    struct Pair {
-      Real sine;
-      Real cosine;
-    };
-    return Pair{sin(x), cos(x)};
+struct SineAndCosine {
+  Real sine;
+  Real cosine;
+};
+
+/// The commonest functions, for which a back end may have faster forms.
+template <class Real>
+struct CommonFunctions {
+  GYROPUSH_HOST_DEVICE static Real exponential(const Real& x) { return exp(x); }
+
+  /// Both at the price of one, where the number type offers that. Compilers merge the scalar calls.
+  GYROPUSH_HOST_DEVICE static SineAndCosine<Real> sine_and_cosine(const Real& x) {
+    if constexpr (requires { sincos(x); }) {
+      const auto [sine, cosine] = sincos(x);
+      return {sine, cosine};
+    } else {
+      return {sin(x), cos(x)};
+    }
   }
-}
+};
 
 /// For f'' = sign * f, from the first two terms.
 template <class Real>
@@ -132,7 +140,7 @@ GYROPUSH_INLINE void expand_function(Function function, double exponent, const R
       for (int n = 1; n <= degree; ++n) f.term[n] = f.term[n - 1] * constant<Real>((exponent - n + 1) / n);
       return;
     case Function::exp:
-      f.term[0] = exp(x);
+      f.term[0] = CommonFunctions<Real>::exponential(x);
       for (int n = 1; n <= degree; ++n) f.term[n] = f.term[n - 1] * fraction<Real>(1, n);
       return;
     case Function::log:
@@ -144,7 +152,7 @@ GYROPUSH_INLINE void expand_function(Function function, double exponent, const R
     case Function::sin:
     case Function::cos: {
       const bool is_sine = function == Function::sin;
-      const auto [sine, cosine] = sine_and_cosine(x);
+      const auto [sine, cosine] = CommonFunctions<Real>::sine_and_cosine(x);
       f.term[0] = is_sine ? sine : cosine;
       f.term[1] = is_sine ? cosine : -sine;
       return continue_harmonic(f, degree, -1);

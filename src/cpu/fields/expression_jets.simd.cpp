@@ -20,25 +20,26 @@ struct TilePoints {
   }
   [[nodiscard]] int offset(int b) const { return first + b * lanes<S>; }
 
-  static void expand(Function function, double exponent, const Real& x, int degree, Series<Real>& series);
+  static void expand(Function function, double exponent, const Array<Real, Width>& x, int degree,
+                     Array<Series<Real>, Width>& series);
 };
 
 template <class S>
-[[gnu::flatten, gnu::noinline]] void expand_out_of_line(Function function, double exponent, const Batch<S>& x,
-                                                        int degree, Series<Batch<S>>& series) {
-  expand_function(function, exponent, x, degree, series);
+[[gnu::flatten, gnu::noinline]] void expand_out_of_line(Function function, double exponent, const Batch<S>* x,
+                                                        int count, int degree, Series<Batch<S>>* series) {
+  for (int b = 0; b < count; ++b) expand_function(function, exponent, x[b], degree, series[b]);
 }
 
 template <class S, int Width>
-void TilePoints<S, Width>::expand(Function function, double exponent, const Real& x, int degree,
-                                  Series<Real>& series) {
-  expand_out_of_line<S>(function, exponent, x, degree, series);
+void TilePoints<S, Width>::expand(Function function, double exponent, const Array<Real, Width>& x, int degree,
+                                  Array<Series<Real>, Width>& series) {
+  expand_out_of_line<S>(function, exponent, x.items, Width, degree, series.items);
 }
 
 /// Several batches to an instruction hide its latency and its dispatch, which matters at low degree.
 template <int N, class S>
 [[gnu::flatten, gnu::noinline]] void interpret(const Program& program, const JetRequest<S>& request) {
-  using Points = TilePoints<S, (N <= 2 ? std::min(8, tile_size / lanes<S>) : 1)>;
+  using Points = TilePoints<S, std::min(N <= 1 ? 8 : N == 2 ? 4 : N == 3 ? 2 : 1, tile_size / lanes<S>)>;
   for (int first = 0; first < request.count; first += Points::width * lanes<S>) {
     Interpreter<N, Points>::run(program, {&request, first}, request.degree);
   }

@@ -7,6 +7,7 @@
 #include <xsimd/xsimd.hpp>
 
 #include "base/lanes.hpp"
+#include "cpu/runtime/elementary.hpp"
 #include "cpu/runtime/kernels.hpp"
 #include "cpu/runtime/roots.hpp"
 

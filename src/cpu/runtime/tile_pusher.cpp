@@ -1,6 +1,7 @@
 #include "cpu/runtime/tile_pusher.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cstring>
 
 #include "cpu/classical/steps.hpp"
@@ -39,6 +40,16 @@ void load(const ParticleView<S>& particles, Tile<S>& tile) {
   }
 }
 
+/// `ok` is the code zero. A loop over its bits is one that compilers vectorise.
+template <class S>
+bool all_ok(const Tile<S>& tile) {
+  using Bits = std::conditional_t<is_single<S>, std::uint32_t, std::uint64_t>;
+  static_assert(static_cast<int>(Status::ok) == 0);
+  Bits flagged = 0;
+  for (int i = 0; i < tile.count; ++i) flagged |= std::bit_cast<Bits>(tile.status[i]);
+  return flagged == 0;
+}
+
 template <class S>
 void store(const Tile<S>& tile, const ParticleView<S>& particles, StatusCounts& counts) {
   const auto store_column = [&](const typename Tile<S>::Row& row, const Column<S>& column) {
@@ -52,8 +63,7 @@ void store(const Tile<S>& tile, const ParticleView<S>& particles, StatusCounts& 
   store_column(tile.state.y, particles.y);
   store_column(tile.state.vx, particles.vx);
   store_column(tile.state.vy, particles.vy);
-  if (std::all_of(tile.status.items, tile.status.items + tile.count,
-                  [](S code) { return code == status_code<S>(Status::ok); })) {
+  if (all_ok(tile)) {
     counts.ok += tile.count;  // they were `ok` before, too
     return;
   }

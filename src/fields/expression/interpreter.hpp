@@ -37,7 +37,7 @@ struct OwnSlots {
 ///     Real, width          the number type, and how many of them an instruction works on
 ///     x(b), y(b)           the coordinates of the b-th
 ///     store(b, n, value)   coefficient n of its jet
-///     expand(...)          expand_function, which the CPU keeps out of line
+///     expand(...)          expand_function for each of a row, which the CPU keeps out of line
 template <int N, class Points>
 class Interpreter {
   using Real = typename Points::Real;
@@ -73,13 +73,16 @@ class Interpreter {
  private:
   template <class Body>
   GYROPUSH_HOST_DEVICE static void each(Row& row, Body body) {
+    GYROPUSH_UNROLL
     for (int b = 0; b < Points::width; ++b) body(row[b], b);
   }
 
-  GYROPUSH_HOST_DEVICE static Number map(const Number& a, Function function, double exponent) {
-    Series<Real> series;
-    Points::expand(function, exponent, a.c[0], N, series);
-    return a.substituted_into(series);
+  GYROPUSH_HOST_DEVICE static void map(Row& row, Function function, double exponent) {
+    Array<Real, Points::width> values;
+    each(row, [&](const Number& a, int b) { values[b] = a.c[0]; });
+    Array<Series<Real>, Points::width> series;
+    Points::expand(function, exponent, values, N, series);
+    each(row, [&](Number& a, int b) { a = a.substituted_into(series[b]); });
   }
 
   GYROPUSH_HOST_DEVICE static void combine(Operation operation, Row& row, const Row& slot) {
@@ -93,7 +96,9 @@ class Interpreter {
       case Operation::multiply:
         return each(row, [&](Number& a, int b) { a *= slot[b]; });
       default:
-        return each(row, [&](Number& a, int b) { a = atan2(a, slot[b]); });
+        Row angles = row;  // a copy for the loop, so that the row can stay in registers
+        for (int b = 0; b < Points::width; ++b) angles[b] = atan2(angles[b], slot[b]);
+        return each(row, [&](Number& a, int b) { a = angles[b]; });
     }
   }
 
@@ -115,7 +120,7 @@ class Interpreter {
           a.c[0] += offset;
         });
       default:
-        return each(row, [&](Number& a, int /*b*/) { a = map(a, instruction.function, instruction.factor); });
+        return map(row, instruction.function, instruction.factor);
     }
   }
 
