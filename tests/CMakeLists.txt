@@ -25,7 +25,7 @@ target_compile_definitions(backend_tests PRIVATE GYROPUSH_TEST_DATA="${CMAKE_CUR
 
 add_executable(gyropush-tests
   bindings/c_interface_test.cpp examples/rivals_test.cpp fields/expression_test.cpp fields/geqdsk_test.cpp
-  fields/space_test.cpp lleei/particle_step_test.cpp lleei/pattern_test.cpp pusher/maxwellian_test.cpp)
+  fields/rounding_test.cpp fields/space_test.cpp lleei/particle_step_test.cpp lleei/pattern_test.cpp pusher/maxwellian_test.cpp)
 gyropush_configure_test(gyropush-tests)
 target_link_libraries(gyropush-tests PRIVATE backend_tests gyropush gyropush_study)
 if(GYROPUSH_WITH_CUDA AND GYROPUSH_CUDA_RUNTIME)

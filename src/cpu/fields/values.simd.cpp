@@ -18,6 +18,7 @@ template <class S>
 template <class S, int BatchesATurn>
 struct RowRegisters {
   using Real = Batch<S>;
+  using PerHalfPower = QuickPerHalfPower<Real>;
 
   Samples<S>* samples;
   int count;

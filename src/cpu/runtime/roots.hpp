@@ -4,6 +4,8 @@
 
 #include <xsimd/xsimd.hpp>
 
+#include "fields/expression/tape.hpp"
+
 namespace gyropush::detail::GYROPUSH_SIMD_NAMESPACE {
 
 template <class Real>
@@ -18,6 +20,11 @@ template <class Real>
 Real quick_per_root(const Real& x) {
   return Real(1) / xsimd::sqrt(x);
 }
+
+template <class Real>
+struct QuickPerHalfPower : PlainPerHalfPower<Real> {
+  using PlainPerHalfPower<Real>::PlainPerHalfPower;
+};
 
 #ifdef __AVX512DQ__
 using WideDoubles = xsimd::batch<double>;
@@ -62,6 +69,35 @@ inline WideDoubles quick_per_root(const WideDoubles& x) {
     return found;
   return _mm512_mask_div_pd(found, odd, WideDoubles(1), xsimd::sqrt(x));
 }
+
+/// With the estimate y of the root's reciprocal, x^-p is y^2p (1 - miss)^-p, where miss = 1 - x y^2.
+template <>
+class QuickPerHalfPower<WideDoubles> {
+ public:
+  explicit QuickPerHalfPower(int whole) : whole_(whole) {
+    double term = 1;
+    GYROPUSH_UNROLL
+    for (int n = 0; n < 4; ++n) series_[n] = term *= (whole + n + 0.5) * (1.0 / (n + 1));
+  }
+
+  WideDoubles operator()(const WideDoubles& x) const {
+    WideDoubles power = _mm512_rsqrt14_pd(x);
+    const WideDoubles square = power * power;
+    const WideDoubles miss = xsimd::fnma(x, square, WideDoubles(1));
+    for (int n = 0; n < whole_; ++n) power *= square;
+    const WideDoubles sum = xsimd::fma(miss * miss, xsimd::fma(miss, series_[3], series_[2]),
+                                       xsimd::fma(miss, series_[1], series_[0]));
+    const WideDoubles found = xsimd::fma(power * miss, sum, power);
+    const __mmask8 odd = irregular_lanes(found);
+    if (odd == 0) [[likely]]
+      return found;
+    return _mm512_mask_mov_pd(found, odd, PlainPerHalfPower<WideDoubles>(whole_)(x));
+  }
+
+ private:
+  int whole_;
+  Array<WideDoubles, 4> series_;
+};
 #endif
 
 }  // namespace gyropush::detail::GYROPUSH_SIMD_NAMESPACE

@@ -69,10 +69,27 @@ GYROPUSH_INLINE Real function_value(Function function, const Real& exponent, con
   return pow(x, exponent);
 }
 
+/// x to the power of -(whole + 1/2).
+template <class Real>
+class PlainPerHalfPower {
+ public:
+  GYROPUSH_HOST_DEVICE explicit PlainPerHalfPower(int whole) : whole_(whole) {}
+
+  GYROPUSH_HOST_DEVICE Real operator()(const Real& x) const {
+    Real power = sqrt(x);
+    for (int n = 0; n < whole_; ++n) power = power * x;
+    return constant<Real>(1) / power;
+  }
+
+ private:
+  int whole_;
+};
+
 /// The registers of one point.
 template <class Number>
 struct PointRegisters {
   using Real = Number;
+  using PerHalfPower = PlainPerHalfPower<Real>;
 
   Array<Real, max_registers> value;
 
@@ -88,7 +105,7 @@ struct PointRegisters {
 ///
 ///     Real                     the number type
 ///     map(step, body)          sets register `to` to body(a, b, c) at every point
-///     reciprocal, root
+///     reciprocal, root, PerHalfPower
 ///     function(...), angle     function_value and atan2, which the CPU keeps out of line
 template <class Registers, class S>
 GYROPUSH_INLINE void run_tape(const Tape<S>& tape, Registers& registers) {
@@ -115,11 +132,8 @@ GYROPUSH_INLINE void run_tape(const Tape<S>& tape, Registers& registers) {
         registers.map(step, [&](In a, In b, In c) { return factor * a * b * c; });
         break;
       case TapeOperation::per_half_power:
-        registers.map(step, [&, whole = static_cast<int>(step.offset)](In a, In, In) {
-          Real power = Registers::root(a);
-          for (int k = 0; k < whole; ++k) power = power * a;
-          return Registers::reciprocal(power);
-        });
+        registers.map(step, [power = typename Registers::PerHalfPower(static_cast<int>(step.offset))](
+                                In a, In, In) { return power(a); });
         break;
       case TapeOperation::multiply:
         registers.map(step, [&](In a, In b, In) { return factor * a * b; });
