@@ -21,4 +21,14 @@ void require_frames(const Range& times, const Interval& interval, std::string_vi
 template <class S>
 void check_particles(const ParticleView<S>& particles, std::string_view function);
 
+/// For arrays that will be overwritten, and so may hold anything.
+template <class S>
+void check_destination(ParticleView<S> states, std::string_view function) {
+  if (states.count > 0 && states.status.data != nullptr)
+    check_array(states.status.data, states.status.stride_bytes, sizeof(Status), states.count, states.memory,
+                function, "status");
+  states.status = {};
+  check_particles(states, function);
+}
+
 }  // namespace gyropush::detail

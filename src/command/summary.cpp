@@ -7,6 +7,8 @@
 #include <cmath>
 #include <numbers>
 
+#include "gyropush/detail/report_sum.hpp"
+
 namespace gyropush::cli {
 
 namespace {
@@ -68,15 +70,7 @@ void Summary::add_work(const Report& push, double steps) {
   moving_time += time;
   resolved_time += time * push.resolved_share;
   report.engine = push.engine;
-  report.particle_steps += push.particle_steps;
-  report.handed_over += push.handed_over;
-  report.inaccurate_contacts += push.inaccurate_contacts;
-  report.highest_order = std::max(report.highest_order, push.highest_order);
-  report.most_substeps = std::max(report.most_substeps, push.most_substeps);
-  if (push.suggested_dt != 0 &&
-      (report.suggested_dt == 0 || std::abs(push.suggested_dt) < std::abs(report.suggested_dt))) {
-    report.suggested_dt = push.suggested_dt;
-  }
+  detail::add_work(report, push);
 }
 
 void Summary::combine(const mpi::Ranks& ranks, double dt) {

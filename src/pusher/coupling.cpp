@@ -13,6 +13,7 @@
 #include "base/device.hpp"
 #include "base/validate.hpp"
 #include "fields/grid/grid_source.hpp"
+#include "gyropush/detail/report_sum.hpp"
 #include "gyropush/ensemble.hpp"
 #include "pusher/either_memory.hpp"
 
@@ -25,19 +26,13 @@ struct WorkDone {
   double pushes = 0;
 
   /// `scale` is the coupling's dt over the push's.
-  void add(const Report& part, double scale, bool is_on_a_copy) {
-    const double suggested = part.suggested_dt * scale;
-    if (suggested != 0 && (report.suggested_dt == 0 || std::abs(suggested) < std::abs(report.suggested_dt)))
-      report.suggested_dt = suggested;
+  void add(Report part, double scale, bool is_on_a_copy) {
+    part.suggested_dt *= scale;
+    if (is_on_a_copy) part.inaccurate_contacts = 0;
+    detail::add_work(report, part);
     report.engine = pushes == 0 || part.engine == report.engine ? part.engine : Engine::automatic;
     report.method = part.method;
-    report.particle_steps += part.particle_steps;
-    report.handed_over += part.handed_over;
-    report.field_values += part.field_values;
-    report.highest_order = std::max(report.highest_order, part.highest_order);
-    report.most_substeps = std::max(report.most_substeps, part.most_substeps);
     report.resolved_share += (part.resolved_share - report.resolved_share) / ++pushes;
-    if (!is_on_a_copy) report.inaccurate_contacts += part.inaccurate_contacts;
   }
 };
 
@@ -77,11 +72,7 @@ ParticleView<Real> checked_copy(ParticleView<Real> copy, const ParticleView<Real
   copy = copy.slice(0, particles.count);
   copy.proper_velocity = particles.proper_velocity;
   copy.time = {};
-  ParticleView<Real> states = copy;
-  states.status = {};  // they may hold anything
-  detail::check_particles(states, "step, a copy");
-  detail::check_array(copy.status.data, copy.status.stride_bytes, sizeof(Status), copy.count, copy.memory,
-                      "step, a copy", "status");
+  detail::check_destination(copy, "step, a copy");
   return copy;
 }
 

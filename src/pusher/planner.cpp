@@ -196,12 +196,7 @@ RingPlan<S> Planner::plan_recorded(const FieldSource& source, const ParticleView
     reject("record: the states must be in the particles' memory, and have z and vz if those have");
   if (states.count > 0 && states.x.data == particles.x.data)
     reject("record: the states are the particles themselves");
-  if (states.count > 0 && states.status.data != nullptr)
-    check_array(states.status.data, states.status.stride_bytes, sizeof(Status), states.count, states.memory,
-                "record", "status");
-  states.status = {};  // they may hold anything
-  check_particles(states, "record");
-  states.status = recording.states.status;
+  check_destination(states, "record");
   states.proper_velocity = particles.proper_velocity;
 
   RingPlan<S> ring = plan_adaptive<S>(source.traits(), source, method != Method::runge_kutta,

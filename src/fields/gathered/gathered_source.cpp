@@ -10,6 +10,16 @@ std::array<Column<const S>, 6> columns_of(const GatheredValues<S>& values) {
   return {values.ex, values.ey, values.ez, values.bx, values.by, values.bz};
 }
 
+std::array<bool, 6> given_in(std::monostate /*no_values*/) { return {}; }
+
+template <class S>
+std::array<bool, 6> given_in(const GatheredValues<S>& values) {
+  std::array<bool, 6> given{};
+  std::ranges::transform(columns_of(values), given.begin(),
+                         [](const auto& column) { return column.data != nullptr; });
+  return given;
+}
+
 template <class S>
 void check_gathered(const GatheredValues<S>& values, const char* function) {
   if (values.count < 0) reject(function, ": the count of gathered values is ", values.count);
@@ -26,7 +36,8 @@ void check_gathered(const GatheredValues<S>& values, const char* function) {
 
 FieldTraits GatheredSource::traits() const {
   const std::scoped_lock lock(mutex_);
-  const auto [ex, ey, ez, bx, by, bz] = has_;
+  const auto [ex, ey, ez, bx, by, bz] =
+      std::visit([](const auto& values) { return given_in(values); }, values_);
   return {.is_linear = true,
           .has_jets = false,
           .has_electric = ex || ey || ez,
@@ -42,8 +53,6 @@ void GatheredSource::update(const GatheredValues<S>& values) {
   check_gathered(values, "update");
   const std::scoped_lock lock(mutex_);
   values_ = values;
-  std::ranges::transform(columns_of(values), has_.begin(),
-                         [](const auto& column) { return column.data != nullptr; });
 }
 
 template <class S>

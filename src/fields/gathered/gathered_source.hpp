@@ -22,7 +22,6 @@ class GatheredSource final : public FieldSource {
 
   mutable std::mutex mutex_;
   std::variant<std::monostate, GatheredValues<float>, GatheredValues<double>> values_;
-  std::array<bool, 6> has_{};  // of E and then B
 };
 
 }  // namespace gyropush::detail
