@@ -84,7 +84,7 @@ void count_kernels() {
   const double split = mean_over_warps<K, S>(usual, 16, [&](const auto& p, const auto& time) {
     return solve_by_split(p, time.duration, tables.items, split_tolerance(time.duration)).change;
   });
-  print("split", K + 1, is_single<S>, split, split / field_pass);
+  print("split", K + 1, is_single<S>, split, split / (is_single<S> ? field_pass : generator_pass));
 
   const double action = mean_over_warps<K, S>(regimes[2], 16, [&](const auto& p, const auto& time) {
     return solve_by_action<K, false>(p, time, 1, action_tolerance<S>).change;

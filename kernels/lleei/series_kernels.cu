@@ -32,13 +32,33 @@ __global__ void __launch_bounds__(block_threads, 1)
   });
 }
 
-/// The tables are an argument: they are read from constant memory, and need no copy of their own. From
-/// order 3 on they are over 4 KB, which CUDA allows since 12.1.
+/// From here on, the registers hold one vector and no more.
 template <int K, class S>
-__global__ void __launch_bounds__(block_threads, 1)
+constexpr bool is_shelf_shared = K == 4 && !is_single<S>;
+
+/// A warp's shelves take 29 KB, so a larger block would need more than every GPU grants.
+template <int K, class S>
+constexpr int split_threads = is_shelf_shared<K, S> ? 32 : block_threads;
+
+/// The tables are an argument: they are read from constant memory, and need no copy of their own. From
+/// order 2 on they are over 4 KB, which CUDA allows since 12.1.
+template <int K, class S>
+__global__ void __launch_bounds__(split_threads<K, S>, 1)
     split_kernel(const LleeiChunk<S> chunk, const __grid_constant__ SplitTables<K, S> tables, S tolerance) {
   series_step<K>(chunk, [&](const Problem<K, S>& p) {
-    return solve_by_split(p, chunk.rules.time.duration, tables.items, tolerance);
+    if constexpr (is_shelf_shared<K, S>) {
+      struct Padded {
+        Shelf<K, S, true> shelf;
+        S unused;
+      };
+      static_assert(sizeof(Padded) / sizeof(S) % 2 != 0, "at an odd stride, threads use different banks");
+      __shared__ Array<Padded, split_threads<K, S>> of_threads;
+      Shelf<K, S, true>& shelf = of_threads[static_cast<int>(threadIdx.x)].shelf;
+      shelf.problem = p;
+      return solve_by_split(shelf, chunk.rules.time.duration, tables.items, tolerance);
+    } else {
+      return solve_by_split(p, chunk.rules.time.duration, tables.items, tolerance);
+    }
   });
 }
 
@@ -65,7 +85,9 @@ void launch_series_engine(const LleeiChunk<S>& chunk, const LleeiPlan<S>& plan, 
     if (plan.engine == Engine::split) {
       SplitTables<k, S> tables;
       std::copy_n(plan.tables->items, k, tables.items);
-      launch(split_kernel<k, S>, chunk.count, stream, chunk, tables, plan.tolerance);
+      constexpr int threads = split_threads<k, S>;
+      launch_blocks(split_kernel<k, S>, (chunk.count + threads - 1) / threads, threads, stream, chunk, tables,
+                    plan.tolerance);
     } else {
       launch(plan.pieces == 1 ? action_kernel<k, false, S> : action_kernel<k, true, S>, chunk.count, stream,
              chunk, plan.pieces, plan.tolerance);

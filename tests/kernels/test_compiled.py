@@ -19,6 +19,15 @@ def test_squaring_kernels_do_not_spill_and_fit_every_gpu(architecture):
         assert used.shared_bytes <= 48 * 1024, name
 
 
+@pytest.mark.skipif(shutil.which("nvcc") is None, reason="needs nvcc")
+def test_split_does_not_spill_at_order_5():
+    kernels = kernel_model.resources("lleei/series_kernels.cu", 80)
+    for real in ("double", "float"):
+        used = kernels[f"split_kernel<4, {real}>"]
+        assert used.spill_bytes == 0
+        assert used.shared_bytes <= 48 * 1024
+
+
 @pytest.mark.parametrize("simd", ["avx2", "avx512"])
 def test_no_function_is_shared_between_instruction_sets(simd):
     objects = list((BUILD / "src/CMakeFiles" / f"gyropush_{simd}.dir").rglob("*.o"))

@@ -1,4 +1,5 @@
 // The series engines against the oracle in long double, on seeded random problems.
+#include <array>
 #include <random>
 
 #include "support/backends.hpp"
@@ -61,6 +62,26 @@ TEST_P(Property, RandomProblems) {
     EXPECT_TRUE(
         is_near(scaled(run_one(push, start), 1 / length), scaled(by_oracle(push, start), 1 / length), 1e-11))
         << "trial " << trial << ": epsilon " << epsilon << ", dt " << dt;
+  }
+}
+
+TEST_P(Property, SplitHoldsItsToleranceInEitherBasis) {
+  // The velocity of a cold particle is all drift, and must still be right against its own size.
+  constexpr double epsilon = 0x1p-9;
+  for (int trial = 0; trial < (is_emulated() ? 16 : 320); ++trial) {
+    const double angle = std::array{16, 256, 1024, 1025}.at(trial / 4 % 4);
+    const Push push{
+        Dynamics::from_epsilon(epsilon), random_field(1), angle * epsilon, 1, {.order = 2 + trial % 4}};
+    const double speed = trial % 3 == 0 ? 0 : log_uniform(1e-3, 2);
+    const State<double> start{0, 0, speed * uniform(-1, 1), speed * uniform(-1, 1)};
+    const std::vector<double> e = push.field.jet(0, 0, 1);
+    const double gyration = std::hypot(start.vx, start.vy);
+    const double drift = epsilon * std::hypot(e[0], e[1]);
+    const State<double> found = run_one(push, start);
+    const State<double> wanted = by_oracle(push, start);
+    EXPECT_LT(position_error(found, wanted), 0x1p-40 * (gyration * epsilon + drift * push.dt))
+        << "trial " << trial;
+    EXPECT_LT(velocity_error(found, wanted), 0x1p-40 * (gyration + drift)) << "trial " << trial;
   }
 }
 

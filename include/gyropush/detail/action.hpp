@@ -21,20 +21,6 @@ GYROPUSH_INLINE Real weighted_norm(const Moments<K, Real>& u, const Array<Real, 
   return norm;
 }
 
-/// M u. From the start of a step that is just the first column of M.
-template <int K, bool FromStart, class Real>
-GYROPUSH_INLINE Moments<K, Real> first_power(const Problem<K, Real>& p, const Real& turn,
-                                             const Moments<K, Real>& u) {
-  if constexpr (!FromStart) return apply_generator(p, turn, u);
-  Moments<K, Real> column;
-  fill(column, constant<Real>(0));
-  column[1] = p.wx;
-  column[2] = p.wy;
-  column[3] = p.c[0] + turn * p.wy;
-  column[4] = p.c[1] - turn * p.wx;
-  return column;
-}
-
 /// Replaces u by exp(time M) u: all of it, or rows 1 to 4 if u is e1. Each particle stops at its own term.
 template <int K, bool Whole, class Real>
 GYROPUSH_INLINE Mask<Real> sum_taylor_series(const Problem<K, Real>& p, Scalar<Real> turn, Scalar<Real> time,
@@ -47,8 +33,9 @@ GYROPUSH_INLINE Mask<Real> sum_taylor_series(const Problem<K, Real>& p, Scalar<R
   const Real zero = constant<Real>(0);
 
   // After the first product the constant's entry is zero. Lanes that have stopped add zeros.
-  Moments<K, Real> power = first_power<K, !Whole>(p, Real(turn), u);  // M^n u
-  S coefficient = time;                                               // time^n / n!
+  Moments<K, Real> power = first_column(p, Real(turn));  // M^n u
+  if constexpr (Whole) power = apply_generator(p, Real(turn), u);
+  S coefficient = time;  // time^n / n!
   Real size = constant<Real>(1);
   Mask<Real> active = size > zero;
   for (int n = 1;; ++n) {

@@ -47,6 +47,18 @@ GYROPUSH_INLINE void fill(Array<Real, D>& u, const Real& value) {
   for (int row = 0; row < D; ++row) u[row] = value;
 }
 
+/// M e1
+template <int K, class Real>
+GYROPUSH_INLINE Moments<K, Real> first_column(const Problem<K, Real>& p, const Real& turn) {
+  Moments<K, Real> column;
+  fill(column, constant<Real>(0));
+  column[1] = p.wx;
+  column[2] = p.wy;
+  column[3] = p.c[0] + turn * p.wy;
+  column[4] = p.c[1] - turn * p.wx;
+  return column;
+}
+
 /// M u. Without the constant, u[0] counts as zero.
 template <int K, bool WithConstant = true, class Real>
 GYROPUSH_INLINE Moments<K, Real> apply_generator(const Problem<K, Real>& p, const Real& turn,

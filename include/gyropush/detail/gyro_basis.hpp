@@ -21,18 +21,6 @@ GYROPUSH_HOST_DEVICE constexpr int partner_of(int row) {
   return row_of({a[0], a[1], a[3], a[2]});
 }
 
-/// Row Row of N u.
-template <int Row, class Real, int D>
-GYROPUSH_INLINE Real gyration(const Array<Real, D>& u) {
-  constexpr int harmonic = harmonic_of(Row);
-  constexpr int partner = partner_of(Row);
-  if constexpr (harmonic == 0) {
-    return empty_sum<Real>();
-  } else {
-    return constant<Real>(harmonic) * u[partner];
-  }
-}
-
 inline constexpr int the_constant = -1;
 
 /// How many links hang from this row in a chain that trades powers of z_variable for powers of z_by.

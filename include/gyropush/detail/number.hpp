@@ -51,6 +51,7 @@ GYROPUSH_INLINE Real empty_sum() {
 }
 
 GYROPUSH_INLINE bool any(bool mask) { return mask; }
+GYROPUSH_INLINE bool all(bool mask) { return mask; }
 
 template <class Real>
   requires std::is_floating_point_v<Real>

@@ -116,4 +116,17 @@ struct Solution {
   Mask<Real> converged;
 };
 
+template <class Real>
+GYROPUSH_INLINE Solution<Real> no_solution() {
+  const Real zero = constant<Real>(0);
+  return {{zero, zero, zero, zero}, zero > constant<Real>(1)};
+}
+
+template <class Real>
+GYROPUSH_INLINE Solution<Real> first_converged(const Solution<Real>& a, const Solution<Real>& b) {
+  return {{select(a.converged, a.change.x, b.change.x), select(a.converged, a.change.y, b.change.y),
+           select(a.converged, a.change.vx, b.change.vx), select(a.converged, a.change.vy, b.change.vy)},
+          a.converged || b.converged};
+}
+
 }  // namespace gyropush::detail

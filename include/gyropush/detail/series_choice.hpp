@@ -34,10 +34,10 @@ GYROPUSH_INLINE int action_pieces(double phase) {
   return 1 + static_cast<int>(phase / (is_single<Real> ? 4.5 : 7.0));
 }
 
-/// The two engines cross in the benchmark where action needs a second piece, or else near three radians.
+/// The two engines cross in the benchmark where action needs a second piece, or else at a few radians.
 template <class Real>
 bool prefers_split(int degree, double angle) {
-  return angle >= 2.75 || action_pieces<Real>(degree * angle) > 1;
+  return angle >= (is_single<Real> ? 2.75 : 2) || action_pieces<Real>(degree * angle) > 1;
 }
 
 }  // namespace gyropush::detail

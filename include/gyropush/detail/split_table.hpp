@@ -15,8 +15,18 @@ namespace gyropush::detail {
 /// The highest degree, and so order - 1, that has unrolled engines.
 inline constexpr int max_unrolled_degree = 4;
 
+/// What is left of exp(angle x) after a cycle: the function R for which R(M) u is the rest of the series.
+struct SplitRemainder {
+  float at_rest;  ///< R(0)
+  float cosine;   ///< This and the next are R(i).
+  float sine;
+  float resonant;  ///< The larger slope of R at 0 and i, over the angle.
+  /// For m from 1: how far R(i m) can be from R at a lower harmonic, over the angle.
+  Array<float, max_unrolled_degree> off_resonant;
+};
+
 /// A stage of harmonic m adds (a + b M) u to the result and replaces u by (M^2 + m^2) u, or by M u if m is
-/// 0. A cycle of stages ends with harmonic 1.
+/// 0. The first stage has harmonic 0, and a cycle of stages ends with harmonic 1.
 template <class S>
 struct SplitTable {
   static constexpr int max_stages = 160;
@@ -26,9 +36,11 @@ struct SplitTable {
   Array<S, max_stages> b;
   /// A power of two applied to u before each cycle, so that after the cycle u is the size of the remainder.
   Array<S, max_cycles> scale;
-  /// The factor by which the remainder is larger than that on the harmonics from 2 up.
-  Array<Array<float, max_unrolled_degree - 1>, max_cycles> outer_reach;
+  Array<SplitRemainder, max_cycles> remainder;
   Array<std::uint8_t, max_stages> harmonic;
+  /// The largest term that leaves a sum without exact cancellation within 1e-11. Its rounding grows with the
+  /// angle.
+  S plain_hump_limit;
   int cycles;
 };
 
@@ -58,6 +70,22 @@ class NewtonRemainder {
 
   /// A bound on the remainder near harmonic m.
   [[nodiscard]] long double bound(int m) const { return std::abs(series_[m][0]) + std::abs(series_[m][1]); }
+
+  [[nodiscard]] SplitRemainder summary(long double angle) const {
+    const auto rounded = [](long double value) { return static_cast<float>(std::min(value, 1e30L)); };
+    const long double slope = std::max(std::abs(series_[0][1]), std::abs(series_[1][1])) / radius_;
+    SplitRemainder found{rounded(series_[0][0].real()),
+                         rounded(series_[1][0].real()),
+                         rounded(series_[1][0].imag()),
+                         rounded(slope / std::abs(angle)),
+                         {}};
+    long double most = bound(0);
+    for (int m = 1; m < static_cast<int>(series_.size()); ++m) {
+      most = std::max(most, bound(m));
+      found.off_resonant[m - 1] = rounded(2 * most / std::abs(angle));
+    }
+    return found;
+  }
 
   /// Takes out a stage of harmonic m, and returns its (a, b).
   std::pair<long double, long double> take(int m) {
@@ -124,6 +152,7 @@ template <class S>
 SplitTable<S> make_split_table(int degree, const Dynamics::Angle& angle) {
   using Table = SplitTable<S>;
   Table table{};
+  table.plain_hump_limit = static_cast<S>(std::min(0x1p9L, 0x1p14L / std::abs(angle.leading)));
   NewtonRemainder remainder(degree, angle, Table::max_stages / 2 + 8);
   for (int stage = 0; table.cycles < Table::max_cycles; ++table.cycles) {
     const std::vector<NewtonStage> cycle = take_cycle(remainder, degree);
@@ -131,9 +160,7 @@ SplitTable<S> make_split_table(int degree, const Dynamics::Angle& angle) {
     const long double scale = std::ldexp(2.0L, std::ilogb(std::max(remainder.bound(0), remainder.bound(1))));
     remainder.rescale(scale);
     table.scale[table.cycles] = static_cast<S>(scale);
-    for (int m = 2; m <= degree; ++m) {
-      table.outer_reach[table.cycles][m - 2] = static_cast<float>(std::min(remainder.bound(m), 1e30L));
-    }
+    table.remainder[table.cycles] = remainder.summary(angle.leading);
     for (const auto& [harmonic, coefficients] : cycle) {
       table.harmonic[stage] = static_cast<std::uint8_t>(harmonic);
       table.a[stage] = static_cast<S>(coefficients.first / scale);

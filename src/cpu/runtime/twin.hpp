@@ -15,6 +15,7 @@ struct TwinMask {
   friend TwinMask operator||(const TwinMask& a, const TwinMask& b) {
     return {a.low || b.low, a.high || b.high};
   }
+  friend TwinMask operator!(const TwinMask& a) { return {!a.low, !a.high}; }
   friend bool any(const TwinMask& a) { return any(a.low || a.high); }
   friend bool all(const TwinMask& a) { return all(a.low && a.high); }
 };
