@@ -51,10 +51,16 @@ class ThreadTeam {
   }
 
   __device__ void set_point(int row, const Vector3<S>& x, S time) {
-    points_[row] = wrapped(x, *walls_);
-    found_[row] = values_at(*field_, points_[row], time, particle_);
+    points_[row] = x;
+    times_[row] = time;
   }
-  __device__ void evaluate(int /*rows*/) const {}
+
+  /// Out of line, so that no loop of a sweep has to save its registers around a call.
+  __device__ __noinline__ void evaluate(int rows) {
+    for (int row = 0; row < rows; ++row) points_[row] = wrapped(points_[row], *walls_);
+    for (int row = 0; row < rows; ++row)
+      found_[row] = values_at(*field_, points_[row], times_[row], particle_);
+  }
 
   [[nodiscard]] __device__ Vector3<S> point(int row) const { return points_[row]; }
   [[nodiscard]] __device__ Vector3<S> electric(int row) const { return found_[row].electric; }
@@ -69,6 +75,7 @@ class ThreadTeam {
   int turn_ = 0;
   std::int64_t particle_ = 0;
   Array<Vector3<S>, 2 * most_pairs> points_;
+  Array<S, 2 * most_pairs> times_;
   Array<PointValues<S>, 2 * most_pairs> found_;
 };
 

@@ -5,17 +5,13 @@
 
 #include "gyropush/detail/number.hpp"
 
-// For a large function that is seldom run, or run from many places. A GPU gains nothing by it if the
-// function takes a thread's registers by reference.
+// For a large function that is seldom run, or run from many places, or whose loops need all the registers.
 #if defined(__CUDA_ARCH__)
 #define GYROPUSH_OUT_OF_LINE __host__ __device__ __noinline__
-#define GYROPUSH_OUT_OF_LINE_ON_CPU __host__ __device__
 #elif defined(GYROPUSH_SIMD_NAMESPACE)
 #define GYROPUSH_OUT_OF_LINE [[gnu::flatten, gnu::noinline]]
-#define GYROPUSH_OUT_OF_LINE_ON_CPU GYROPUSH_OUT_OF_LINE
 #else
 #define GYROPUSH_OUT_OF_LINE GYROPUSH_HOST_DEVICE
-#define GYROPUSH_OUT_OF_LINE_ON_CPU GYROPUSH_HOST_DEVICE
 #endif
 
 namespace gyropush::detail {

@@ -30,13 +30,19 @@ class Attempt {
             static_cast<int>(smaller(S{most_harmonics}, larger(S{4}, affordable_rows / rows_a_harmonic)))) {}
 
   /// The ring has just begun, and is left at the finer level.
-  GYROPUSH_HOST_DEVICE Verdict<S> run(Team& team, const Goal<S>& goal) {
+  GYROPUSH_HOST_DEVICE Verdict<S> run(Team& team, const Goal<S>& goal, const Setting<S>& setting) {
+    if (goal.is_steady && !goal.motion.is_relativistic()) {
+      ring_->follow_helix(setting.force, setting.frequency);
+      verdict_.sweeps = sweeps_at_level_ = 1;
+      follow_centre(goal);
+    }
     for (Next next = Next::sweep; next == Next::sweep && verdict_.sweeps < most_sweeps;) {
       verdict_.rows += ring_->rows();
       const Ending<S> ending = ring_->sweep(gauge_->leverage());
       if (!ending.is_sound) break;
       if (++verdict_.sweeps == 2) gauge_->hear_noise(team, *ring_, goal);
-      changes_ = {{gauge_->distance(ending, verdict_.ending), changes_[0], changes_[1]}};
+      if (verdict_.sweeps > 2)
+        changes_ = {{gauge_->distance(ending, verdict_.ending), changes_[0], changes_[1]}};
       verdict_.ending = ending;
       ++sweeps_at_level_;
       // What a finer level changes may grow for a few sweeps before it falls.

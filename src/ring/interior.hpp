@@ -35,8 +35,8 @@ class Interior {
   [[nodiscard]] GYROPUSH_HOST_DEVICE S error() const { return error_; }
 
   /// The samples of a step that the journey is about to take, a lane to each.
-  GYROPUSH_OUT_OF_LINE_ON_CPU void record(const Journey<S>& journey, std::int64_t particle, const Leg<S>& leg,
-                                          const Goal<S>& goal) const {
+  GYROPUSH_OUT_OF_LINE void record(const Journey<S>& journey, std::int64_t particle, const Leg<S>& leg,
+                                   const Goal<S>& goal) const {
     const double from = goal.place_of(leg, journey.elapsed);
     const S span = goal.motion.span;
     const SampleRun run = goal.recorder.within(
@@ -67,9 +67,10 @@ class Interior {
 
     const Real beyond_first =
         apply<1>(*team_, nodes.integral, count, share(*team_, ring.frequency() - Real(first_frequency_)))[0];
+    const Array<Real, team_size> weights = weights_at(nodes, count, place);
     const Array<Real, 7> means = interpolate<7>(
-        nodes, count,
-        share(*team_, ring.position().mean, ring.frame().vector(ring.momentum().mean), beyond_first), place);
+        weights,
+        share(*team_, ring.position().mean, ring.frame().vector(ring.momentum().mean), beyond_first));
     Phase<Real> sum{vector_in(means, 0) + spread<Real>(centre_term_) * vanishing, vector_in(means, 3)};
     const Real more_angle = means[6] * Real(h_) + vanishing * Real(angle_term_);
     Wave<Real> first;
@@ -82,7 +83,7 @@ class Interior {
 
     Wave<Real> wave = first;
     const auto value_of = [&](const Vector3<Real>& cosine, const Vector3<Real>& sine) {
-      const Array<Real, 6> parts = interpolate<6>(nodes, count, share(*team_, cosine, sine), place);
+      const Array<Real, 6> parts = interpolate<6>(weights, share(*team_, cosine, sine));
       return vector_in(parts, 0) * wave.cosine + vector_in(parts, 3) * wave.sine;
     };
     for (int m = 0; m < ring.harmonics(); ++m) {

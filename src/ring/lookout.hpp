@@ -47,21 +47,26 @@ GYROPUSH_INLINE S unseen_by_nodes(Team& team, const Ring<Team>& ring, const Ring
   for (int row = 0; row < rows; ++row) {
     const Real place = (team.of_lane(tables.lane_numbers) + constant<Real>(row * team_size + 0.5)) *
                        fraction<Real>(1, rows * team_size);
-    const Array<Real, most_shared> values = interpolate<most_shared>(ring.nodes(), count, shared, place);
-    expected[row] = {vector_in(values, 0), vector_in(values, 3)};
-    team.set_point(row, spread<Real>(origin) + vector_in(values, 6), ring.time_at(place));
+    const Array<Real, team_size> weights = weights_at(ring.nodes(), count, place);
+    const auto vector_from = [&](int first, bool with_z) {
+      const Array<Real, 2> across = interpolate<2>(weights, shared, first);
+      return Vector3<Real>{across[0], across[1],
+                           with_z ? interpolate<1>(weights, shared, first + 2)[0] : constant<Real>(0)};
+    };
+    if (goal.has_electric) expected[row].electric = vector_from(0, goal.leaves_plane);
+    if (goal.magnetic_varies) expected[row].magnetic = vector_from(3, true);
+    team.set_point(row, spread<Real>(origin) + vector_from(6, goal.leaves_plane), ring.time_at(place));
   }
   if (rows > 0) team.evaluate(rows);
   Real miss_in_e = constant<Real>(0);
   Real miss_in_b = constant<Real>(0);
   for (int row = 0; row < rows; ++row) {
-    miss_in_e = miss_in_e +
-                size_of(team.electric(row) - expected[row].electric) * fraction<Real>(1, rows * team_size);
-    miss_in_b = miss_in_b +
-                size_of(team.magnetic(row) - expected[row].magnetic) * fraction<Real>(1, rows * team_size);
+    if (goal.has_electric) miss_in_e = miss_in_e + size_of(team.electric(row) - expected[row].electric);
+    if (goal.magnetic_varies) miss_in_b = miss_in_b + size_of(team.magnetic(row) - expected[row].magnetic);
   }
+  const Real per_point = fraction<Real>(1, rows > 0 ? rows * team_size : 1);
 
-  const auto found = share(team, miss_in_e, miss_in_b, size_of(vector_in(terms, 0)),
+  const auto found = share(team, miss_in_e * per_point, miss_in_b * per_point, size_of(vector_in(terms, 0)),
                            size_of(vector_in(terms, 3)), range_of_e, range_of_b);
   const auto unexplained = [&](int k) {
     constexpr S resolved_share = 0.1;

@@ -146,7 +146,7 @@ class Pilot {
     const Motion<S>& motion = goal_->motion;
     Gauge<S> gauge(setting, *goal_, h);
     ring.begin({journey.x, journey.u}, frame_along(setting.force.turn), now(), h);
-    const Verdict<S> verdict = Attempt<Team>(ring, gauge, affordable_rows).run(*team_, *goal_);
+    const Verdict<S> verdict = Attempt<Team>(ring, gauge, affordable_rows).run(*team_, *goal_, setting);
     journey.field_values += static_cast<S>(verdict.rows * team_size);
     if (!verdict.has_converged) return {verdict.sweeps < 4 ? S{0.25} : S{0.5}};
     const S factor = S{0.75} / eighth_root(larger(verdict.time_error, S{1e-6}));

@@ -62,9 +62,34 @@ class Ring {
     per_h_ = 1 / h;
     set_ = 0;
     count_ = 0;
+    found_count_ = 1;
+    has_frame_ = false;
     position_.mean = zero_vector<Real>();
     momentum_.mean = spread<Real>(frame.components(start.u));
     add_harmonic();
+  }
+
+  /// Right after begin(), in a steady field and without relativity: the helix in the force at the start,
+  /// which is what a first sweep would find.
+  GYROPUSH_HOST_DEVICE void follow_helix(const Force<S>& force, S frequency) {
+    const S period = 1 / frequency;
+    const Vector3<S> kick = reference_.components(force.kick);
+    const Vector3<S> u = reference_.components(start_.u);
+    const Vector3<S> drift{kick.y * period, -kick.x * period, u.z};
+    const Vector3<S> cosine{u.x - drift.x, u.y - drift.y, 0};
+    const Vector3<S> sine{cosine.y, -cosine.x, 0};
+    const Real time = team_->of_lane(nodes().places) * Real(h_);
+    const Real gain = time * Real(kick.z);
+    momentum_.mean = {Real(drift.x), Real(drift.y), Real(drift.z) + gain};
+    momentum_.harmonic[0] = {spread<Real>(cosine), spread<Real>(sine)};
+    position_.harmonic[0] = {spread<Real>(reference_.vector(sine) * -period),
+                             spread<Real>(reference_.vector(cosine) * period)};
+    frame_ = reference_frame();
+    strength_ = Real(frequency);
+    last_centre_ = zero_vector<Real>();
+    position_.mean =
+        (spread<Real>(reference_.vector(drift)) + frame_.along * (gain * constant<Real>(0.5))) * time -
+        position_.harmonic[0].cosine;
   }
 
   GYROPUSH_HOST_DEVICE void add_harmonic() {
@@ -78,14 +103,14 @@ class Ring {
     const Harmonic<Real> means = mapped(onto, {position_.mean, momentum_.mean});
     position_.mean = means.cosine;
     momentum_.mean = means.sine;
-    for (int m = 0; m < 2 * count_; ++m) {
+    for (int m = 0; m < 2 * found_count_; ++m) {
       Harmonic<Real>& harmonic = (m % 2 == 0 ? position_ : momentum_).harmonic[m / 2];
       harmonic = mapped(onto, harmonic);
     }
     set_ = set;
   }
 
-  GYROPUSH_OUT_OF_LINE_ON_CPU Ending<S> sweep(const Leverage<S>& leverage) {
+  GYROPUSH_OUT_OF_LINE Ending<S> sweep(const Leverage<S>& leverage) {
     look();
     const Vector spin = follow_field();
     Folded<Real> values;
@@ -93,12 +118,13 @@ class Ring {
     update_momentum(values);
     if (motion().is_relativistic()) find_velocities(values);
     const Ending<S> of_path = update_position(values);
+    found_count_ = count_;
     return summed_up(of_path, leverage);
   }
 
   /// Between two sweeps, in a B that varies. The last one moved the centre, but left the ring tilted and
   /// sized for the field at the old one. That feigns a mirror force, which would double the sweeps.
-  GYROPUSH_OUT_OF_LINE_ON_CPU void turn_with_centre() {
+  GYROPUSH_OUT_OF_LINE void turn_with_centre() {
     look_at_centres();
     const Real one = constant<Real>(1);
     const Vector before = motion().turn_in(team_->magnetic(0));
@@ -119,7 +145,7 @@ class Ring {
 
   /// Between two sweeps, in a uniform B and an E that is smooth over the ring. It gives the centre the change
   /// of drift that its last move brings, as a sweep would at several times the cost.
-  GYROPUSH_OUT_OF_LINE_ON_CPU void drift_with_centre() {
+  GYROPUSH_OUT_OF_LINE void drift_with_centre() {
     look_at_centres();
     const Vector change = cross(team_->electric(1) - team_->electric(0), frame_.along);
     const Real factor = Real(motion().kick_per_e * h_) * reciprocal(strength_);
@@ -139,7 +165,7 @@ class Ring {
     }
     const Harmonic<Real> x = position_.parts_at(phase, count_);
     const Harmonic<Real> w = momentum_.parts_at(phase, count_);
-    const auto shared = share(*team_, x.cosine + x.sine, frame_.vector(w.cosine + w.sine));
+    const auto shared = share(*team_, x.cosine + x.sine, in_space(w.cosine + w.sine));
     return {vector_at(shared, 0, last_lane), vector_at(shared, 3, last_lane)};
   }
 
@@ -175,11 +201,33 @@ class Ring {
   [[nodiscard]] GYROPUSH_HOST_DEVICE const Motion<S>& motion() const { return goal_->motion; }
   [[nodiscard]] GYROPUSH_HOST_DEVICE const Waves<S>& waves() const { return tables_->waves[count_ - 1]; }
 
-  /// source - d values / dt
-  GYROPUSH_HOST_DEVICE Harmonic<Real> less_rate_of(const Harmonic<Real>& values,
+  [[nodiscard]] GYROPUSH_HOST_DEVICE Frame<Real> reference_frame() const {
+    return {spread<Real>(reference_.first), spread<Real>(reference_.second), spread<Real>(reference_.along)};
+  }
+
+  // In a planar field the frame is the axes, or those turned over.
+  [[nodiscard]] GYROPUSH_HOST_DEVICE Vector in_frame(const Vector& a) const {
+    if (goal_->leaves_plane) return frame_.components(a);
+    return {a.x, a.y * frame_.along.z, a.z * frame_.along.z};
+  }
+  [[nodiscard]] GYROPUSH_HOST_DEVICE Vector in_space(const Vector& a) const {
+    return goal_->leaves_plane ? frame_.vector(a) : in_frame(a);
+  }
+
+  /// The source, less the rate of a loop's harmonic m + 1.
+  GYROPUSH_HOST_DEVICE Harmonic<Real> less_rate_of(const Loop<Real>& loop, int m,
                                                    const Harmonic<Real>& source) {
-    const Harmonic<Real> slope = mapped(nodes().derivative, values);
+    if (m >= found_count_) return source;
+    const Harmonic<Real>& values = loop.harmonic[m];
     const Real per_h(per_h_);
+    if (!goal_->leaves_plane && !motion().is_relativistic()) {  // nothing swings along z
+      const auto& [c, s] = values;
+      const Array<Real, 4> slope =
+          apply<4>(*team_, nodes().derivative, nodes_in(set_), share(*team_, c.x, c.y, s.x, s.y));
+      return {{source.cosine.x - slope[0] * per_h, source.cosine.y - slope[1] * per_h, source.cosine.z},
+              {source.sine.x - slope[2] * per_h, source.sine.y - slope[3] * per_h, source.sine.z}};
+    }
+    const Harmonic<Real> slope = mapped(nodes().derivative, values);
     return {source.cosine - slope.cosine * per_h, source.sine - slope.sine * per_h};
   }
 
@@ -196,7 +244,7 @@ class Ring {
     const Vector origin = spread<Real>(start_.x);
     last_centre_ = position_.mean;
     for (int p = 0; p <= count_; ++p) {
-      const Harmonic<Real> x = position_.parts_at(waves()[p], count_);
+      const Harmonic<Real> x = position_.parts_at(waves()[p], found_count_);
       if (p == 0) first_row_ = x.cosine + x.sine;
       team_->set_point(2 * p, origin + (x.cosine + x.sine), times);
       team_->set_point(2 * p + 1, origin + (x.cosine - x.sine), times);
@@ -206,6 +254,8 @@ class Ring {
 
   /// Finds the mean field and its frame. Returns K.
   GYROPUSH_HOST_DEVICE Vector follow_field() {
+    if (!goal_->magnetic_varies && has_frame_) return zero_vector<Real>();
+    has_frame_ = true;
     mean_field_ = team_->magnetic(0);
     if (goal_->magnetic_varies) {
       Vector others = zero_vector<Real>();  // as differences, which round far less than their sum would
@@ -215,8 +265,7 @@ class Ring {
     const Vector turn = motion().turn_in(mean_field_);
     const Real square = dot(turn, turn);
     strength_ = sqrt(square);
-    frame_ = {spread<Real>(reference_.first), spread<Real>(reference_.second),
-              spread<Real>(reference_.along)};
+    frame_ = reference_frame();
     if (!goal_->magnetic_varies) return zero_vector<Real>();
 
     const Frame<Real> reference = frame_;
@@ -230,7 +279,7 @@ class Ring {
 
   /// The field of a row less the mean, in the frame.
   [[nodiscard]] GYROPUSH_HOST_DEVICE Vector turn_beyond_mean(int row) const {
-    return frame_.components((team_->magnetic(row) - mean_field_) * Real(motion().turn_per_b));
+    return in_frame((team_->magnetic(row) - mean_field_) * Real(motion().turn_per_b));
   }
 
   /// G at every phase. It also chooses omega, so that G turns nothing about b on average.
@@ -251,7 +300,7 @@ class Ring {
 
     const auto force_at = [&](int row, const Vector& w) {
       Vector force = zero_vector<Real>();
-      if (goal_->has_electric) force = frame_.components(team_->electric(row) * Real(motion().kick_per_e));
+      if (goal_->has_electric) force = in_frame(team_->electric(row) * Real(motion().kick_per_e));
       if (!goal_->speed_matters()) return force;
       Vector turn = turn_beyond_mean(row);
       if (is_relativistic) {
@@ -263,7 +312,7 @@ class Ring {
     };
     for (int p = 0; p <= count_; ++p) {
       Harmonic<Real> w{zero_vector<Real>(), zero_vector<Real>()};
-      if (goal_->speed_matters()) w = momentum_.parts_at(waves()[p], count_);
+      if (goal_->speed_matters()) w = momentum_.parts_at(waves()[p], found_count_);
       forces.set(p, force_at(2 * p, w.cosine + w.sine), force_at(2 * p + 1, w.cosine - w.sine));
     }
   }
@@ -284,12 +333,12 @@ class Ring {
         free_rates.x = (force.cosine.x - force.sine.y) * constant<Real>(0.5);
         free_rates.y = (force.sine.x + force.cosine.y) * constant<Real>(0.5);
       }
-      momentum_.harmonic[m] = slaved(less_rate_of(momentum_.harmonic[m], force), m + 1, period);
+      momentum_.harmonic[m] = slaved(less_rate_of(momentum_, m, force), m + 1, period);
     }
 
     // They start at whatever makes the ring pass through the particle.
     const Vector missing =
-        frame_.components(spread<Real>(start_.u)) - momentum_.mean - momentum_.swing_at_zero(count_);
+        in_frame(spread<Real>(start_.u)) - momentum_.mean - momentum_.swing_at_zero(count_);
     const auto shared = share(*team_, free_rates, missing);
     const Vector free = spread<Real>(vector_at(shared, 3, 0)) +
                         vector_in(apply<3>(*team_, nodes().integral, nodes_in(set_), shared), 0) * Real(h_);
@@ -328,12 +377,11 @@ class Ring {
     for (int m = 0; m < count_; ++m) {
       const Harmonic<Real> v =
           is_relativistic ? velocities.harmonic(m, waves(), count_) : momentum_.harmonic[m];
-      const Harmonic<Real> rest =
-          less_rate_of(position_.harmonic[m], {frame_.vector(v.cosine), frame_.vector(v.sine)});
+      const Harmonic<Real> rest = less_rate_of(position_, m, {in_space(v.cosine), in_space(v.sine)});
       position_.harmonic[m] = {rest.sine * (period * fraction<Real>(-1, m + 1)),
                                rest.cosine * (period * fraction<Real>(1, m + 1))};
     }
-    drift_ = frame_.vector(is_relativistic ? velocities.mean(count_) : momentum_.mean);
+    drift_ = in_space(is_relativistic ? velocities.mean(count_) : momentum_.mean);
     const auto shared = share(*team_, drift_, position_.swing_at_zero(count_), frequency_, period);
     position_.mean = vector_in(apply<3>(*team_, nodes().integral, nodes_in(set_), shared), 0) * Real(h_) -
                      spread<Real>(vector_at(shared, 3, 0));
@@ -380,6 +428,8 @@ class Ring {
   S per_h_;
   int set_;
   int count_;
+  int found_count_;  // of the harmonics; those added since the last sweep are zero
+  bool has_frame_;
   Loop<Real> position_;
   Loop<Real> momentum_;
   Frame<Real> frame_;

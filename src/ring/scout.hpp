@@ -27,7 +27,7 @@ class Scout {
 
   /// To within a turn or so. It gives up on a tube that hugs a wall, once Runge-Kutta would have been
   /// cheaper.
-  GYROPUSH_OUT_OF_LINE_ON_CPU double clear_share(double angle) {
+  GYROPUSH_OUT_OF_LINE double clear_share(double angle) {
     if (!may_touch_box()) return 1;
     bound_bending();
     looks_left_ = static_cast<int>(smaller(2e4, 600 + 4 * angle));

@@ -53,20 +53,37 @@ GYROPUSH_INLINE Array<typename Team::Real, K> apply(const Team& team, const Node
   return sum;
 }
 
-/// The polynomials through the first K of the shared values, at a place of each lane's own.
-template <int K, class Real, class S, class Shared>
-GYROPUSH_INLINE Array<Real, K> interpolate(const NodeSet<S>& nodes, int count, const Shared& shared,
-                                           const Real& place) {
+/// What the value at each node adds to their polynomial, at a place of each lane's own.
+template <class Real, class S>
+GYROPUSH_INLINE Array<Real, team_size> weights_at(const NodeSet<S>& nodes, int count, const Real& place) {
+  const auto gap = [&](int j) { return j < count ? place - Real(nodes.places[j]) : constant<Real>(1); };
+  Array<Real, team_size> weights;
+  Real before = constant<Real>(1);
+  GYROPUSH_UNROLL
+  for (int j = 0; j < team_size; ++j) {
+    weights[j] = before * Real(j < count ? nodes.barycentric[j] : 0);
+    before = before * gap(j);
+  }
+  Real after = constant<Real>(1);
+  GYROPUSH_UNROLL
+  for (int j = team_size - 1; j > 0; --j) {
+    after = after * gap(j);
+    weights[j - 1] = weights[j - 1] * after;
+  }
+  return weights;
+}
+
+/// The polynomials through K of the shared values, from the `first` on.
+template <int K, class Real, class Shared>
+GYROPUSH_INLINE Array<Real, K> interpolate(const Array<Real, team_size>& weights, const Shared& shared,
+                                           int first = 0) {
   Array<Real, K> sum;
   GYROPUSH_UNROLL
-  for (int k = 0; k < K; ++k) sum[k] = constant<Real>(0);
-  Real product = constant<Real>(1);
-  for (int j = 0; j < count; ++j) {
-    const Real gap = place - Real(nodes.places[j]);
-    const Real weight = product * Real(nodes.barycentric[j]);
+  for (int k = 0; k < K; ++k) sum[k] = weights[0] * Real(shared(first + k, 0));
+  GYROPUSH_UNROLL
+  for (int j = 1; j < team_size; ++j) {
     GYROPUSH_UNROLL
-    for (int k = 0; k < K; ++k) sum[k] = sum[k] * gap + weight * Real(shared(k, j));
-    product = product * gap;
+    for (int k = 0; k < K; ++k) sum[k] = sum[k] + weights[j] * Real(shared(first + k, j));
   }
   return sum;
 }

@@ -89,9 +89,9 @@ class DenseStep {
 /// Records the samples between two states of a journey, which this step divides. `numbers` are those of the
 /// lanes' particles.
 template <class Real, class ForceAt, class S = Scalar<Real>>
-GYROPUSH_OUT_OF_LINE_ON_CPU void record_step(const RungeKuttaStep<Real>& step, const Journey<Real>& before,
-                                             const Journey<Real>& after, const std::int64_t* numbers,
-                                             const Leg<S>& leg, const Goal<S>& goal, ForceAt force_at) {
+GYROPUSH_OUT_OF_LINE void record_step(const RungeKuttaStep<Real>& step, const Journey<Real>& before,
+                                      const Journey<Real>& after, const std::int64_t* numbers,
+                                      const Leg<S>& leg, const Goal<S>& goal, ForceAt force_at) {
   Array<SampleRun, lane_count<Real>> runs;
   bool has_any = false;
   for (int lane = 0; lane < lane_count<Real>; ++lane) {

@@ -32,6 +32,7 @@ struct Goal {
   bool leaves_plane;
   bool has_features;
   bool has_knots;
+  bool is_steady;
   Barriers barriers{};
   Recorder<S> recorder{};
 

@@ -28,13 +28,13 @@ RungeKuttaPlan<S> plan_runge_kutta(const FieldTraits& field, const Options& opti
   const double latest = field.depends_on_time
                             ? std::max(std::abs(interval.time), std::abs(interval.time + interval.duration()))
                             : 0;
-  return {
-      {motion, interval.time, interval.dt, interval.steps, after,
-       static_cast<S>(interval.steps_before) + static_cast<S>(interval.steps) + after,
-       static_cast<S>(tolerance), static_cast<S>(most_substeps),
-       static_cast<S>(rounding_unit<S> * latest / std::abs(motion.unit)), options.check_accuracy,
-       field.has_electric, field.magnetic_varies, field.leaves_plane, field.has_features, field.has_knots},
-      make_tableau<S>()};
+  return {{motion, interval.time, interval.dt, interval.steps, after,
+           static_cast<S>(interval.steps_before) + static_cast<S>(interval.steps) + after,
+           static_cast<S>(tolerance), static_cast<S>(most_substeps),
+           static_cast<S>(rounding_unit<S> * latest / std::abs(motion.unit)), options.check_accuracy,
+           field.has_electric, field.magnetic_varies, field.leaves_plane, field.has_features, field.has_knots,
+           !field.depends_on_time},
+          make_tableau<S>()};
 }
 
 }  // namespace gyropush::detail

@@ -51,8 +51,9 @@ class RungeKuttaStep {
     const Real time = next == stage_count ? h_ : h_ * Real(plan.tableau.times[next]);
     const Phase<Real> bend = weighted(plan.tableau.weights[next], first_weighted_stage(next), next);
     stage_u_ = journey.u + (slopes_[0].u * time + bend.u * h_);
-    change_ = slopes_[0].x * time + bend.x * h_;
-    return {journey.x + change_, journey.elapsed + time};
+    const Vector change = slopes_[0].x * time + bend.x * h_;
+    if (next == stage_count) change_ = change;
+    return {journey.x + change, journey.elapsed + time};
   }
 
   /// Takes the step where it is good, or may not be shorter, and chooses the next.
@@ -230,6 +231,7 @@ class RungeKuttaStep {
   [[nodiscard]] GYROPUSH_HOST_DEVICE Phase<Real> weighted(const typename Tableau<S>::Row& weights, int first,
                                                           int end) const {
     Phase<Real> sum{zero_vector<Real>(), zero_vector<Real>()};
+    GYROPUSH_UNROLL
     for (int stage = first; stage < end; ++stage) {
       const Real weight(weights[stage]);
       sum = {sum.x + slopes_[stage].x * weight, sum.u + slopes_[stage].u * weight};

@@ -45,7 +45,7 @@ template <class S>
       waiting[waiting_count++] = i;
     }
     while (true) {
-      while (waiting_count > 0 && convoy.size() < Convoy<S>::capacity) {
+      while (waiting_count > 0) {
         const int i = waiting[--waiting_count];
         Journey<S>& journey = travellers[i].journey;
         if (journey.is_under_way(span)) take_long_steps(plan, *run.field, leg, samples, travellers[i]);

@@ -1,4 +1,5 @@
-// Particles that take Runge-Kutta steps side by side, a lane to each. Lanes are filled as they fall free.
+// Particles that take Runge-Kutta steps side by side, a lane to each. One that leaves gives its lane to the
+// last.
 #pragma once
 
 #include "cpu/runtime/batch.hpp"
@@ -11,9 +12,6 @@ class Convoy {
   using Real = Batch<S>;
 
  public:
-  /// Enough to hide the latency of a stage, and few enough for the slopes to stay in the first-level cache.
-  static constexpr int capacity = 256 / sizeof(S);
-
   [[nodiscard]] int size() const { return size_; }
 
   /// `particle` is its number among all of the push.
@@ -42,11 +40,12 @@ class Convoy {
     };
     for (bool all_go_on = true; all_go_on;) {
       for (int b = 0; b < batches; ++b) aim(b, RungeKuttaStep<Real>::first_probe(journeys_[b]));
-      for (int stage = 0; stage < stage_count; ++stage) {
+      static_for<0, stage_count>([&](auto index) {
+        constexpr int stage = decltype(index)::value;
         values(field, motion.walls, samples, size_);
         for (int b = 0; b < batches; ++b)
           aim(b, steps_[b].take_stage(stage, force_on(b, b * lanes<S>), journeys_[b], plan));
-      }
+      });
       for (int b = 0; b < batches; ++b) {
         Journey<Real>& journey = journeys_[b];
         const auto was_under_way = journey.is_under_way(motion.span);
@@ -93,11 +92,11 @@ class Convoy {
     return take_from_lane(journeys_[place / lanes<S>], place % lanes<S>);
   }
 
-  Array<Journey<Real>, capacity / lanes<S>> journeys_;
-  Array<RungeKuttaStep<Real>, capacity / lanes<S>> steps_;
-  Array<PointValues<Real>, capacity / lanes<S>> gathered_;
+  Array<Journey<Real>, tile_size / lanes<S>> journeys_;
+  Array<RungeKuttaStep<Real>, tile_size / lanes<S>> steps_;
+  Array<PointValues<Real>, tile_size / lanes<S>> gathered_;
   Journey<Real> before_;
-  Array<std::int64_t, capacity> particles_;
+  Array<std::int64_t, tile_size> particles_;
   int size_ = 0;
 };
 
