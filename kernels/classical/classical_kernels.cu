@@ -60,12 +60,12 @@ void ClassicalSteps::take_steps(const ClassicalPlan<S>& plan, const ChunkRun<S>&
     const auto steps = static_cast<int>(std::min(steps_a_launch, chunk.steps_left));
     plan.with_scheme([&]<class Scheme>(const Scheme& scheme) {
       with_field_values(*run.field, [&]<class ThreadField>(const ThreadField& field) {
-        launch(classical_kernel<Scheme, ThreadField, S>, chunk.count, run.stream, chunk, scheme, field,
+        launch(classical_kernel<Scheme, ThreadField, S>, chunk.count, run.queue.stream, chunk, scheme, field,
                steps);
       });
     });
   }
-  launch(count_flagged_kernel<S>, chunk.count, run.stream, chunk);
+  launch(count_flagged_kernel<S>, chunk.count, run.queue.stream, chunk);
 }
 
 template void ClassicalSteps::take_steps(const ClassicalPlan<float>&, const ChunkRun<float>&);

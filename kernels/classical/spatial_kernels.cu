@@ -43,7 +43,7 @@ void ClassicalSteps::take_steps(const SpatialKickPlan<S>& plan, const ChunkRun<S
     chunk.is_first_step = step == 0;
     chunk.steps_left = run.steps - step;
     const auto steps = static_cast<int>(std::min(steps_a_launch, chunk.steps_left));
-    launch(spatial_kick_kernel<S>, chunk.count, run.stream, chunk, part, *run.points, run.first, steps);
+    launch(spatial_kick_kernel<S>, chunk.count, run.queue.stream, chunk, part, *run.points, run.first, steps);
     for (int n = 0; n < steps; ++n, ++step) part.start = next_time(part.start, plan.dt);
   } while (step < run.steps);
 }

@@ -45,24 +45,24 @@ __global__ void __launch_bounds__(block_threads)
 }
 
 template <class S>
-void launch_jets_of(const Program& program, const JetRequest<S>& request, Stream stream) {
+void launch_jets_of(const Program& program, const JetRequest<S>& request, LaunchQueue queue) {
   with_taylor_degree(request.degree, program.is_potential, [&](auto degree) {
     constexpr int n = decltype(degree)::value;
-    launch(expression_kernel<n, S>, request.count, stream, ThreadFormula<n, S>{program}, request);
+    launch(expression_kernel<n, S>, request.count, queue, ThreadFormula<n, S>{program}, request);
   });
 }
 
 template <class S>
-void launch_jets_of(const SplineField<S>& splines, const JetRequest<S>& request, Stream stream) {
+void launch_jets_of(const SplineField<S>& splines, const JetRequest<S>& request, LaunchQueue queue) {
   with_spline_degree(splines.degree, [&](auto degree) {
     constexpr int p = decltype(degree)::value;
-    launch(spline_kernel<p, S>, request.count, stream, ThreadSpline<p, S>{splines}, request);
+    launch(spline_kernel<p, S>, request.count, queue, ThreadSpline<p, S>{splines}, request);
   });
 }
 
 template <class S>
-void launch_jets_of(const JetView<S>& given, const JetRequest<S>& request, Stream stream) {
-  launch(given_jets_kernel<S>, request.count, stream, given, request);
+void launch_jets_of(const JetView<S>& given, const JetRequest<S>& request, LaunchQueue queue) {
+  launch(given_jets_kernel<S>, request.count, queue, given, request);
 }
 
 }  // namespace
@@ -74,13 +74,13 @@ int slot_rows(const FieldData<S>& field, int degree) {
 }
 
 template <class S>
-void launch_jets(const FieldData<S>& field, const JetRequest<S>& request, Stream stream) {
-  std::visit([&](const auto& kind) { launch_jets_of(kind, request, stream); }, field);
+void launch_jets(const FieldData<S>& field, const JetRequest<S>& request, LaunchQueue queue) {
+  std::visit([&](const auto& kind) { launch_jets_of(kind, request, queue); }, field);
 }
 
 template int slot_rows(const FieldData<float>&, int);
 template int slot_rows(const FieldData<double>&, int);
-template void launch_jets(const FieldData<float>&, const JetRequest<float>&, Stream);
-template void launch_jets(const FieldData<double>&, const JetRequest<double>&, Stream);
+template void launch_jets(const FieldData<float>&, const JetRequest<float>&, LaunchQueue);
+template void launch_jets(const FieldData<double>&, const JetRequest<double>&, LaunchQueue);
 
 }  // namespace gyropush::detail

@@ -2,11 +2,12 @@
 
 #include "fields/field_source.hpp"
 #include "fields/grid/spline_fit.hpp"
+#include "kernels/runtime/graph_launcher.hpp"
 
 namespace gyropush::detail {
 
 template <class S>
-void launch_jets(const FieldData<S>& field, const JetRequest<S>& request, Stream stream);
+void launch_jets(const FieldData<S>& field, const JetRequest<S>& request, LaunchQueue queue);
 
 /// The rows that a request needs for its slots.
 template <class S>

@@ -13,19 +13,20 @@ struct LleeiChunk : Chunk<S> {
   std::int64_t pitch;
   int* unsolved;  ///< The particles that a series engine gave up on.
   int turn;       ///< Which of the tally's two list lengths is this step's.
+  bool follows_a_step = false;
 };
 
 /// The action or split engine, which lists the particles that it gives up on.
 template <class S>
-void launch_series_engine(const LleeiChunk<S>& chunk, const LleeiPlan<S>& plan, Stream stream);
+void launch_series_engine(const LleeiChunk<S>& chunk, const LleeiPlan<S>& plan, LaunchQueue queue);
 
 /// The squaring engine: for all particles if it is the plan's, and otherwise for those on that list.
 template <class S>
 void launch_squaring(const LleeiChunk<S>& chunk, const LleeiPlan<S>& plan, const PatternView& pattern,
-                     const DeviceLimits& limits, Stream stream);
+                     const DeviceLimits& limits, LaunchQueue queue);
 
 /// Reviews the last step, and counts the particles that are flagged.
 template <class S>
-void launch_closing(const LleeiChunk<S>& chunk, Stream stream);
+void launch_closing(const LleeiChunk<S>& chunk, LaunchQueue queue);
 
 }  // namespace gyropush::detail

@@ -74,30 +74,30 @@ __global__ void __launch_bounds__(block_threads) closing_kernel(const LleeiChunk
 }  // namespace
 
 template <class S>
-void launch_closing(const LleeiChunk<S>& chunk, Stream stream) {
-  launch(closing_kernel<S>, chunk.count, stream, chunk);
+void launch_closing(const LleeiChunk<S>& chunk, LaunchQueue queue) {
+  launch(closing_kernel<S>, chunk.count, queue, chunk);
 }
 
 template <class S>
-void launch_series_engine(const LleeiChunk<S>& chunk, const LleeiPlan<S>& plan, Stream stream) {
+void launch_series_engine(const LleeiChunk<S>& chunk, const LleeiPlan<S>& plan, LaunchQueue queue) {
   with_constant<1, max_unrolled_degree>(plan.degree, [&](auto index) {
     constexpr int k = decltype(index)::value;
     if (plan.engine == Engine::split) {
       SplitTables<k, S> tables;
       std::copy_n(plan.tables->items, k, tables.items);
       constexpr int threads = split_threads<k, S>;
-      launch_blocks(split_kernel<k, S>, (chunk.count + threads - 1) / threads, threads, stream, chunk, tables,
+      launch_blocks(split_kernel<k, S>, (chunk.count + threads - 1) / threads, threads, queue, chunk, tables,
                     plan.tolerance);
     } else {
-      launch(plan.pieces == 1 ? action_kernel<k, false, S> : action_kernel<k, true, S>, chunk.count, stream,
+      launch(plan.pieces == 1 ? action_kernel<k, false, S> : action_kernel<k, true, S>, chunk.count, queue,
              chunk, plan.pieces, plan.tolerance);
     }
   });
 }
 
-template void launch_closing(const LleeiChunk<float>&, Stream);
-template void launch_closing(const LleeiChunk<double>&, Stream);
-template void launch_series_engine(const LleeiChunk<float>&, const LleeiPlan<float>&, Stream);
-template void launch_series_engine(const LleeiChunk<double>&, const LleeiPlan<double>&, Stream);
+template void launch_closing(const LleeiChunk<float>&, LaunchQueue);
+template void launch_closing(const LleeiChunk<double>&, LaunchQueue);
+template void launch_series_engine(const LleeiChunk<float>&, const LleeiPlan<float>&, LaunchQueue);
+template void launch_series_engine(const LleeiChunk<double>&, const LleeiPlan<double>&, LaunchQueue);
 
 }  // namespace gyropush::detail

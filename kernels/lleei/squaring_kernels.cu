@@ -92,34 +92,34 @@ __global__ void __launch_bounds__(Team<K, Real>::threads* Team<K, Real>::per_blo
 
 template <class S, class Real>
 void launch_work(const Work<S, Real>& work, int degree, const PatternView& pattern, int multiprocessors,
-                 Stream stream) {
+                 LaunchQueue queue) {
   // A list is mostly empty, so its launch is a small one.
   const int most_blocks = multiprocessors * (work.takes_over ? 4 : 32);
   const auto blocks = [&](int per_block) {
     return std::min((work.last - work.first + per_block - 1) / per_block, most_blocks);
   };
   if (degree == 1) {
-    return launch_blocks(thread_squaring_kernel<1, S, Real>, blocks(block_threads), block_threads, stream,
+    return launch_blocks(thread_squaring_kernel<1, S, Real>, blocks(block_threads), block_threads, queue,
                          work);
   }
   with_constant<2, max_unrolled_degree>(degree, [&](auto index) {
     constexpr int k = decltype(index)::value;
     using ThisTeam = Team<k, Real>;
     launch_blocks(team_squaring_kernel<k, S, Real>, blocks(ThisTeam::per_block),
-                  ThisTeam::threads * ThisTeam::per_block, stream, work, pattern.for_teams);
+                  ThisTeam::threads * ThisTeam::per_block, queue, work, pattern.for_teams);
   });
 }
 
 /// In as many launches as keep each one short.
 template <class S, class Real>
 void launch_in_turns(Work<S, Real> work, int degree, const PatternView& pattern, const DeviceLimits& limits,
-                     Stream stream) {
+                     LaunchQueue queue) {
   const double size = monomial_count(degree);
   const double products = 8 + std::log2(1 + std::abs(work.time.duration));
   const int at_once = limits.particles_a_launch<Real>(products * size * size * size);
   for (work.first = 0; work.first < work.chunk.count; work.first += at_once) {
     work.last = std::min(work.first + at_once, work.chunk.count);
-    launch_work(work, degree, pattern, limits.multiprocessors, stream);
+    launch_work(work, degree, pattern, limits.multiprocessors, queue);
   }
 }
 
@@ -127,19 +127,19 @@ void launch_in_turns(Work<S, Real> work, int degree, const PatternView& pattern,
 
 template <class S>
 void launch_squaring(const LleeiChunk<S>& chunk, const LleeiPlan<S>& plan, const PatternView& pattern,
-                     const DeviceLimits& limits, Stream stream) {
+                     const DeviceLimits& limits, LaunchQueue queue) {
   if (plan.engine == Engine::squaring) {
     launch_in_turns(Work<S, S>{chunk, plan.rules.time, plan.rules.check, false}, plan.degree, pattern, limits,
-                    stream);
+                    queue);
   } else {
     launch_in_turns(Work<S, double>{chunk, plan.wide_rules.time, plan.wide_rules.check, true}, plan.degree,
-                    pattern, limits, stream);
+                    pattern, limits, queue);
   }
 }
 
 template void launch_squaring(const LleeiChunk<float>&, const LleeiPlan<float>&, const PatternView&,
-                              const DeviceLimits&, Stream);
+                              const DeviceLimits&, LaunchQueue);
 template void launch_squaring(const LleeiChunk<double>&, const LleeiPlan<double>&, const PatternView&,
-                              const DeviceLimits&, Stream);
+                              const DeviceLimits&, LaunchQueue);
 
 }  // namespace gyropush::detail

@@ -30,7 +30,7 @@ __device__ void review_last_step(const LleeiChunk<S>& chunk, int i) {
 template <class S>
 __device__ bool begin_step(const LleeiChunk<S>& chunk, int i) {
   if (!takes_step(chunk, i)) return false;
-  if (chunk.forecasts != nullptr && !chunk.is_first_step) review_last_step(chunk, i);
+  if (chunk.forecasts != nullptr && chunk.follows_a_step) review_last_step(chunk, i);
   return true;
 }
 

@@ -7,6 +7,10 @@
 namespace gyropush::detail {
 namespace {
 
+/// A round of steps is one graph. It counts its lost steps by itself, so that it has the same arguments as
+/// the last.
+constexpr std::int64_t steps_a_round = 16;
+
 /// The series are charged for their slowest convergence. Squaring bounds its own launches.
 template <class S>
 double instructions_of_engine(const LleeiPlan<S>& plan) {
@@ -28,6 +32,7 @@ Needs LleeiSteps::prepare(const LleeiPlan<S>& plan, const Job<S>& job) {
     needs.bytes_each += CublasEngine::bytes_per_particle<S>(plan.degree);
     needs.most_at_once = CublasEngine::max_batch;
   }
+  needs.has_many_launches = plan.engine != Engine::cublas;
   needs.instructions_each =
       std::max(instructions_of_engine(plan), instructions_of_jet(job.field, plan.degree));
   patterns_.of_degree(plan.degree, job.stream);
@@ -54,24 +59,27 @@ void LleeiSteps::take_steps(const LleeiPlan<S>& plan, const ChunkRun<S>& run) {
     launch_jets(*run.field,
                 {read_only(chunk.particles.x), read_only(chunk.particles.y), run.first, chunk.count, degree,
                  jets, chunk.pitch, reinterpret_cast<S*>(slots)},
-                run.stream);
+                run.queue);
   };
 
-  const PatternView& pattern = patterns_.of_degree(plan.degree, run.stream);
+  const PatternView& pattern = patterns_.of_degree(plan.degree, run.queue.stream);
   for (std::int64_t step = 0; step < run.steps; ++step) {
-    chunk.is_first_step = step == 0;
-    chunk.steps_left = run.steps - step;
+    const std::int64_t in_round = step % steps_a_round;
+    if (step > 0 && in_round == 0) run.queue.flush();
+    chunk.is_first_step = in_round == 0;
+    chunk.steps_left = std::min(run.steps - step, steps_a_round - in_round);
+    chunk.follows_a_step = step > 0;
     chunk.turn = std::exchange(turn_, 1 - turn_);
     find_jets(plan.degree);
     if (plan.engine == Engine::cublas) {
-      cublas_->step(chunk, plan, pattern, matrices, run.stream);
+      cublas_->step(chunk, plan, pattern, matrices, run.queue.stream);
       continue;
     }
-    if (plan.engine != Engine::squaring) launch_series_engine(chunk, plan, run.stream);
-    launch_squaring(chunk, plan, pattern, run.limits, run.stream);
+    if (plan.engine != Engine::squaring) launch_series_engine(chunk, plan, run.queue);
+    launch_squaring(chunk, plan, pattern, run.limits, run.queue);
   }
   if (is_reviewed) find_jets(0);
-  launch_closing(chunk, run.stream);
+  launch_closing(chunk, run.queue);
 }
 
 template Needs LleeiSteps::prepare(const LleeiPlan<float>&, const Job<float>&);

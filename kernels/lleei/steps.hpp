@@ -4,7 +4,7 @@
 
 namespace gyropush::detail {
 
-/// LLEEI on one device: three launches a step, or cuBLAS's many.
+/// LLEEI on one device: three kernels a step, or cuBLAS's many.
 class LleeiSteps {
  public:
   /// Allocates what the plan needs besides the workspace.

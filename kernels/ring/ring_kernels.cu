@@ -72,8 +72,8 @@ __device__ __noinline__ void take_short_steps(Itinerary<S>& way, const RingPlan<
 
 /// Until the particle is done, wants the ring, or has had its share of the launch.
 template <class S>
-__device__ void go_on_alone(Itinerary<S>& way, const Chunk<S>& chunk, int i, const RingPlan<S>& plan,
-                            const PointField<S>& field) {
+__device__ __noinline__ void go_on_alone(Itinerary<S>& way, const Chunk<S>& chunk, int i,
+                                         const RingPlan<S>& plan, const PointField<S>& field) {
   const Goal<S>& goal = plan.resolved.goal;
   while (!way.is_done) {
     if (way.leg < goal.legs && way.traveller.journey.is_under_way(goal.motion.span)) {
@@ -164,8 +164,8 @@ Needs RingSteps::prepare(const CentrePlan<S>& /*plan*/, const Job<S>& job) {
 
 template <class S>
 void RingSteps::take_steps(const CentrePlan<S>& plan, const ChunkRun<S>& run) {
-  launch(centre_kernel<S>, run.chunk.count * team_size, run.stream, run.chunk.particles, plan, *run.points,
-         run.first);
+  launch(centre_kernel<S>, run.chunk.count * team_size, run.queue.stream, run.chunk.particles, plan,
+         *run.points, run.first);
 }
 
 template <class S>
@@ -182,16 +182,16 @@ void RingSteps::take_steps(const RingPlan<S>& plan, const ChunkRun<S>& run) {
       plan.tables == nullptr ? team_size : std::clamp(run.chunk.count / teams_to_fill, 1, team_size);
   const int threads = (run.chunk.count + each - 1) / each * team_size;
   const bool is_rationed = run.limits.has_watchdog();
-  if (is_rationed) require_uncaptured(run.stream);
+  if (is_rationed) require_uncaptured(run.queue.stream);
 
   Chunk<S> chunk = run.chunk;
   for (unsigned unfinished = 1; unfinished > 0; chunk.is_first_step = false) {
-    launch(ring_kernel<S>, threads, run.stream, chunk, plan, *run.points,
+    launch(ring_kernel<S>, threads, run.queue.stream, chunk, plan, *run.points,
            reinterpret_cast<Itinerary<S>*>(run.workspace), run.first, each,
            is_rationed ? static_cast<S>(values_a_launch) : largest<S>);
     if (!is_rationed) return;
-    device().copy(&unfinished, &chunk.tally->unfinished, sizeof(unfinished), run.stream);
-    device().set_to_zero(&chunk.tally->unfinished, sizeof(unfinished), run.stream);
+    device().copy(&unfinished, &chunk.tally->unfinished, sizeof(unfinished), run.queue.stream);
+    device().set_to_zero(&chunk.tally->unfinished, sizeof(unfinished), run.queue.stream);
   }
 }
 

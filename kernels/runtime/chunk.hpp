@@ -4,7 +4,7 @@
 #include <algorithm>
 
 #include "backend/backend.hpp"
-#include "kernels/runtime/cuda.hpp"
+#include "kernels/runtime/graph_launcher.hpp"
 
 namespace gyropush::detail {
 
@@ -53,7 +53,8 @@ inline std::size_t aligned(std::size_t bytes) {
 struct Needs {
   std::size_t bytes_each = 0;  ///< Of workspace, for a particle.
   std::int64_t most_at_once = std::numeric_limits<std::int64_t>::max();
-  double instructions_each = 0;  ///< Roughly, and at most, for a particle in one launch.
+  double instructions_each = 0;    ///< Roughly, and at most, for a particle in one launch.
+  bool has_many_launches = false;  ///< And nothing else on the stream, so that they can go into a graph.
 };
 
 struct DeviceLimits {
@@ -81,7 +82,7 @@ struct ChunkRun {
   char* workspace;
   int capacity;  ///< The particles that the workspace is for.
   DeviceLimits limits;
-  Stream stream;
+  LaunchQueue queue;
 };
 
 }  // namespace gyropush::detail

@@ -15,6 +15,8 @@ namespace {
 
 /// Enough to fill any GPU many times over, and few enough for 32-bit indices.
 constexpr std::int64_t max_chunk = std::int64_t{1} << 22U;
+/// Beyond this many particles, even the cheapest step takes longer than its launches.
+constexpr std::int64_t most_in_a_graph = std::int64_t{1} << 17U;
 constexpr std::size_t padding = 3 * workspace_alignment;
 
 /// The particles of a chunk. The workspace also holds a status for each, should they have none.
@@ -124,7 +126,12 @@ class CudaBackend final : public Backend {
     stream_ = job.stream;
     count_ = job.particles.count;
     steps_ = std::is_same_v<Steps, RingSteps> ? 0 : job.steps;  // it counts its own
-    device().set_to_zero(tally_->data(), sizeof(DeviceTally), stream_);
+    // A watchdog may take a whole graph for one kernel.
+    const bool is_small =
+        needs.has_many_launches && count_ <= most_in_a_graph && !is_for_a_graph && !limits_.has_watchdog();
+    const LaunchQueue queue(stream_, is_small ? &graphs_ : nullptr);
+    graphs_.begin();
+    queue.set_to_zero(tally_->data(), sizeof(DeviceTally));
     for (std::int64_t first = 0; first < count_; first += capacity) {
       const auto count = static_cast<int>(std::min<std::int64_t>(capacity, count_ - first));
       Chunk<S> chunk{job.particles.slice(first, count), count, tally_->as<DeviceTally>(), true, job.steps};
@@ -134,11 +141,13 @@ class CudaBackend final : public Backend {
       }
       if (chunk.particles.status.data == nullptr) {
         chunk.particles.status = reinterpret_cast<Status*>(workspace);
-        device().set_to_zero(workspace, count, stream_);
+        queue.set_to_zero(workspace, count);
       }
       method.take_steps(plan, {chunk, &job.field, &job.points, first, job.steps,
-                               workspace + aligned(capacity), capacity, limits_, stream_});
+                               workspace + aligned(capacity), capacity, limits_, queue});
+      queue.flush();
     }
+    queue.flush();  // if there was no particle
     if (!is_for_a_graph) check_cuda(cudaEventRecord(finished_.get(), stream_), "recording an event");
   }
 
@@ -149,6 +158,7 @@ class CudaBackend final : public Backend {
   std::size_t workspace_limit_;
   GrowingBuffer workspace_;
   std::unique_ptr<Buffer> tally_;
+  GraphLauncher graphs_;
   LleeiSteps lleei_;
   ClassicalSteps classical_;
   RingSteps ring_;

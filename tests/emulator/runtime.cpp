@@ -14,10 +14,16 @@
 
 // NOLINTBEGIN(readability-identifier-naming, cppcoreguidelines-owning-memory): the names and handles are
 // CUDA's.
+struct CUgraphNode_st {
+  std::size_t place;
+};
 struct CUgraph_st {
   std::vector<std::function<void()>> work;
+  std::deque<CUgraphNode_st> nodes;
 };
-struct CUgraphExec_st : CUgraph_st {};
+struct CUgraphExec_st {
+  std::vector<std::function<void()>> work;
+};
 
 namespace {
 
@@ -53,6 +59,7 @@ struct Machine {
   unsigned contexts = 0;
   bool has_timed_out = false;
   std::map<const char*, Allocation> allocations;
+  std::map<void*, emulator::Binder> kernels;
   std::map<cudaStream_t, std::shared_ptr<Queue>> streams{{nullptr, std::make_shared<Queue>()}};
   std::map<std::thread::id, std::shared_ptr<Queue>> streams_of_threads;
 };
@@ -101,6 +108,13 @@ void bind_context() {
 int get_context(void** context) {
   *context = std::bit_cast<void*>(std::intptr_t{machine().is_bound ? machine().device + 1 : 0});
   return 0;
+}
+
+cudaError_t prepare_node(const cudaKernelNodeParams& node, std::function<void()>& work) {
+  const auto kernel = machine().kernels.find(node.func);
+  if (kernel == machine().kernels.end() || node.extra != nullptr) return cudaErrorInvalidValue;
+  return emulator::prepare_grid({node.gridDim, node.blockDim, node.sharedMemBytes, nullptr},
+                                kernel->second(node.kernelParams), work);
 }
 
 void drain(Queue& queue) { queue.run_until(queue.enqueued); }
@@ -154,6 +168,8 @@ cudaError_t emulator::load_kernels() {
   if (has_quirk("old-card") && machine().device == 0) return cudaErrorNoKernelImageForDevice;
   return has_quirk("old-driver") ? cudaErrorUnsupportedPtxVersion : cudaSuccess;
 }
+
+void emulator::note_kernel(void* kernel, Binder binder) { machine().kernels[kernel] = std::move(binder); }
 
 void emulator::time_out() { machine().has_timed_out = true; }
 
@@ -246,6 +262,7 @@ cudaError_t cudaMemcpyAsync(void* to, const void* from, std::size_t bytes, cudaM
 
 cudaError_t cudaMemsetAsync(void* data, int value, std::size_t bytes, cudaStream_t stream) {
   if (!emulator::is_device_range(data, bytes)) return cudaErrorInvalidValue;
+  ++emulator::counters().launches;
   emulator::enqueue(stream, [=] { std::memset(data, value, bytes); });
   return cudaSuccess;
 }
@@ -318,12 +335,35 @@ cudaError_t cudaStreamIsCapturing(cudaStream_t stream, cudaStreamCaptureStatus* 
   return cudaSuccess;
 }
 
+cudaError_t cudaGraphCreate(cudaGraph_t* graph, unsigned /*flags*/) {
+  *graph = new CUgraph_st;
+  return cudaSuccess;
+}
+
+cudaError_t cudaGraphAddKernelNode(cudaGraphNode_t* node, cudaGraph_t graph,
+                                   const cudaGraphNode_t* dependencies, std::size_t dependency_count,
+                                   const cudaKernelNodeParams* parameters) {
+  const bool is_chained = graph->nodes.empty()
+                              ? dependency_count == 0
+                              : dependency_count == 1 && *dependencies == &graph->nodes.back();
+  if (!is_chained) return cudaErrorInvalidValue;
+  *node = &graph->nodes.emplace_back(CUgraphNode_st{graph->work.size()});
+  return prepare_node(*parameters, graph->work.emplace_back());
+}
+
+cudaError_t cudaGraphExecKernelNodeSetParams(cudaGraphExec_t instance, cudaGraphNode_t node,
+                                             const cudaKernelNodeParams* parameters) {
+  return prepare_node(*parameters, instance->work.at(node->place));
+}
+
 cudaError_t cudaGraphInstantiate(cudaGraphExec_t* instance, cudaGraph_t graph, unsigned long long /*flags*/) {
-  *instance = new CUgraphExec_st{*graph};
+  *instance = new CUgraphExec_st{graph->work};
+  ++emulator::counters().graphs_made;
   return cudaSuccess;
 }
 
 cudaError_t cudaGraphLaunch(cudaGraphExec_t instance, cudaStream_t stream) {
+  ++emulator::counters().launches;
   for (const std::function<void()>& work : instance->work) emulator::enqueue(stream, work);
   return cudaSuccess;
 }

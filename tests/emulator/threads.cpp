@@ -178,7 +178,8 @@ void __syncwarp(unsigned mask) {
 }
 // NOLINTEND(bugprone-reserved-identifier, readability-identifier-naming)
 
-cudaError_t emulator::launch(const cudaLaunchConfig_t& config, std::function<void()> thread) {
+cudaError_t emulator::prepare_grid(const cudaLaunchConfig_t& config, std::function<void()> thread,
+                                   std::function<void()>& work) {
   constexpr unsigned max_threads = 1024;
   const bool is_one_dimensional =
       config.gridDim.y * config.gridDim.z * config.blockDim.y * config.blockDim.z == 1;
@@ -186,7 +187,16 @@ cudaError_t emulator::launch(const cudaLaunchConfig_t& config, std::function<voi
       config.blockDim.x > max_threads || !is_one_dimensional || config.dynamicSmemBytes != 0) {
     return cudaErrorInvalidConfiguration;
   }
-  if (const cudaError_t error = load_kernels(); error != cudaSuccess || has_quirk("broken")) return error;
-  enqueue(config.stream, [config, kernel = std::move(thread)] { run_grid(config, kernel); });
+  work = [config, kernel = std::move(thread)] { run_grid(config, kernel); };
+  if (has_quirk("broken")) work = [] {};
+  return load_kernels();
+}
+
+cudaError_t emulator::launch(const cudaLaunchConfig_t& config, std::function<void()> thread) {
+  std::function<void()> work;
+  if (const cudaError_t error = prepare_grid(config, std::move(thread), work); error != cudaSuccess)
+    return error;
+  ++counters().launches;
+  enqueue(config.stream, std::move(work));
   return cudaSuccess;
 }

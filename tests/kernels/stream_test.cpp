@@ -73,6 +73,49 @@ TEST_P(Streams, FillPushAndCopyAreOrderedOnTheCallersStream) {
   EXPECT_TRUE(same_bits(outcome_of(on_host).states, wanted.states));
 }
 
+TEST_P(Streams, ASmallPushIsOneGraphWhateverChangesInIt) {
+  if (engine() == Engine::cublas) GTEST_SKIP() << "it waits for its stream";
+  Push push = usual();
+  push.steps = 1;
+  cudaStream_t stream = new_stream();
+  Pusher pusher(push.dynamics, push.options);
+  std::vector<Ensemble<double>> ensembles;
+  for (const int count : {7, 7, 5, 6})
+    ensembles.push_back(ensemble_of<double>(thermal_states(count, ensembles.size()), Memory::device));
+  const auto dt_of = [&](std::size_t n) { return push.dt * (1 + 0.125 * static_cast<double>(n)); };
+  pusher.push(ensembles[0].view(), push.field, dt_of(0), 1, stream);
+
+#ifdef GYROPUSH_EMULATED_CUDA
+  const emulator::Counters before = emulator::counters();
+#endif
+  for (std::size_t n = 1; n < ensembles.size(); ++n)
+    pusher.push(ensembles[n].view(), push.field, dt_of(n), 1, stream);
+#ifdef GYROPUSH_EMULATED_CUDA
+  EXPECT_EQ(emulator::counters().launches - before.launches, 3);
+  EXPECT_EQ(emulator::counters().graphs_made, before.graphs_made);
+#endif
+  for (std::size_t n = 0; n < ensembles.size(); ++n) {
+    const Outcome found = outcome_of(ensembles[n], stream);
+    const std::vector<State<double>> start = thermal_states(static_cast<int>(found.states.size()), n);
+    for (std::size_t i = 0; i < start.size(); ++i)
+      EXPECT_TRUE(is_near(found.states[i],
+                          by_oracle({push.dynamics, push.field, dt_of(n), 1, push.options}, start[i]),
+                          1e-12));
+  }
+}
+
+TEST_P(Streams, ALongPushCountsItsStepsAcrossItsGraphs) {
+  // The particles drift along x, and leave one after another.
+  Push push{Dynamics::from_epsilon(0.25), Field::electric("0", "4"), 1, 40, on_target({.order = 2})};
+  push.options.domain.x = {Boundary::absorbing, 0, 100};
+  const std::vector<State<double>> start{
+      {99.5, 0, 1, 0}, {84.5, 0, 1, 0}, {83.5, 0, 1, 0}, {64.5, 0, 1, 0}, {1, 0, 1, 0}};
+  const Outcome outcome = run(push, start);
+  EXPECT_EQ(outcome.report.particle_steps, 0 + 15 + 16 + 35 + 40);
+  EXPECT_EQ(outcome.report.statuses.outside, 4);
+  EXPECT_NEAR(outcome.states[4].x, 41, 1e-11);
+}
+
 TEST_P(Streams, ACoupledStepKeepsToItsStreamAndAllocatesOnce) {
   cudaStream_t stream = new_stream();
   const auto particles = ensemble_of<double>(thermal_states(3), Memory::device, stream);

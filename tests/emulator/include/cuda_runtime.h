@@ -8,9 +8,11 @@
 
 #include <vector_types.h>
 
+#include <array>
 #include <atomic>
 #include <bit>
 #include <cstddef>
+#include <cstring>
 #include <functional>
 #include <string_view>
 #include <tuple>
@@ -89,6 +91,7 @@ inline constexpr unsigned cudaEventDisableTiming = 2;
 using cudaStream_t = struct CUstream_st*;
 using cudaEvent_t = struct CUevent_st*;
 using cudaGraph_t = struct CUgraph_st*;
+using cudaGraphNode_t = struct CUgraphNode_st*;
 using cudaGraphExec_t = struct CUgraphExec_st*;
 #define cudaStreamPerThread ((cudaStream_t)0x2)
 
@@ -109,6 +112,14 @@ struct cudaLaunchConfig_t {
   dim3 gridDim, blockDim;
   std::size_t dynamicSmemBytes;
   cudaStream_t stream;
+};
+
+struct cudaKernelNodeParams {
+  void* func;
+  dim3 gridDim, blockDim;
+  unsigned sharedMemBytes;
+  void** kernelParams;
+  void** extra;
 };
 
 const char* cudaGetErrorString(cudaError_t error);
@@ -134,6 +145,13 @@ cudaError_t cudaEventDestroy(cudaEvent_t event);
 cudaError_t cudaStreamBeginCapture(cudaStream_t stream, cudaStreamCaptureMode mode);
 cudaError_t cudaStreamEndCapture(cudaStream_t stream, cudaGraph_t* graph);
 cudaError_t cudaStreamIsCapturing(cudaStream_t stream, cudaStreamCaptureStatus* status);
+cudaError_t cudaGraphCreate(cudaGraph_t* graph, unsigned flags);
+/// Graphs are chains here: a node must depend on the last one.
+cudaError_t cudaGraphAddKernelNode(cudaGraphNode_t* node, cudaGraph_t graph,
+                                   const cudaGraphNode_t* dependencies, std::size_t dependency_count,
+                                   const cudaKernelNodeParams* parameters);
+cudaError_t cudaGraphExecKernelNodeSetParams(cudaGraphExec_t instance, cudaGraphNode_t node,
+                                             const cudaKernelNodeParams* parameters);
 cudaError_t cudaGraphInstantiate(cudaGraphExec_t* instance, cudaGraph_t graph, unsigned long long flags);
 cudaError_t cudaGraphLaunch(cudaGraphExec_t instance, cudaStream_t stream);
 cudaError_t cudaGraphExecDestroy(cudaGraphExec_t instance);
@@ -148,6 +166,8 @@ struct Counters {
   long stream_waits = 0;
   long copies = 0;
   long default_stream_uses = 0;
+  long launches = 0;  ///< Of a kernel, a memset or a whole graph.
+  long graphs_made = 0;
   std::size_t bytes_allocated = 0;
 };
 Counters& counters();
@@ -167,7 +187,15 @@ extern "C" unsigned gyropush_emulator_contexts();
 extern "C" int gyropush_emulator_set_context(void* context);
 
 void enqueue(cudaStream_t stream, std::function<void()> work);
+/// Sets `work` to the run of a whole grid of such threads.
+cudaError_t prepare_grid(const cudaLaunchConfig_t& config, std::function<void()> thread,
+                         std::function<void()>& work);
 cudaError_t launch(const cudaLaunchConfig_t& config, std::function<void()> thread);
+
+/// Makes a kernel's thread from the addresses of its arguments. A graph names a kernel by its address alone,
+/// and so can only have those whose attributes were asked for.
+using Binder = std::function<std::function<void()>(void** arguments)>;
+void note_kernel(void* kernel, Binder binder);
 
 /// What a launch on the current device would fail with, whatever the kernel.
 cudaError_t load_kernels();
@@ -179,8 +207,18 @@ bool is_device_range(const void* data, std::size_t bytes);
 
 }  // namespace emulator
 
-template <class Kernel>
-cudaError_t cudaFuncGetAttributes(cudaFuncAttributes*, Kernel*) {
+template <class... Parameters>
+cudaError_t cudaFuncGetAttributes(cudaFuncAttributes*, void (*kernel)(Parameters...)) {
+  emulator::note_kernel(reinterpret_cast<void*>(kernel), [kernel](void** arguments) {
+    const auto next = [&]<class T>(std::type_identity<T>) {
+      std::array<std::byte, sizeof(T)> bytes;
+      std::memcpy(bytes.data(), *arguments++, sizeof(T));
+      return std::bit_cast<T>(bytes);
+    };
+    return [kernel, copies = std::tuple<Parameters...>{next(std::type_identity<Parameters>{})...}] {
+      std::apply(kernel, copies);
+    };
+  });
   return emulator::load_kernels();
 }
 
