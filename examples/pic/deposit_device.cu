@@ -21,14 +21,17 @@ std::shared_ptr<double> device_array(std::size_t count) {
 }
 
 struct AtomicAdd {
+  Mesh mesh;
   double* total;
-  __device__ void operator()(int node, double charge) const { atomicAdd(total + node, charge); }
+  __device__ void operator()(int i, int j, double charge) const {
+    atomicAdd(total + (wrapped(j, mesh.ny) * mesh.nx + wrapped(i, mesh.nx)), charge);
+  }
 };
 
 __global__ void deposit_kernel(const Mesh mesh, const gyropush::ParticleView<double> particles,
                                const double* charges, double lead, double* total) {
   const std::int64_t i = std::int64_t{blockIdx.x} * blockDim.x + threadIdx.x;
-  if (i < particles.count) spread(mesh, particles, charges, i, lead, AtomicAdd{total});
+  if (i < particles.count) spread(mesh, particles, charges, i, lead, AtomicAdd{mesh, total});
 }
 
 void copy(double* to, const double* from, std::size_t count) {

@@ -28,36 +28,50 @@ struct Mesh {
 
 /// The nodes along one axis that a particle touches, and its share on each.
 struct Footprint {
-  int node[spline_degree + 1];
-  double share[spline_degree + 1];
+  static constexpr int width = spline_degree + 1;
 
-  PIC_HOST_DEVICE Footprint(double position_in_cells, int nodes) : node{}, share{1} {
-    const double cell = std::floor(position_in_cells);
-    const double t = position_in_cells - cell;
-    for (int degree = 1; degree <= spline_degree; ++degree) {  // Cox and de Boor's recurrence
-      for (int a = degree; a >= 0; --a) {
-        share[a] = ((a > 0 ? (t + degree - a) * share[a - 1] : 0) + (a + 1 - t) * share[a]) * (1.0 / degree);
-      }
-    }
+  int first;  ///< It and those after it may lie beyond either end of the mesh, by up to half the width.
+  double share[width];
+
+  PIC_HOST_DEVICE Footprint(double position_in_cells, int nodes) : first(), share() {
     // The pusher keeps particles inside the mesh, but a lead can take them anywhere.
-    const double inside = cell >= 0 && cell <= nodes ? cell : cell - nodes * std::floor(cell / nodes);
-    const double home = inside >= 0 && inside <= nodes ? inside : 0;
-    for (int a = 0; a <= spline_degree; ++a) {
-      const int unwrapped = static_cast<int>(home) - spline_degree / 2 + a;
-      node[a] = unwrapped + (unwrapped < 0 ? nodes : unwrapped >= nodes ? -nodes : 0);
-    }
+    double place = position_in_cells;
+    if (!(place >= 0 && place < nodes)) place -= nodes * std::floor(place / nodes);
+    const int cell = place >= 0 && place < nodes ? static_cast<int>(place) : place >= nodes ? nodes - 1 : 0;
+    first = cell - spline_degree / 2;
+    const double t = place - cell;
+    const double s = 1 - t;
+    const auto outer = [](double u) { return u * u * (u * u) * (u * (1.0 / 120)); };
+    const auto middle = [](double u) {
+      return (1 + u * (5 + u * (10 + u * (10 + u * (5 - 5 * u))))) * (1.0 / 120);
+    };
+    const auto inner = [](double u) {
+      return (26 + u * (50 + u * (20 + u * (-20 + u * (10 * u - 20))))) * (1.0 / 120);
+    };
+    share[0] = outer(s);
+    share[1] = middle(s);
+    share[2] = inner(s);
+    share[3] = inner(t);
+    share[4] = middle(t);
+    share[5] = outer(t);
   }
 };
 
-/// Calls add(node, charge) for each node of particle i.
+/// The node of the mesh that a footprint's node stands for.
+PIC_HOST_DEVICE inline int wrapped(int node, int nodes) {
+  return node + (node < 0 ? nodes : node >= nodes ? -nodes : 0);
+}
+
+/// Calls add(i, j, charge) for each node of this particle's footprints.
 template <class Add>
 PIC_HOST_DEVICE void spread(const Mesh& mesh, const gyropush::ParticleView<double>& particles,
                             const double* charges, std::int64_t i, double lead, Add add) {
   const Footprint x((particles.x[i] + lead * particles.vx[i]) / mesh.dx, mesh.nx);
   const Footprint y((particles.y[i] + lead * particles.vy[i]) / mesh.dy, mesh.ny);
-  for (int b = 0; b <= spline_degree; ++b) {
-    const double line = charges[i] * y.share[b];
-    for (int a = 0; a <= spline_degree; ++a) add(y.node[b] * mesh.nx + x.node[a], line * x.share[a]);
+  const double charge = charges[i];
+  for (int b = 0; b < Footprint::width; ++b) {
+    const double line = charge * y.share[b];
+    for (int a = 0; a < Footprint::width; ++a) add(x.first + a, y.first + b, line * x.share[a]);
   }
 }
 
