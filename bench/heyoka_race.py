@@ -112,8 +112,8 @@ def heyoka_runner(course: Course, tolerance: float, batch: int = 8) -> Runner:
     return run
 
 
-def least_seconds(runs: list[tuple[Runner, States]], rounds: int = 7) -> list[float]:
-    """For one particle of each. Small ensembles are repeated, so that the call itself does not count."""
+def seconds_by_turns(runs: list[tuple[Runner, States]], rounds: int) -> NDArray[np.float64]:
+    """For one particle, by round and run. Small ensembles are repeated, so that the call does not count."""
 
     def timed(run: Runner, start: States) -> float:
         return timeit.timeit(lambda: run(start), number=1) / int(start.shape[1])
@@ -122,7 +122,16 @@ def least_seconds(runs: list[tuple[Runner, States]], rounds: int = 7) -> list[fl
         (run, np.tile(start, int(np.clip(0.04 / (timed(run, start) * start.shape[1]), 1, 256))))
         for run, start in runs
     ]
-    return list(np.min([[timed(run, start) for run, start in many] for _ in range(rounds)], axis=0))
+    return np.array([[timed(run, start) for run, start in many] for _ in range(rounds)])
+
+
+def typical_seconds(runs: list[tuple[Runner, States]], rounds: int = 11) -> list[float]:
+    """The first run's median time, and the others' from their median ratio to it within a round.
+
+    A shared core has a fast state and a slow one. The best of a few times may be from either.
+    """
+    times = seconds_by_turns(runs, rounds)
+    return list(np.median(times[:, 0]) * np.median(times / times[:, :1], axis=0))
 
 
 def race(course: Course, error: float) -> tuple[float, float]:
@@ -136,7 +145,7 @@ def race(course: Course, error: float) -> tuple[float, float]:
     ours = list(islice(filter(is_met, rings), 3))
     tolerance = next(t for t in error * 10.0 ** np.arange(1, -9, -0.5) if is_met(heyoka_runner(course, t)))
     theirs = [heyoka_runner(course, tolerance, n) for n in (4, 8, 16)]
-    times = least_seconds([(run, course.start) for run in ours + theirs])
+    times = typical_seconds([(run, course.start) for run in ours + theirs])
     return min(times[: len(ours)]), min(times[len(ours) :])
 
 
@@ -172,19 +181,20 @@ def scaling_table(build: Path, _: Path) -> list[list[str]]:
     crossing[1] = crossing[0]
     mixed = np.tile(calm, 200)
     mixed[:, ::100] = np.tile(crossing, 2)
-    of_calm, of_crossing, of_mixed = least_seconds([(run, calm), (run, np.tile(crossing, 4)), (run, mixed)])
+    of_calm, of_crossing, of_mixed = typical_seconds([(run, calm), (run, np.tile(crossing, 4)), (run, mixed)])
 
     point = read_course("point", 2.0**-8)
     counts = 1_024, 32_768, 1_048_576
     runs = [(ring_runner(point, 1e-4), np.tile(point.start, count // PARTICLES)) for count in counts]
-    *by_count, on_two = least_seconds([*runs, (ring_runner(point, 1e-4, threads=2), runs[1][1])], rounds=3)
+    by_count = typical_seconds(runs, rounds=5)
+    on_one, on_two = typical_seconds([runs[1], (ring_runner(point, 1e-4, threads=2), runs[1][1])], rounds=31)
     return [
         ["case", "ratio"],
         [
             "one in a hundred crosses a null, over the sum of the parts",
             f"{of_mixed / (0.99 * of_calm + 0.01 * of_crossing):.2f}",
         ],
-        ["the speed of two threads over one's", f"{by_count[1] / on_two:.2f}"],
+        ["the speed of two threads over one's", f"{on_one / on_two:.2f}"],
         *(
             [f"a particle's time among {n:,}, over that among {counts[0]:,}", f"{t / by_count[0]:.2f}"]
             for n, t in zip(counts[1:], by_count[1:], strict=True)
