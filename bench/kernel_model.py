@@ -8,6 +8,8 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
+import machine_code
+
 ROOT = Path(__file__).resolve().parent.parent
 SOURCES = ("lleei/series_kernels.cu", "lleei/squaring_kernels.cu", "fields/jet_kernels.cu")
 
@@ -32,14 +34,16 @@ class Resources:
     local_bytes: int
     spill_bytes: int  # stores and loads, as they stand in the code
     shared_bytes: int
+    loops: list[machine_code.Loop]
 
 
-def resources(source: str, architecture: int) -> dict[str, Resources]:
+def resources(source: str, architecture: int, with_loops: bool = False) -> dict[str, Resources]:
     """By kernel, as in "split_kernel<3, double>"."""
     with tempfile.TemporaryDirectory() as scratch:
         command = ["nvcc", "-std=c++20", "-O3", f"-arch=sm_{architecture}", "-cubin", "-Xptxas=-v"]
         command += ["-Iinclude", "-Isrc", "-I.", f"kernels/{source}", "-o", f"{scratch}/kernels.cubin"]
         log = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True).stderr
+        loops = machine_code.loops(Path(scratch) / "kernels.cubin") if with_loops else {}
     log = subprocess.run(["c++filt"], input=log, capture_output=True, text=True, check=True).stdout
     found = {}
     for entry in log.split("Compiling entry function")[1:]:
@@ -49,7 +53,9 @@ def resources(source: str, architecture: int) -> dict[str, Resources]:
         )[0]
         registers = re.findall(r"Used (\d+) registers", entry)[0]
         shared = [*re.findall(r"(\d+) bytes smem", entry), 0][0]
-        found[name] = Resources(int(registers), int(local), int(stores) + int(loads), int(shared))
+        found[name] = Resources(
+            int(registers), int(local), int(stores) + int(loads), int(shared), loops.get(name, [])
+        )
     return found
 
 
@@ -64,13 +70,15 @@ def kernel_name(kernel: str, order: int, precision: str) -> str:
 
 
 def traffic(kernel: str, order: int, precision: str, passes: float, used: Resources) -> tuple[float, float]:
-    """Global and local bytes a particle. Every spill is taken to be in the innermost loop."""
+    """Global and local bytes a particle. A spill in any loop is charged to every pass."""
     size = 8 if precision == "double" else 4
     jet = order * (order + 1) * size
     if kernel == "expression":
         return jet + 2 * size + passes * (order + 1) * (order + 2) / 2 * size, used.spill_bytes
     forecast = 4 * size  # written for the step check, and read by the next step
-    return jet + 2 * forecast + 8 * size + 1, passes * used.spill_bytes
+    return jet + 2 * forecast + 8 * size + 1, used.spill_bytes + passes * size * sum(
+        loop.spills for loop in used.loops
+    )
 
 
 def table(build: Path) -> list[list[str]]:
@@ -79,7 +87,8 @@ def table(build: Path) -> list[list[str]]:
     )
     with ThreadPoolExecutor(2) as pool:
         jobs = {
-            gpu.name: [pool.submit(resources, source, gpu.architecture) for source in SOURCES] for gpu in GPUS
+            gpu.name: [pool.submit(resources, source, gpu.architecture, True) for source in SOURCES]
+            for gpu in GPUS
         }
     compiled = {
         name: {k: v for job in of_gpu for k, v in job.result().items()} for name, of_gpu in jobs.items()
@@ -119,7 +128,17 @@ def table(build: Path) -> list[list[str]]:
 
 
 def ring_table(_build: Path, _output: Path) -> list[list[str]]:
-    rows = [["kernel", "registers", "local B", "shared B"]]
-    for name, used in sorted(resources("ring/ring_kernels.cu", GPUS[0].architecture).items()):
+    """The last columns are the spills among the instructions of a function's innermost loops."""
+    parts = {"a sweep": "5sweep", "its field values": "8evaluate", "Runge-Kutta": "take_short_steps"}
+    rows = [["kernel", "registers", "local B", "shared B", *(f"spills in {part}" for part in parts)]]
+    for name, used in sorted(resources("ring/ring_kernels.cu", GPUS[0].architecture, True).items()):
         rows.append([f"`{name}`", *map(str, (used.registers, used.local_bytes, used.shared_bytes))])
+        for word in parts.values():
+            loops = [
+                loop
+                for loop in used.loops
+                if loop.is_innermost and word in loop.function and "record_step" not in loop.function
+            ]
+            length = sum(len(loop.instructions) for loop in loops)
+            rows[-1].append(f"{sum(loop.spills for loop in loops)} of {length:,}" if loops else "")
     return rows

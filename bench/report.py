@@ -208,7 +208,7 @@ TABLES: dict[str, tuple[Callable[[Path, Path], list[list[str]]], str]] = {
     ),
     "ring-kernel": (
         kernel_model.ring_table if shutil.which("nvcc") else lambda *_: [["this needs nvcc"]],
-        "What ptxas reports for sm_80.",
+        "What ptxas makes of it for sm_80. Spills are among the instructions of the innermost loops.",
     ),
 }
 GROUPS = (*REPORTS, *TABLES)
