@@ -125,7 +125,7 @@ def seconds_by_turns(runs: list[tuple[Runner, States]], rounds: int) -> NDArray[
     return np.array([[timed(run, start) for run, start in many] for _ in range(rounds)])
 
 
-def typical_seconds(runs: list[tuple[Runner, States]], rounds: int = 11) -> list[float]:
+def typical_seconds(runs: list[tuple[Runner, States]], rounds: int = 15) -> list[float]:
     """The first run's median time, and the others' from their median ratio to it within a round.
 
     A shared core has a fast state and a slow one. The best of a few times may be from either.

@@ -43,7 +43,7 @@ def cpu_name() -> str:
 
 
 def measure(program: Path, group: str, repetitions: int, output: Path) -> Results:
-    """Keeps each benchmark's best repetition: on a shared machine noise only ever adds time."""
+    """Keeps each benchmark's best repetition. Many short ones are likelier to meet an undisturbed core."""
     raw = output / f"{group}.json"
     subprocess.run(
         [
@@ -51,7 +51,7 @@ def measure(program: Path, group: str, repetitions: int, output: Path) -> Result
             f"--benchmark_filter=^{group}/",
             f"--benchmark_repetitions={repetitions}",
             "--benchmark_enable_random_interleaving=true",
-            "--benchmark_min_time=0.02",
+            f"--benchmark_min_time={min(0.02, 0.24 / repetitions):.4f}",
             f"--benchmark_out={raw}",
         ],
         check=True,
@@ -177,9 +177,9 @@ def report_throughput(results: Results) -> None:
 
 REPORTS: dict[str, tuple[Callable[[Results], None], int]] = {
     "throughput": (report_throughput, 3),
-    "step": (report_step, 9),
-    "sweep": (report_sweep, 7),
-    "cost": (report_cost, 41),
+    "step": (report_step, 60),
+    "sweep": (report_sweep, 30),
+    "cost": (report_cost, 80),
     "update": (report_update, 5),
     "threads": (report_threads, 15),
 }
