@@ -33,7 +33,28 @@ template <class S>
 template <class S, int Width>
 void TilePoints<S, Width>::expand(Function function, double exponent, const Array<Real, Width>& x, int degree,
                                   Array<Series<Real>, Width>& series) {
-  expand_out_of_line<S>(function, exponent, x.items, Width, degree, series.items);
+  if constexpr (Width > 1 && requires { CommonFunctions<Real>::are_short; }) {
+    // At low degree a call would cost as much as these do.
+    const auto expand_here = [&](Function known) {
+      GYROPUSH_UNROLL
+      for (int b = 0; b < Width; ++b) expand_function(known, 0, x[b], degree, series[b]);
+    };
+    if (function == Function::exp) return expand_here(Function::exp);
+    if (function == Function::sin) return expand_here(Function::sin);
+    if (function == Function::cos) return expand_here(Function::cos);
+  }
+  // The call gets copies, so that the caller's can stay in registers.
+  Array<Real, Width> values;
+  Array<Series<Real>, Width> found;
+  GYROPUSH_UNROLL
+  for (int b = 0; b < Width; ++b) values[b] = x[b];
+  expand_out_of_line<S>(function, exponent, values.items, Width, degree, found.items);
+  GYROPUSH_UNROLL
+  for (int b = 0; b < Width; ++b) {
+    series[b].scale = found[b].scale;
+    GYROPUSH_UNROLL
+    for (int n = 0; n <= degree; ++n) series[b].term[n] = found[b].term[n];
+  }
 }
 
 /// Several batches to an instruction hide its latency and its dispatch, which matters at low degree.

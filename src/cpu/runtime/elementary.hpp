@@ -15,6 +15,7 @@ namespace gyropush::detail {
 template <>
 struct CommonFunctions<xsimd::batch<double>> {
   using Real = xsimd::batch<double>;
+  static constexpr bool are_short = true;
 
   static Real exponential(const Real& x) {
     const Real shifted = xsimd::fma(x, Real(std::numbers::log2e), Real(shift));
@@ -26,7 +27,7 @@ struct CommonFunctions<xsimd::batch<double>> {
     const auto is_usual = xsimd::abs(x) < Real(700);
     if (xsimd::all(is_usual)) [[likely]]
       return found;
-    return xsimd::select(is_usual, found, xsimd::exp(x));
+    return xsimd::select(is_usual, found, any_exponential(x));
   }
 
   static SineAndCosine<Real> sine_and_cosine(const Real& x) {
@@ -49,7 +50,7 @@ struct CommonFunctions<xsimd::batch<double>> {
     const auto is_usual = xsimd::abs(x) < Real(0x1p20);
     if (xsimd::all(is_usual)) [[likely]]
       return found;
-    const auto [sine, cosine] = xsimd::sincos(x);
+    const auto [sine, cosine] = any_sine_and_cosine(x);
     return {xsimd::select(is_usual, found.sine, sine), xsimd::select(is_usual, found.cosine, cosine)};
   }
 
@@ -58,6 +59,11 @@ struct CommonFunctions<xsimd::batch<double>> {
 
   /// A sum with this is rounded to a whole number, which its lowest bits then hold.
   static constexpr double shift = 0x1.8p52;
+
+  [[gnu::flatten, gnu::noinline]] static Real any_exponential(Real x) { return xsimd::exp(x); }
+  [[gnu::flatten, gnu::noinline]] static std::pair<Real, Real> any_sine_and_cosine(Real x) {
+    return xsimd::sincos(x);
+  }
 
   static Bits bits(const Real& x) { return std::bit_cast<Bits>(x); }
   static Real real(const Bits& x) { return std::bit_cast<Real>(x); }
