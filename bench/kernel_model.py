@@ -43,7 +43,8 @@ def resources(source: str, architecture: int, with_loops: bool = False) -> dict[
         command = ["nvcc", "-std=c++20", "-O3", f"-arch=sm_{architecture}", "-cubin", "-Xptxas=-v"]
         command += ["-Iinclude", "-Isrc", "-I.", f"kernels/{source}", "-o", f"{scratch}/kernels.cubin"]
         log = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True).stderr
-        loops = machine_code.loops(Path(scratch) / "kernels.cubin") if with_loops else {}
+        listing = machine_code.listing(Path(scratch) / "kernels.cubin") if with_loops else ""
+    loops, is_marked = machine_code.loops(listing), machine_code.SPILL_MARK in listing
     log = subprocess.run(["c++filt"], input=log, capture_output=True, text=True, check=True).stdout
     found = {}
     for entry in log.split("Compiling entry function")[1:]:
@@ -56,6 +57,8 @@ def resources(source: str, architecture: int, with_loops: bool = False) -> dict[
         found[name] = Resources(
             int(registers), int(local), int(stores) + int(loads), int(shared), loops.get(name, [])
         )
+    if with_loops and not is_marked and any(used.spill_bytes for used in found.values()):
+        raise RuntimeError("ptxas reports spills that its machine code does not mark: this needs CUDA 13")
     return found
 
 

@@ -13,6 +13,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 Indices = NDArray[np.intp]
+SPILL_MARK = "SpillRefill"
 
 
 @dataclass(frozen=True)
@@ -61,15 +62,15 @@ class Code:
             is_entry = (outside @ self.flow)[body] > 0
             inside = list(self.loops(body[~is_entry] if is_entry.any() else body[1:]))
             own = np.setdiff1d(body, [n for loop in inside for n in loop.instructions])
-            spills = sum("SpillRefill" in self.texts[n] for n in own)
+            spills = sum(SPILL_MARK in self.texts[n] for n in own)
             yield Loop(self.functions[body[0]], not inside, own, spills)
             yield from inside
 
 
-def loops(cubin: Path) -> dict[str, list[Loop]]:
+def loops(text: str) -> dict[str, list[Loop]]:
     """By kernel."""
     found = {}
-    for section in listing(cubin).split("\t.section\t.text.")[1:]:
+    for section in text.split("\t.section\t.text.")[1:]:
         name = subprocess.run(
             ["c++filt", section.split(",")[0]], capture_output=True, text=True, check=True
         ).stdout
