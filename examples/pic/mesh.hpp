@@ -28,6 +28,7 @@ struct Mesh {
 
 /// The nodes along one axis that a particle touches, and its share on each.
 struct Footprint {
+  static_assert(spline_degree == 5, "the shares are the quintic's polynomials");
   static constexpr int width = spline_degree + 1;
 
   int first;  ///< It and those after it may lie beyond either end of the mesh, by up to half the width.
