@@ -5,6 +5,7 @@
 #include "backend/tile_transfer.hpp"
 #include "base/device.hpp"
 #include "fields/grid/spline_fit.hpp"
+#include "gyropush/detail/kinetic_energy.hpp"
 #include "gyropush/diagnostics.hpp"
 
 namespace gyropush::detail {
@@ -14,11 +15,12 @@ GYROPUSH_INLINE bool has_stopped(const ParticleView<S>& particles, std::int64_t 
   return particles.status.data != nullptr && !is_moving(status_code<S>(particles.status[i]));
 }
 
-/// With its status, which is `ok` if it has none.
+/// With its status, which is `ok` if it has none, and with its time if both have one.
 template <class S>
 GYROPUSH_INLINE void copy_state(const ParticleView<S>& from, const ParticleView<S>& to, std::int64_t i) {
   write_spatial_state(to, i, read_spatial_state(from, i));
   to.status[i] = from.status.data != nullptr ? from.status[i] : Status::ok;
+  if (from.time.data != nullptr && to.time.data != nullptr) to.time[i] = from.time[i];
 }
 
 /// Of the velocity as the particle holds it.
@@ -35,14 +37,10 @@ GYROPUSH_INLINE double squared_speed_if_sound(const ParticleView<S>& particles, 
   return !has_stopped(particles, i) && is_finite(squared) ? squared : 0;
 }
 
-/// For a unit of mass: (gamma - 1) c^2, in a form that loses no digits at low speed.
+/// For a unit of mass.
 template <class S>
 GYROPUSH_INLINE double kinetic_energy(const ParticleView<S>& particles, std::int64_t i, double per_light) {
-  const double squared = squared_speed(particles, i);
-  if (per_light == 0) return squared / 2;
-  const double ratio = squared * per_light * per_light;
-  const double root = sqrt(particles.proper_velocity ? 1 + ratio : 1 - ratio);
-  return squared / (particles.proper_velocity ? 1 + root : root * (1 + root));
+  return kinetic_energy_per_mass(squared_speed(particles, i), per_light, particles.proper_velocity);
 }
 
 template <class S>
@@ -63,7 +61,7 @@ class DeviceKernels : public SplineFitter<S> {
   virtual Energy energy(const EnergyRequest<S>& request, Stream stream) const = 0;
   virtual StatusCounts count_statuses(const ParticleView<S>& particles, Stream stream) const = 0;
   virtual double greatest_squared_speed(const ParticleView<S>& particles, Stream stream) const = 0;
-  /// Copies states and statuses between device arrays of any strides.
+  /// Copies states, statuses and times between device arrays of any strides.
   virtual void gather(const ParticleView<S>& from, const ParticleView<S>& to, Stream stream) const = 0;
   virtual void transfer(const TileTransfer<S>& transfer, Stream stream) const = 0;
 

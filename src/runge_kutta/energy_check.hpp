@@ -5,6 +5,7 @@
 #pragma once
 
 #include "fields/single_points.hpp"
+#include "gyropush/detail/kinetic_energy.hpp"
 #include "runge_kutta/integrator_state.hpp"
 
 namespace gyropush::detail {
@@ -52,8 +53,7 @@ class EnergyCheck {
 
   /// For a unit of mass.
   GYROPUSH_HOST_DEVICE static double kinetic_energy(const Vector3<S>& u, const Motion<S>& motion) {
-    const double per_gamma = motion.per_gamma(u);
-    return dot(spread<double>(u), spread<double>(u)) * per_gamma / (1 + per_gamma);
+    return kinetic_energy_per_mass(dot(spread<double>(u), spread<double>(u)), motion.per_light, true);
   }
 
   /// What an orbit that meets its tolerance could be off by: in its speed, and in its place against the
