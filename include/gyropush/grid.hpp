@@ -99,7 +99,8 @@ GridArray<Real> z_fastest(const Real* data, std::int64_t nx, std::int64_t ny, st
 
 namespace detail {
 class GridSource;
-}
+struct GridState;
+}  // namespace detail
 
 /// A field of B-splines on a grid. It converts to a Field, which sees every later update.
 ///
@@ -145,6 +146,7 @@ class GridField {
   template <class Real>
   friend class Coupling;
   friend class PicPusher;
+  friend struct detail::GridState;
 
   explicit GridField(std::shared_ptr<detail::GridSource> source);
 

@@ -56,6 +56,9 @@ void GridField::add_frame(double time, const std::vector<GridArray<float>>& arra
   source_->update<float>(time, arrays, fitter_for<float>, stream);
 }
 
+detail::GridState detail::GridState::of(const GridField& field) { return field.source_->state(); }
+void detail::GridState::restore_into(GridField& field) const { field.source_->restore(*this); }
+
 void GridField::keep_frames(double first, double last) { source_->keep_frames(first, last); }
 
 }  // namespace gyropush

@@ -118,31 +118,37 @@ GridComponent::Workshop& GridComponent::workshop_in(Memory memory, Stream stream
   return workshop;
 }
 
+void GridComponent::take_shape(const std::array<std::int64_t, 3>& lengths) {
+  workshops_.clear();
+  for (int n = 0; n < dimensions_of(grid_); ++n) {
+    const auto length = static_cast<int>(lengths.at(n));
+    filters_.at(n) = is_mirrored(n)
+                         ? make_mirrored_filter(length, misses_axis(), sign_, grid_.degree)
+                         : make_line_filter(length, axis_of(grid_, n).periodic, grid_.degree, grid_.values);
+    std::vector<FilterRow>& rows = filters_.at(n).rows;
+    cells_.at(n) = axis_of(grid_, n).periodic ? length : static_cast<int>(rows.size()) - degree_along(n);
+    // What a stencil reads beyond a lower degree has no weight, and need only be finite.
+    rows.resize(cells_.at(n) + stencil_degree_of(grid_), FilterRow{rows.back()});
+  }
+  std::vector<FilterRow>& rows = filters_[0].rows;
+  rows.resize(row_pitch_for(std::ssize(rows)), FilterRow{rows.back()});
+}
+
+std::size_t GridComponent::bytes(bool holds_single) const {
+  const std::size_t each = dimensions_of(grid_) == 2 ? sizeof(double) + sizeof(float)
+                           : holds_single            ? sizeof(float)
+                                                     : sizeof(double);
+  return size() * each + row_overhang_bytes;
+}
+
 template <class S>
 void GridComponent::fit(const GridArray<S>& samples, Coefficients& coefficients,
                         const SplineFitter<S>& fitter, Stream stream) {
-  const std::array lengths{samples.nx, samples.ny, samples.nz};
-  if (!has_shape_of(samples)) {
-    workshops_.clear();
-    for (int n = 0; n < dimensions_of(grid_); ++n) {
-      const auto length = static_cast<int>(lengths.at(n));
-      filters_.at(n) = is_mirrored(n)
-                           ? make_mirrored_filter(length, misses_axis(), sign_, grid_.degree)
-                           : make_line_filter(length, axis_of(grid_, n).periodic, grid_.degree, grid_.values);
-      std::vector<FilterRow>& rows = filters_.at(n).rows;
-      cells_.at(n) = axis_of(grid_, n).periodic ? length : static_cast<int>(rows.size()) - degree_along(n);
-      // What a stencil reads beyond a lower degree has no weight, and need only be finite.
-      rows.resize(cells_.at(n) + stencil_degree_of(grid_), FilterRow{rows.back()});
-    }
-    std::vector<FilterRow>& rows = filters_[0].rows;
-    rows.resize(row_pitch_for(std::ssize(rows)), FilterRow{rows.back()});
-  }
+  if (!has_shape_of(samples)) take_shape({samples.nx, samples.ny, samples.nz});
   Workshop& workshop = workshop_in(samples.memory, stream);
   auto* const scratch = workshop.scratch->as<double>();
   const bool is_3d = dimensions_of(grid_) == 3;
-  const std::size_t bytes =
-      size() * (is_3d ? sizeof(S) : sizeof(double) + sizeof(float)) + row_overhang_bytes;
-  coefficients.write(bytes, samples.memory, stream, [&](void* place) {
+  coefficients.write(bytes(is_single<S>), samples.memory, stream, [&](void* place) {
     if (is_3d) return fit_in_3d(samples, workshop.filters, static_cast<S*>(place), scratch, fitter, stream);
     auto* const wide = static_cast<double*>(place);
     fitter.fit({samples, workshop.filters[0], workshop.filters[1], scratch, wide,

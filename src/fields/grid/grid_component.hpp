@@ -34,6 +34,14 @@ class GridComponent {
   /// Of all its coefficients.
   [[nodiscard]] std::int64_t size() const;
 
+  [[nodiscard]] std::size_t bytes(bool holds_single) const;
+
+  /// That of the last array.
+  [[nodiscard]] std::array<std::int64_t, 3> shape() const {
+    return {filters_[0].samples, filters_[1].samples, filters_[2].samples};
+  }
+  void take_shape(const std::array<std::int64_t, 3>& lengths);
+
   /// Rejects an array that `fit` could not take.
   template <class S>
   void check(const GridArray<S>& samples, const SplineFitter<S>& fitter, Stream stream) const;

@@ -192,6 +192,43 @@ void GridSource::keep_frames(double first, double last) {
     tables_.clear();
 }
 
+GridState GridSource::state() const {
+  const std::scoped_lock lock(mutex_);
+  GridState state{is_steady_, holds_single_, {}, {}};
+  for (auto& [time, frame] : frames_) {
+    std::array<std::string, 3>& saved = state.frames[time];
+    for (std::size_t n = 0; n < components_.size(); ++n) {
+      Coefficients& coefficients = frame.at(n);
+      if (coefficients.is_empty()) continue;
+      state.shapes.at(n) = components_[n].shape();
+      saved.at(n).assign(static_cast<const char*>(coefficients.in(Memory::host, nullptr)),
+                         coefficients.bytes());
+    }
+  }
+  return state;
+}
+
+void GridSource::restore(const GridState& state) {
+  const std::scoped_lock lock(mutex_);
+  is_steady_ = state.is_steady;
+  holds_single_ = state.holds_single;
+  ++revision_;
+  for (std::size_t n = 0; n < components_.size(); ++n) {
+    if (state.shapes.at(n)[0] > 0) components_[n].take_shape(state.shapes.at(n));
+  }
+  for (const auto& [time, saved] : state.frames) {
+    Frame& frame = frames_[time];
+    for (std::size_t n = 0; n < components_.size(); ++n) {
+      const std::string& bytes = saved.at(n);
+      if (bytes.empty()) continue;
+      if (bytes.size() != components_[n].bytes(holds_single_))
+        reject("the splines of this grid field were saved by another build of gyropush");
+      frame.at(n).write(bytes.size(), Memory::host, nullptr,
+                        [&](void* place) { bytes.copy(static_cast<char*>(place), bytes.size()); });
+    }
+  }
+}
+
 std::uint64_t GridSource::revision() const {
   const std::scoped_lock lock(mutex_);
   return revision_;

@@ -5,6 +5,7 @@
 
 #include "fields/field_source.hpp"
 #include "fields/grid/grid_component.hpp"
+#include "gyropush/detail/grid_state.hpp"
 
 namespace gyropush::detail {
 
@@ -30,6 +31,9 @@ class GridSource final : public FieldSource {
   void update(std::optional<double> time, std::span<const GridArray<S>> arrays, FitterFor<S> fitter_for,
               Stream stream);
   void keep_frames(double first, double last);
+
+  [[nodiscard]] GridState state() const;
+  void restore(const GridState& state);
 
   /// It changes whenever the values do.
   [[nodiscard]] std::uint64_t revision() const;
