@@ -14,51 +14,11 @@
 #include "base/validate.hpp"
 #include "fields/grid/grid_source.hpp"
 #include "gyropush/detail/report_sum.hpp"
-#include "gyropush/ensemble.hpp"
+#include "gyropush/detail/spare_particles.hpp"
 #include "pusher/either_memory.hpp"
 
 namespace gyropush {
 namespace {
-
-/// The reports of many pushes as one.
-struct WorkDone {
-  Report report{};
-  double pushes = 0;
-
-  /// `scale` is the coupling's dt over the push's.
-  void add(Report part, double scale, bool is_on_a_copy) {
-    part.suggested_dt *= scale;
-    if (is_on_a_copy) part.inaccurate_contacts = 0;
-    detail::add_work(report, part);
-    report.engine = pushes == 0 || part.engine == report.engine ? part.engine : Engine::automatic;
-    report.method = part.method;
-    report.resolved_share += (part.resolved_share - report.resolved_share) / ++pushes;
-  }
-};
-
-/// Arrays that are allocated anew only to grow, or to move.
-template <class Real>
-class SpareParticles {
- public:
-  ParticleView<Real> like(const ParticleView<Real>& particles, Stream stream) {
-    const bool has_z = particles.z.data != nullptr;
-    const int place = detail::index_of(particles.memory);
-    if (arrays_.size() < particles.count || has_z != (arrays_.view().z.data != nullptr) || place != place_) {
-      const std::int64_t room = particles.count + particles.count / 8;  // for a count that creeps up
-      arrays_ = Ensemble<Real>();
-      arrays_ = has_z ? Ensemble<Real>::in_space(room, particles.memory, stream)
-                      : Ensemble<Real>(room, particles.memory, stream);
-      place_ = place;
-    }
-    ParticleView<Real> view = arrays_.view().slice(0, particles.count);
-    view.proper_velocity = particles.proper_velocity;
-    return view;
-  }
-
- private:
-  Ensemble<Real> arrays_;
-  int place_ = detail::index_of(Memory::host);
-};
 
 template <class Real>
 ParticleView<Real> checked_copy(ParticleView<Real> copy, const ParticleView<Real>& particles,
@@ -114,9 +74,8 @@ class Coupling<Real>::Implementation {
   static constexpr int second_copy = 2;
 
   struct Books {
-    std::array<SpareParticles<Real>, 2> spare;
-    WorkDone work;
-    StatusCounts statuses;
+    std::array<detail::SpareParticles, 2> spare;
+    detail::ReportSum work;
   };
 
   void prepare(std::span<const Species<Real>> species, const Interval& interval, Stream stream) {
@@ -136,11 +95,13 @@ class Coupling<Real>::Implementation {
           detail::reject("step: species ", earlier, " and ", n, " are the same arrays");
       }
       views_[own][n] = particles;
+      ParticleView<Real> untimed = particles;
+      untimed.time = {};
       for (int copy = 0; copy < options_.time_order / 2; ++copy) {
         const ParticleView<Real>& given = species[n].copies.at(copy);
         views_.at(first_copy + copy)[n] = given.x.data != nullptr && particles.count > 0
                                               ? checked_copy(given, particles, views_.at(copy)[n].x.data)
-                                              : books_[n].spare.at(copy).like(particles, stream);
+                                              : books_[n].spare.at(copy).like(untimed, stream);
       }
       books_[n].work = {};
     }
@@ -175,12 +136,13 @@ class Coupling<Real>::Implementation {
                             now_.steps_before * in_a_step + start * steps,
                             now_.steps_after * in_a_step + (2 - end) * steps};
     for (std::size_t n = 0; n < species_.size(); ++n) {
-      if (from != to) detail::copy_states(views_.at(from)[n], views_.at(to)[n], stream_);
+      if (from != to) detail::copy_states(views_.at(from)[n], views_.at(to)[n], threads_of(n), stream_);
       Pusher& pusher = *species_[n].pusher;
       pusher.push(views_.at(to)[n], species_[n].field, interval, stream_);
-      const Report report = pusher.report();
-      books_[n].work.add(report, static_cast<double>(in_a_step), to != own);
-      books_[n].statuses = report.statuses;
+      Report report = pusher.report();
+      report.suggested_dt *= static_cast<double>(in_a_step);
+      if (to != own) report.inaccurate_contacts = 0;
+      books_[n].work.add_later({report, static_cast<double>(steps)});
     }
   }
 
@@ -225,21 +187,23 @@ class Coupling<Real>::Implementation {
   void lend_statuses(bool lends) {
     for (std::size_t n = 0; n < species_.size(); ++n) {
       if (species_[n].particles.status.data != nullptr) continue;
-      if (lends) detail::copy_states(species_[n].particles, views_[first_copy][n], stream_);
+      if (lends) detail::copy_states(species_[n].particles, views_[first_copy][n], threads_of(n), stream_);
       views_[own][n].status = lends ? views_[first_copy][n].status : Column<Status>{};
     }
+  }
+
+  [[nodiscard]] int threads_of(std::size_t species) const {
+    return species_[species].pusher->options().threads;
   }
 
   /// A pusher may serve several arrays.
   void hand_in_reports() {
     for (const Species<Real>& one : species_) {
-      WorkDone sum;
+      detail::ReportSum sum;
       for (std::size_t n = 0; n < species_.size(); ++n) {
-        if (species_[n].pusher != one.pusher) continue;
-        sum.add(books_[n].work.report, 1, false);
-        sum.report.statuses = sum.report.statuses + books_[n].statuses;
+        if (species_[n].pusher == one.pusher) sum.add_beside(books_[n].work);
       }
-      one.pusher->replace_report(sum.report);
+      one.pusher->replace_report(sum.report());
     }
   }
 

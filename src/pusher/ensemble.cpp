@@ -9,6 +9,7 @@
 #include "base/device.hpp"
 #include "base/validate.hpp"
 #include "gyropush/detail/message.hpp"
+#include "pusher/particle_layout.hpp"
 
 namespace gyropush {
 namespace {
@@ -78,10 +79,7 @@ template <class Real>
 Ensemble<Real>::Ensemble(std::int64_t count, Memory memory, Stream stream, bool with_time, bool with_z) {
   constexpr std::int64_t max_count = std::int64_t{1} << 48U;
   if (count < 0 || count > max_count) detail::reject("Ensemble: the count of particles is ", count);
-  const std::int64_t pitch = (count + 63) / 64 * 64;  // every array is aligned for coalesced access
-  const int columns = with_z ? 6 : 4;
-  const auto bytes = static_cast<std::size_t>(pitch) *
-                     (columns * sizeof(Real) + sizeof(Status) + (with_time ? sizeof(double) : 0));
+  const std::size_t bytes = detail::bytes_of_columns<Real>(count, with_time, with_z);
   storage_ = detail::allocate(bytes, memory, stream);
   Real* const data = storage_->as<Real>();
   if (memory == Memory::host) {
@@ -89,18 +87,7 @@ Ensemble<Real>::Ensemble(std::int64_t count, Memory memory, Stream stream, bool 
   } else if (count > 0) {
     detail::device().set_to_zero(data, bytes, stream);
   }
-  view_ = {count,
-           data,
-           data + pitch,
-           data + 2 * pitch,
-           data + 3 * pitch,
-           reinterpret_cast<Status*>(data + columns * pitch),
-           memory};
-  if (with_time) view_.time = reinterpret_cast<double*>(view_.status.data + pitch);
-  if (with_z) {
-    view_.z = data + 4 * pitch;
-    view_.vz = data + 5 * pitch;
-  }
+  view_ = detail::columns_at(data, count, memory, with_time, with_z);
 }
 
 template <class Real>

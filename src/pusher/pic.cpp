@@ -34,15 +34,6 @@ Field as_field(const detail::FieldSource& source) {
   return detail::FieldAccess::wrap({std::shared_ptr<void>(), &source});
 }
 
-void add_report(Report& sum, const Report& part) {
-  const auto steps = static_cast<double>(sum.particle_steps + part.particle_steps);
-  if (steps > 0)
-    sum.resolved_share +=
-        (part.resolved_share - sum.resolved_share) * static_cast<double>(part.particle_steps) / steps;
-  detail::add_work(sum, part);
-  sum.statuses = sum.statuses + part.statuses;
-}
-
 }  // namespace
 
 class PicPusher::Implementation {
@@ -69,29 +60,32 @@ class PicPusher::Implementation {
   template <class S>
   Report push(std::span<const ParticleTile<S>> tiles, const Interval& step, Stream stream) {
     detail::TileBatches<S> batches = checked(tiles, step, "push", stream);
-    Report report{.method = method_for(step)};
+    const Method method = method_for(step);
     absorbed_ = {};
     // Particles that arrive later need the mesh's history too.
     mid_step_.advance(*mesh_, step, batches.count() > 0 ? batches.memory() : mesh_->memory(), stream);
-    if (batches.count() == 0) return report;
+    if (batches.count() == 0) return {.method = method};
     batches.set_limits(detail::barriers_in<S>(whole().traits(), whole(), options_, batches.memory(), stream),
                        step.duration(), planar_limits());
     const detail::SplitSource between_kicks(
         whole(), *mesh_, &mid_step_.middle(),
         split_of(step, needs_kicks(step) ? ElectricPart::push : ElectricPart::whole));
-    Pusher& in_space = pusher_for(report.method == Method::lleei ? Method::guiding_centre : report.method);
+    Pusher& in_space = pusher_for(method == Method::lleei ? Method::guiding_centre : method);
+    detail::ReportSum sum;
     while (batches.next()) {
-      if (report.method == Method::lleei && !push_in_plane(batches, step, report, stream)) continue;
+      if (method == Method::lleei && !push_in_plane(batches, step, sum, stream)) continue;
       batches.run(TransferStage::load);
       if (needs_kicks(step)) kick(batches.batch(), step, step.time, stream);
       adapt(batches.batch(), step, stream);
       in_space.push(batches.batch(), as_field(between_kicks), step, stream);
       batches.run(TransferStage::store);
       Report part = in_space.report();
-      if (report.method == Method::lleei) part.handed_over = batches.batch().count * step.steps;
-      add_report(report, part);
+      if (method == Method::lleei) part.handed_over = batches.batch().count * step.steps;
+      sum.add_beside({part, 1});
     }
     absorbed_ = batches.read_counters();
+    Report report = sum.report();
+    report.method = method;
     return report;
   }
 
@@ -238,7 +232,8 @@ class PicPusher::Implementation {
   /// Returns whether particles are left for the method in space: those that are too fast, near a face, or
   /// that LLEEI flagged.
   template <class S>
-  bool push_in_plane(detail::TileBatches<S>& batches, const Interval& step, Report& report, Stream stream) {
+  bool push_in_plane(detail::TileBatches<S>& batches, const Interval& step, detail::ReportSum& sum,
+                     Stream stream) {
     ParticleView<S> view = batches.batch();
     if (mesh_->grid().xz_plane) {
       std::swap(view.y, view.z);
@@ -250,9 +245,9 @@ class PicPusher::Implementation {
     pusher.push(view, as_field(detail::PlaneSource(*mesh_, mid_step_.middle())), step, stream);
     batches.run(TransferStage::store_or_defer);
     const Report part = pusher.report();
-    add_report(report,
-               {.statuses = {.ok = part.statuses.ok}, .particle_steps = part.statuses.ok * step.steps});
-    report.engine = part.engine;
+    const std::int64_t kept = part.statuses.ok;
+    sum.add_beside(
+        {{.engine = part.engine, .statuses = {.ok = kept}, .particle_steps = kept * step.steps}, 1});
     return batches.narrow_to_deferred();
   }
 

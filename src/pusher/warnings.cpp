@@ -7,6 +7,7 @@
 #include "base/validate.hpp"
 #include "cpu/fields/host_jets.hpp"
 #include "cpu/fields/host_values.hpp"
+#include "gyropush/detail/spare_particles.hpp"
 #include "gyropush/ensemble.hpp"
 #include "pusher/either_memory.hpp"
 #include "pusher/guiding_centre_warnings.hpp"
@@ -42,7 +43,7 @@ Ensemble<S> sample_of(const ParticleView<S>& particles, Stream stream) {
   spaced.status.stride_bytes *= skip;
   spaced.time = {};
   auto packed = Ensemble<S>::in_space(spaced.count, particles.memory, stream);
-  detail::copy_states(spaced, packed.view(), stream);
+  detail::copy_states(spaced, packed.view(), 1, stream);
   return particles.memory == Memory::host ? std::move(packed) : packed.copy_to(Memory::host, stream);
 }
 
