@@ -4,7 +4,7 @@ find_package(xsimd REQUIRED)
 
 # Everything but the door to CUDA. The tests link these objects to their own stand-in for a GPU.
 add_library(gyropush_host OBJECT
-  base/buffer.cpp base/rules.cpp base/validate.cpp
+  base/buffer.cpp base/push_monitor.cpp base/rules.cpp base/validate.cpp
   fields/single_points.cpp fields/sum_source.cpp fields/expression/compiler.cpp fields/expression/derivative.cpp fields/expression/formula.cpp
   fields/expression/formula_source.cpp fields/expression/parser.cpp fields/expression/tape_compiler.cpp
   fields/grid/coefficients.cpp fields/grid/grid_component.cpp fields/grid/grid_source.cpp fields/grid/line_filter.cpp

@@ -13,6 +13,10 @@
 
 namespace gyropush {
 
+namespace detail {
+class PushMonitor;
+}
+
 /// What the last push did.
 struct Report {
   Engine engine = Engine::automatic;  ///< The one that ran; `automatic` if none did, or several.
@@ -126,6 +130,7 @@ class Pusher {
   template <class Real>
   friend class Coupling;
   friend class PicPusher;
+  friend class detail::PushMonitor;
 
   /// Lets the particles' drift follow a change of E, which the field holds beside its B.
   template <class Real>

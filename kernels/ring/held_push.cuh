@@ -17,8 +17,10 @@ struct HeldPush {
   std::int64_t dt_number;
   double time;
   Effort effort;
-  S values_left;  ///< Of the field, in this launch.
-  int index;      ///< In the chunk.
+  S values_left;  ///< Of the field, until the thread checks in or its launch ends.
+  /// The dts of its finished particles, less what the monitor has been told of them and of this one.
+  double dts_untold;
+  int index;  ///< In the chunk.
   bool is_done;
 };
 
@@ -32,7 +34,8 @@ struct AdaptiveLaunch {
   HeldPush<S>* waiting;
   S values_each;
   ParticleList list;
-  int teams_to_fill;  ///< The device.
+  int teams_to_fill;      ///< The device.
+  MonitorWords* monitor;  ///< In host memory. May be null.
 
   [[nodiscard]] __device__ int count() const {
     return list.indices != nullptr ? static_cast<int>(*list.length) : chunk.count;
@@ -55,6 +58,17 @@ __device__ inline void add_to(DeviceEffort& sum, const Effort& effort) {
   atomicMax(&sum.highest_order, wide(effort.highest_order));
 }
 
+// The host reads and writes these words while the kernel runs.
+#ifdef __CUDA_ARCH__
+__device__ inline unsigned load_from_host(unsigned& word) { return *static_cast<volatile unsigned*>(&word); }
+__device__ inline void store_for_host(double& word, double value) {
+  *static_cast<volatile double*>(&word) = value;
+}
+#else
+__device__ inline unsigned load_from_host(unsigned& word) { return std::atomic_ref(word).load(); }
+__device__ inline void store_for_host(double& word, double value) { std::atomic_ref(word).store(value); }
+#endif
+
 /// Returns whether there was one.
 template <class S>
 __device__ bool take_next_particle(HeldPush<S>& held, const AdaptiveLaunch<S>& launch) {
@@ -74,8 +88,8 @@ __device__ bool take_next_particle(HeldPush<S>& held, const AdaptiveLaunch<S>& l
       held.push.begin_dt(chunk.particles, i, launch.settings(), launch.output_step(held));
   } else {
     held = launch.waiting[i];
+    held.values_left = launch.values_each;
   }
-  held.values_left = launch.values_each;
   return true;
 }
 
@@ -90,9 +104,25 @@ __device__ void close_dt(HeldPush<S>& held, const AdaptiveLaunch<S>& launch) {
   if (++held.dt_number < settings.dt_count && is_moving(held.push.state.status))
     return held.push.begin_dt(particles, held.index, settings, launch.output_step(held));
   held.is_done = true;
+  held.dts_untold += static_cast<double>(settings.dt_count);
   particles.status[held.index] = to_status(held.push.state.status);
   if (launch.list.indices == nullptr) count_if_flagged(launch.chunk, held.index);
   add_to(launch.chunk.tally->effort, held.effort);
+}
+
+/// Tells the monitor how far the thread has come. Returns whether the push goes on.
+template <class S>
+__device__ bool check_in(HeldPush<S>& held, const AdaptiveLaunch<S>& launch) {
+  // A list is a part of another method's step, which the host counts.
+  if (launch.list.indices == nullptr) {
+    const double reached =
+        held.is_done ? 0 : launch.settings().place_of(launch.output_step(held), held.push.state.elapsed);
+    const double gain = held.dts_untold + reached;
+    held.dts_untold = -reached;
+    // The bus has no atomic addition, so the sum is kept on the device.
+    store_for_host(launch.monitor->dts_by_device, atomicAdd(&launch.chunk.tally->dts_done, gain) + gain);
+  }
+  return load_from_host(launch.monitor->is_cancelled) == 0;
 }
 
 /// After steps, or at the start of a launch. It goes on until the thread holds a particle that needs steps.
@@ -103,6 +133,12 @@ __device__ __noinline__ Want next_want(HeldPush<S>& held, bool holds_one, const 
     const IntegratorState<S>& state = held.push.state;
     while (!held.is_done && !(held.dt_number < settings.dt_count && state.is_active(settings.motion.span)))
       close_dt(held, launch);
+    const bool is_due =
+        launch.waiting != nullptr ? held.is_done || held.values_left <= 0 : held.values_left <= 0;
+    if (is_due && launch.monitor != nullptr) {
+      if (!check_in(held, launch)) break;
+      if (launch.waiting == nullptr) held.values_left = launch.values_each;
+    }
     if (!held.is_done && held.values_left > 0)
       return launch.plan.tables != nullptr && state.steps_until_retry <= 0 ? Want::ring : Want::runge_kutta;
     if (launch.waiting == nullptr) continue;

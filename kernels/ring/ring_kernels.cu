@@ -9,7 +9,8 @@
 namespace gyropush::detail {
 namespace {
 
-/// Under a watchdog, the values of the field after which a particle waits for the next launch.
+/// The values of the field after which a thread checks in with a monitor, and under a watchdog its particle
+/// waits for the next launch. They take some tens of milliseconds, against microseconds to reach the host.
 constexpr double values_a_launch = 8192;
 constexpr int teams_a_warp = warp_threads / team_size;
 /// The warps that a multiprocessor holds at the most registers, and at the fewest that these kernels take.
@@ -29,6 +30,8 @@ __global__ void __launch_bounds__(warp_threads, 1)
   const int each = particles_a_team(WithRing, launch.count(), launch.teams_to_fill);
   if (static_cast<int>(blockIdx.x) * teams_a_warp * each >= launch.count()) return;
   HeldPush<S> held;
+  held.values_left = launch.values_each;
+  held.dts_untold = 0;
   Want want = lane_in_team() < each ? next_want(held, false, launch) : Want::nothing;
   while (__ballot_sync(whole_warp, want != Want::nothing) != 0) {
     // The two methods use the same shared memory.
@@ -91,14 +94,17 @@ void RingSteps::take_steps(const RingPlan<S>& plan, const ChunkRun<S>& run, cons
         std::max(shape.blocks, blocks_for(std::min(run.chunk.count, 2 * teams_to_fill), teams_a_warp));
   if (!is_rationed) shape.blocks = std::min(shape.blocks, run.limits.multiprocessors * most_resident_warps);
 
-  AdaptiveLaunch<S> launch{.chunk = run.chunk,
-                           .plan = plan,
-                           .field = *run.points,
-                           .first_number = run.first,
-                           .waiting = is_rationed ? reinterpret_cast<HeldPush<S>*>(run.workspace) : nullptr,
-                           .values_each = is_rationed ? static_cast<S>(values_a_launch) : largest<S>,
-                           .list = list,
-                           .teams_to_fill = teams_to_fill};
+  MonitorWords* const monitor = run.monitor != nullptr ? run.monitor->on_device() : nullptr;
+  AdaptiveLaunch<S> launch{
+      .chunk = run.chunk,
+      .plan = plan,
+      .field = *run.points,
+      .first_number = run.first,
+      .waiting = is_rationed ? reinterpret_cast<HeldPush<S>*>(run.workspace) : nullptr,
+      .values_each = is_rationed || monitor != nullptr ? static_cast<S>(values_a_launch) : largest<S>,
+      .list = list,
+      .teams_to_fill = teams_to_fill,
+      .monitor = monitor};
   const auto kernel = has_samples(*run.points)
                           ? (with_ring ? adaptive_kernel<true, true, S> : adaptive_kernel<false, true, S>)
                           : (with_ring ? adaptive_kernel<true, false, S> : adaptive_kernel<false, false, S>);
@@ -109,6 +115,7 @@ void RingSteps::take_steps(const RingPlan<S>& plan, const ChunkRun<S>& run, cons
     if (!is_rationed) return;
     device().copy(&unfinished, &tally->unfinished, sizeof(unfinished), run.queue.stream);
     device().set_to_zero(&tally->unfinished, sizeof(unfinished), run.queue.stream);
+    if (monitor != nullptr && run.monitor->is_cancelled()) return;
   }
 }
 

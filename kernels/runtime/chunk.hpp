@@ -31,6 +31,7 @@ struct DeviceTally {
   unsigned int unfinished;  ///< The particles that an adaptive method has left for another launch.
   unsigned int taken;       ///< By its threads, from those of this launch.
   DeviceEffort effort;
+  double dts_done;  ///< For a monitor, by the adaptive methods.
 };
 
 template <class S>
@@ -95,6 +96,7 @@ struct ChunkRun {
   int capacity;  ///< The particles that the workspace is for.
   DeviceLimits limits;
   LaunchQueue queue;
+  PushMonitor* monitor;  ///< May be null.
 };
 
 }  // namespace gyropush::detail

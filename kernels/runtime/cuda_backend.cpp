@@ -152,6 +152,11 @@ class CudaBackend final : public Backend {
     graphs_.begin();
     queue.set_to_zero(tally_->data(), sizeof(DeviceTally));
     for (std::int64_t first = 0; first < count_; first += capacity) {
+      if (job.monitor != nullptr && first > 0) {
+        wait_for(job.stream, "waiting for a chunk");
+        job.monitor->add_progress(static_cast<double>(capacity) * static_cast<double>(job.steps));
+        if (job.monitor->is_cancelled()) break;
+      }
       const auto count = static_cast<int>(std::min<std::int64_t>(capacity, count_ - first));
       Chunk<S> chunk{job.particles.slice(first, count), count, tally_->as<DeviceTally>(), true, job.steps};
       if constexpr (PlanarPlan<Plan>) {
@@ -163,7 +168,7 @@ class CudaBackend final : public Backend {
         queue.set_to_zero(workspace, count);
       }
       method.take_steps(plan, {chunk, &job.field, &job.points, first, job.steps,
-                               workspace + aligned(capacity), capacity, limits_, queue});
+                               workspace + aligned(capacity), capacity, limits_, queue, job.monitor});
       queue.flush();
     }
     queue.flush();  // if there was no particle

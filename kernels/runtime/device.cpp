@@ -103,6 +103,19 @@ class DeviceBuffer final : public Buffer {
   void* data_ = nullptr;
 };
 
+class MappedBuffer final : public Buffer {
+ public:
+  explicit MappedBuffer(std::size_t bytes) {
+    check_cuda(cudaHostAlloc(&data_, bytes, cudaHostAllocMapped | cudaHostAllocPortable),
+               "allocating mapped memory");
+  }
+  ~MappedBuffer() override { cudaFreeHost(data_); }
+  void* data() override { return data_; }
+
+ private:
+  void* data_ = nullptr;
+};
+
 class CudaDevice final : public Device {
  public:
   [[nodiscard]] int index() const override {
@@ -117,6 +130,12 @@ class CudaDevice final : public Device {
     require_uncaptured(stream);
     const ProfilerRange range("allocate");
     return std::make_unique<DeviceBuffer>(bytes);
+  }
+
+  [[nodiscard]] std::unique_ptr<Buffer> allocate_mapped(std::size_t bytes, void*& on_device) const override {
+    auto buffer = std::make_unique<MappedBuffer>(bytes);
+    check_cuda(cudaHostGetDevicePointer(&on_device, buffer->data(), 0), "mapping memory");
+    return buffer;
   }
 
   void copy(void* to, const void* from, std::size_t bytes, Stream stream) const override {

@@ -9,6 +9,7 @@
 #include "classical/spatial.hpp"
 #include "fields/field_source.hpp"
 #include "guiding_centre/plan.hpp"
+#include "gyropush/detail/push_monitor.hpp"
 #include "lleei/plan.hpp"
 #include "ring/plan.hpp"
 
@@ -31,6 +32,7 @@ struct Job {
   MethodPlan<S> plan;
   std::int64_t steps;
   Stream stream;
+  PushMonitor* monitor = nullptr;
 };
 
 struct Tally {

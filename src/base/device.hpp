@@ -14,6 +14,9 @@ class Device {
   /// Whether work on the stream goes into a CUDA graph. If so, allocating and copying for it are rejected.
   [[nodiscard]] virtual bool is_capturing(Stream stream) const = 0;
   [[nodiscard]] virtual std::unique_ptr<Buffer> allocate(std::size_t bytes, Stream stream) const = 0;
+  /// Host memory that kernels can reach too, at the address that `on_device` gets.
+  [[nodiscard]] virtual std::unique_ptr<Buffer> allocate_mapped(std::size_t bytes,
+                                                                void*& on_device) const = 0;
   /// Waits for the stream.
   virtual void copy(void* to, const void* from, std::size_t bytes, Stream stream) const = 0;
   virtual void set_to_zero(void* data, std::size_t bytes, Stream stream) const = 0;

@@ -147,6 +147,7 @@ class Pusher::Implementation {
   }
 
   detail::Planner planner;
+  detail::PushMonitor* monitor = nullptr;
 
  private:
   struct LastPush {
@@ -184,9 +185,10 @@ class Pusher::Implementation {
   }
 
   template <class S>
-  void run(const detail::Job<S>& job, Method method, double dt) {
+  void run(detail::Job<S> job, Method method, double dt) {
     detail::Backend& backend = backend_for(job.particles.memory);
     last_ = {};
+    job.monitor = monitor;
     backend.push(job);
     const auto* const lleei = std::get_if<detail::LleeiPlan<S>>(&job.plan);
     last_ = {&backend, method, lleei != nullptr ? lleei->engine : Engine::automatic, dt};
@@ -314,6 +316,10 @@ template void Pusher::adapt(const ParticleView<float>&, const Field&, const Inte
 
 Method Pusher::method_in(const Field& field) const {
   return implementation_->method_in(detail::FieldAccess::source(field).traits());
+}
+
+void detail::PushMonitor::attach(Pusher& pusher, PushMonitor* monitor) {
+  pusher.implementation_->monitor = monitor;
 }
 
 void Pusher::replace_report(const Report& report) { implementation_->replace_report(report); }

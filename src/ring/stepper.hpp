@@ -33,12 +33,6 @@ class RingStepper {
         state_(&state),
         number_(number) {}
 
-  /// Returns at the end of the dt, or with `steps_until_retry` set for Runge-Kutta to go on.
-  GYROPUSH_HOST_DEVICE void advance() {
-    while (state_->is_active(settings_->motion.span) && attempt_step() != RingProgress::handed_over) {
-    }
-  }
-
   /// For a particle that is active. The teams of a GPU's warp take their attempts together.
   GYROPUSH_FORCE_INLINE RingProgress attempt_step() {
     team_->serve(number_);

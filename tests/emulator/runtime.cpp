@@ -247,6 +247,27 @@ cudaError_t cudaFree(void* data) {
   return cudaSuccess;
 }
 
+cudaError_t cudaHostAlloc(void** data, std::size_t bytes, unsigned flags) {
+  if (spoils_a_capture()) return cudaErrorStreamCaptureUnsupported;
+  if ((flags & cudaHostAllocMapped) == 0) return cudaErrorInvalidValue;
+  bind_context();
+  *data = ::operator new(bytes, alignment);
+  ++emulator::counters().allocations;
+  return cudaSuccess;
+}
+
+cudaError_t cudaHostGetDevicePointer(void** on_device, void* data, unsigned /*flags*/) {
+  *on_device = data;
+  return cudaSuccess;
+}
+
+cudaError_t cudaFreeHost(void* data) {
+  ++emulator::counters().device_wide_waits;
+  for_each_queue(drain);
+  ::operator delete(data, alignment);
+  return cudaSuccess;
+}
+
 cudaError_t cudaPointerGetAttributes(cudaPointerAttributes* attributes, const void* pointer) {
   const Allocation* const allocation = allocation_of(pointer, 1);
   void* const same = const_cast<void*>(pointer);

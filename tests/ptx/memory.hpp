@@ -1,6 +1,9 @@
 // Device addresses and allocations. No device address is valid on the host, nor the other way round.
 #pragma once
 
+#include <bit>
+#include <map>
+
 #include "ptx/program.hpp"
 
 namespace ptx {
@@ -31,6 +34,21 @@ class Memory {
     return true;
   }
 
+  /// Memory that the host reaches too. It is at the address that is returned, which is aligned as a page is.
+  void* allocate_mapped(Word bytes) {
+    constexpr Word page = 4096;
+    const Word block = allocate(Space::global, bytes + page);
+    unsigned char* const data = find(block, 1);
+    const Word skipped = -std::bit_cast<Word>(data) % page;
+    mappings_[data + skipped] = block + skipped;
+    return data + skipped;
+  }
+  [[nodiscard]] Word mapping_of(void* host) const { return mappings_.at(host); }
+  void release_mapped(void* host) {
+    release(mapping_of(host) - offset_of(mapping_of(host)));
+    mappings_.erase(host);
+  }
+
   /// Null unless all the bytes lie in one allocation.
   unsigned char* find(Word address, Word bytes) {
     if (index_of(address) >= blocks_.size()) return nullptr;
@@ -51,6 +69,7 @@ class Memory {
   static Word offset_of(Word address) { return address & ((Word{1} << allocation_bits) - 1); }
 
   std::vector<Block> blocks_;
+  std::map<void*, Word> mappings_;
   Word bytes_in_use_ = 0;
 };
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <span>
 
-#include "cpu/runtime/flush_to_zero.hpp"
+#include "cpu/runtime/parallel.hpp"
 #include "guiding_centre/piecewise_step.hpp"
 
 namespace gyropush::detail {
@@ -12,27 +12,15 @@ namespace {
 /// Few enough to stay in the cache through their steps, and so many that one in a thousand fills a tile.
 constexpr std::int64_t block_size = std::int64_t{1} << 16U;
 
-/// Calls body(group, tally) for the groups of a list, on as many threads as it is worth. Groups begin at
-/// fixed places, so no bit depends on who took which.
+/// Calls body(group, tally, progress) for the groups of a list. Groups begin at fixed places, so no bit
+/// depends on who took which.
 template <class Body>
-void for_each_group(std::span<const int> list, int size, int most_threads, Tally& tally, Body body) {
-  constexpr int turns_a_thread = 32;  // so that the threads end at about the same time
-  const auto groups = static_cast<int>((std::ssize(list) + size - 1) / size);
-  if (groups == 0) return;
-  const int threads = std::min(groups, most_threads);
-  const int grain = std::max(1, groups / threads / turns_a_thread);
-#pragma omp parallel num_threads(threads) if (threads > 1)
-  {
-    [[maybe_unused]] const FlushToZero flush;
-    Tally mine;
-#pragma omp for schedule(dynamic, grain) nowait
-    for (int group = 0; group < groups; ++group) {
-      const std::span<const int> rest = list.subspan(static_cast<std::size_t>(group) * size);
-      body(rest.first(std::min<std::size_t>(size, rest.size())), mine);
-    }
-#pragma omp critical(gyropush_tally)
-    tally += mine;
-  }
+Tally for_each_group(std::span<const int> list, int size, int threads, PushMonitor* monitor, Body body) {
+  return for_each_in_parallel((std::ssize(list) + size - 1) / size, threads, monitor,
+                              [&](std::int64_t group, int /*thread*/, Tally& mine, ThreadProgress& progress) {
+                                const std::span<const int> rest = list.subspan(group * size);
+                                body(rest.first(std::min<std::size_t>(size, rest.size())), mine, progress);
+                              });
 }
 
 /// A copy of up to a tile of scattered particles, with the values that were gathered for them.
@@ -76,6 +64,7 @@ struct GuidingCentrePusher::Block {
   const PointField<S>* field;
   std::int64_t first;  ///< The index of its first particle in the push.
   int threads;
+  PushMonitor* monitor;
 };
 
 template <class S>
@@ -86,8 +75,11 @@ Tally GuidingCentrePusher::push(const Job<S>& job, int threads) {
   pieces_.resize(room);
   for (std::int64_t first = 0; first < job.particles.count; first += block_size) {
     Block<S> block{std::get<GuidingCentrePlan<S>>(job.plan),
-                   job.particles.slice(first, std::min(block_size, job.particles.count - first)), &job.points,
-                   first, threads};
+                   job.particles.slice(first, std::min(block_size, job.particles.count - first)),
+                   &job.points,
+                   first,
+                   threads,
+                   job.monitor};
     const Column<Status> given = block.particles.status;
     statuses_.assign(block.particles.count, Status::ok);
     moving_.clear();
@@ -95,8 +87,10 @@ Tally GuidingCentrePusher::push(const Job<S>& job, int threads) {
       if (given.data != nullptr) statuses_[i] = given[i] > Status::inaccurate ? Status::nonfinite : given[i];
       if (is_moving(status_code<S>(statuses_[i]))) moving_.push_back(i);
     }
-    for (std::int64_t step = 0; step < job.steps && !moving_.empty(); ++step, block.plan.begin_next_dt())
+    for (std::int64_t step = 0; step < job.steps && !moving_.empty(); ++step, block.plan.begin_next_dt()) {
       take_dt(block, tally);
+      if (job.monitor != nullptr && job.monitor->is_cancelled()) return tally;
+    }
     for (int i = 0; i < block.particles.count; ++i) {
       tally.statuses.add(statuses_[i]);
       if (given.data != nullptr) given[i] = statuses_[i];
@@ -127,6 +121,8 @@ void GuidingCentrePusher::take_dt(const Block<S>& block, Tally& tally) {
     }
   }
 
+  if (block.monitor != nullptr)
+    block.monitor->add_progress(static_cast<double>(block.particles.count - std::ssize(handed_over_)));
   if (handed_over_.empty()) return;
   hand_over(block, tally);
   tally.handed_over += std::ssize(handed_over_);
@@ -136,8 +132,9 @@ void GuidingCentrePusher::take_dt(const Block<S>& block, Tally& tally) {
 template <class S>
 void GuidingCentrePusher::take_pieces(const Block<S>& block, const std::vector<int>& list, Tally& tally) {
   const int values = guiding_centre_values(!block.plan.settings().is_steady);
-  for_each_group(
-      list, guiding_centre_group, block.threads, tally, [&](std::span<const int> group, Tally& mine) {
+  tally += for_each_group(
+      list, guiding_centre_group, block.threads, block.monitor,
+      [&](std::span<const int> group, Tally& mine, ThreadProgress& /*progress*/) {
         GuidingCentreRun<S> run{
             block.particles, block.field, block.first, group.data(), static_cast<int>(group.size()),
             pieces_.data()};
@@ -154,24 +151,26 @@ void GuidingCentrePusher::hand_over(const Block<S>& block, Tally& tally) {
   const auto batches = static_cast<int>(handed_over_.size()) / (fewest_groups * least_group);
   const int size = std::clamp(batches * least_group, least_group, tile_size);
   const ParticleView<S>& particles = block.particles;
-  for_each_group(handed_over_, size, block.threads, tally, [&](std::span<const int> group, Tally& mine) {
-    const auto count = static_cast<int>(group.size());
-    PackedTile<S> packed{};
-    const PointField<S> field = packed.with_gathered(*block.field);
-    SpatialRun<S> run{packed.view(count, particles), &field, 0, 1, {}};
-    for (int n = 0; n < count; ++n) {
-      packed.states[n] = read_spatial_state(particles, group[n]);
-      packed.gathered[n] = block.field->gathered.at(block.first + group[n]);
-      run.status[n] = statuses_[group[n]];
-    }
-    kernels_->in<S>().adaptive_push(block.plan.fallback, run);
-    for (int n = 0; n < count; ++n) {
-      write_spatial_state(particles, group[n], packed.states[n]);
-      if (particles.time.data != nullptr) particles.time[group[n]] += packed.times[n];
-      statuses_[group[n]] = run.status[n];
-    }
-    mine.effort.add(run.effort);
-  });
+  tally += for_each_group(handed_over_, size, block.threads, block.monitor,
+                          [&](std::span<const int> group, Tally& mine, ThreadProgress& progress) {
+                            const auto count = static_cast<int>(group.size());
+                            progress.begin(count);
+                            PackedTile<S> packed{};
+                            const PointField<S> field = packed.with_gathered(*block.field);
+                            SpatialRun<S> run{packed.view(count, particles), &field, 0, 1, {}, &progress};
+                            for (int n = 0; n < count; ++n) {
+                              packed.states[n] = read_spatial_state(particles, group[n]);
+                              packed.gathered[n] = block.field->gathered.at(block.first + group[n]);
+                              run.status[n] = statuses_[group[n]];
+                            }
+                            kernels_->in<S>().adaptive_push(block.plan.fallback, run);
+                            for (int n = 0; n < count; ++n) {
+                              write_spatial_state(particles, group[n], packed.states[n]);
+                              if (particles.time.data != nullptr) particles.time[group[n]] += packed.times[n];
+                              statuses_[group[n]] = run.status[n];
+                            }
+                            mine.effort.add(run.effort);
+                          });
 }
 
 template Tally GuidingCentrePusher::push(const Job<float>&, int);

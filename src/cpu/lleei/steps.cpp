@@ -29,9 +29,9 @@ bool awaits_review(const Tile<S>& tile) {
 }
 
 template <int K, class S>
-void solve_by_eigen(const LleeiPlan<S>& plan, Tile<S>& tile) {
+void solve_by_eigen(const LleeiPlan<S>& plan, Tile<S>& tile, ThreadProgress& progress) {
   const StepRules<double>& rules = plan.wide_rules;
-  for (int i = 0; i < tile.count; ++i) {
+  for (int i = 0; i < tile.count && !progress.is_cancelled(); ++i) {
     if (!is_moving(tile.status[i])) continue;
     Jet<K, double> jet;
     for (int n = 0; n < 2 * planar_count(K); ++n) jet[n] = tile.jets[n][i];
@@ -45,6 +45,7 @@ void solve_by_eigen(const LleeiPlan<S>& plan, Tile<S>& tile) {
     Increment<double> step = make_increment(p, travel, rules.time, rules.check);
     step.change = change;
     set_step(tile, i, step);
+    progress.add(1);
   }
 }
 
@@ -80,8 +81,8 @@ template <class S>
 void solve(const LleeiPlan<S>& plan, TileRun<S>& run) {
   const TileKernels<S>& kernels = run.kernels->template in<S>();
   if (plan.engine == Engine::eigen) {
-    with_constant<1, max_order - 1>(plan.degree,
-                                    [&](auto k) { solve_by_eigen<decltype(k)::value>(plan, *run.tile); });
+    with_constant<1, max_order - 1>(
+        plan.degree, [&](auto k) { solve_by_eigen<decltype(k)::value>(plan, *run.tile, *run.progress); });
   } else if (plan.engine == Engine::squaring) {
     kernels.squaring(plan.degree, plan.rules, *run.tile, run.scratch);
   } else if ((plan.engine == Engine::split ? kernels.split : kernels.action)(plan, *run.tile)) {

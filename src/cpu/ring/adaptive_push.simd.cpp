@@ -9,17 +9,24 @@
 namespace gyropush::detail::GYROPUSH_SIMD_NAMESPACE {
 namespace {
 
+/// Returns at the end of the dt, or with `steps_until_retry` set for Runge-Kutta to go on.
 template <class S>
 [[gnu::flatten, gnu::noinline]] void take_ring_steps(const RingPlan<S>& plan, const PointField<S>& field,
                                                      const OutputStep<S>& output_step, Samples<S>& samples,
-                                                     ParticlePush<S>& push) {
+                                                     ParticlePush<S>& push, ThreadProgress& progress) {
   IntegratorState<S>& state = push.state;
   if (plan.tables == nullptr) {
     state.steps_until_retry = largest<S>;
     return;
   }
   VectorTeam<S> team(field, plan.runge_kutta.settings.motion.walls, samples);
-  RingStepper(team, plan, output_step, state, push.number).advance();
+  RingStepper stepper(team, plan, output_step, state, push.number);
+  const S span = plan.runge_kutta.settings.motion.span;
+  for (bool goes_on = true; goes_on && state.is_active(span) && !progress.is_cancelled();) {
+    const S before = state.elapsed;
+    goes_on = stepper.attempt_step() != RingProgress::handed_over;
+    if (progress.is_wanted()) progress.add((state.elapsed - before) / span);
+  }
 }
 
 }  // namespace
@@ -33,6 +40,7 @@ template <class S>
   for (int i = 0; i < count; ++i)
     pushes[i].begin_push(run.particles, i, run.status[i], run.first + i, settings);
 
+  ThreadProgress& progress = *run.progress;
   Samples<S> samples;
   RungeKuttaBatches<S> batches;
   double time = settings.start;
@@ -51,13 +59,17 @@ template <class S>
         const int i = waiting[--waiting_count];
         IntegratorState<S>& state = pushes[i].state;
         do {
-          if (state.is_active(span)) take_ring_steps(plan, *run.field, output_step, samples, pushes[i]);
+          if (state.is_active(span))
+            take_ring_steps(plan, *run.field, output_step, samples, pushes[i], progress);
         } while (!state.is_active(span) &&
                  pushes[i].retries_dt(run.particles, i, settings, output_step, *run.field));
         if (state.is_active(span)) batches.add(run.first + i, state);
       }
+      if (progress.is_cancelled()) return;
       if (batches.size() == 0) break;
+      const double before = progress.is_wanted() ? batches.elapsed() : 0;
       batches.advance(plan.runge_kutta, *run.field, output_step, samples);
+      if (progress.is_wanted()) progress.add((batches.elapsed() - before) / span);
       batches.release(span, [&](std::int64_t particle, const IntegratorState<S>& state) {
         const auto i = static_cast<int>(particle - run.first);
         pushes[i].state = state;

@@ -14,6 +14,14 @@ class RungeKuttaBatches {
  public:
   [[nodiscard]] int size() const { return size_; }
 
+  /// The time that they have covered of their dt, all together.
+  [[nodiscard]] double elapsed() const {
+    double sum = 0;
+    for (int place = 0; place < size_; ++place)
+      sum += in_lane(states_[place / lanes<S>].elapsed, place % lanes<S>);
+    return sum;
+  }
+
   /// `particle` is its number among all of the push.
   void add(std::int64_t particle, const IntegratorState<S>& state) {
     if (size_ % lanes<S> == 0) {
@@ -25,7 +33,8 @@ class RungeKuttaBatches {
     put(size_++, state);
   }
 
-  /// Takes steps until one particle at least has arrived, stopped, or is due to try the ring method.
+  /// Takes steps until one particle at least has arrived, stopped, or is due to try the ring method, or until
+  /// it is time to look at the monitor.
   [[gnu::flatten, gnu::noinline]] void advance(const RungeKuttaPlan<S>& plan, const PointField<S>& field,
                                                const OutputStep<S>& output_step, Samples<S>& samples) {
     const Motion<S>& motion = plan.settings.motion;
@@ -38,7 +47,8 @@ class RungeKuttaBatches {
     const auto force_on = [&](int b, int first) {
       return force_at(samples, first, motion, field.gathered.is_any ? &gathered_[b] : nullptr);
     };
-    for (bool all_go_on = true; all_go_on;) {
+    bool all_go_on = true;
+    for (int attempt = 0; all_go_on && attempt < most_attempts; ++attempt) {
       for (int b = 0; b < batch_count; ++b) aim(b, RungeKuttaStep<Real>::first_probe(states_[b]));
       static_for<0, stage_count>([&](auto index) {
         constexpr int stage = decltype(index)::value;
@@ -85,6 +95,9 @@ class RungeKuttaBatches {
   }
 
  private:
+  /// Some milliseconds for a full tile.
+  static constexpr int most_attempts = 128;
+
   void put(int place, const IntegratorState<S>& state) {
     put_in_lane(states_[place / lanes<S>], place % lanes<S>, state);
   }

@@ -3,12 +3,12 @@
 
 #include <omp.h>
 
-#include <exception>
 #include <vector>
 
 #include "cpu/guiding_centre/steps.hpp"
-#include "cpu/runtime/flush_to_zero.hpp"
+#include "cpu/runtime/parallel.hpp"
 #include "cpu/runtime/tile_pusher.hpp"
+#include "gyropush/detail/fork.hpp"
 
 namespace gyropush::detail {
 namespace {
@@ -33,28 +33,10 @@ class CpuBackend final : public Backend {
       return;
     }
     while (std::ssize(workers_) < threads) workers_.emplace_back(*kernels_);
-    const std::int64_t grain = std::clamp<std::int64_t>(tiles / threads / 32, 1, 64);
-
-    tally_ = {};
-    std::exception_ptr failure;
-#pragma omp parallel num_threads(threads) if (threads > 1)
-    {
-      [[maybe_unused]] const FlushToZero flush;
-      TilePusher& worker = workers_[omp_get_thread_num()];
-      Tally mine;
-#pragma omp for schedule(dynamic, grain) nowait
-      for (std::int64_t tile = 0; tile < tiles; ++tile) {
-        try {
-          worker.push(job, tile * tile_size, mine);
-        } catch (...) {
-#pragma omp critical(gyropush_failure)
-          failure = std::current_exception();
-        }
-      }
-#pragma omp critical(gyropush_tally)
-      tally_ += mine;
-    }
-    if (failure) std::rethrow_exception(failure);
+    tally_ = for_each_in_parallel(tiles, threads, job.monitor,
+                                  [&](std::int64_t tile, int thread, Tally& mine, ThreadProgress& progress) {
+                                    workers_[thread].push(job, tile * tile_size, mine, progress);
+                                  });
   }
 
   const CpuKernels* kernels_;
@@ -65,6 +47,8 @@ class CpuBackend final : public Backend {
 };
 
 }  // namespace
+
+void prepare_for_fork() { omp_pause_resource_all(omp_pause_soft); }
 
 std::unique_ptr<Backend> make_cpu_backend(const Options& options) {
   return std::make_unique<CpuBackend>(options);

@@ -3,6 +3,7 @@
 
 #include "backend/backend.hpp"
 #include "cpu/fields/samples.hpp"
+#include "cpu/runtime/thread_progress.hpp"
 #include "cpu/runtime/tile.hpp"
 #include "fields/grid/line_filter.hpp"
 
@@ -20,6 +21,7 @@ struct SpatialRun {
   std::int64_t first;  ///< The index of its first particle in the push.
   std::int64_t steps;
   Array<Status, tile_size> status;
+  ThreadProgress* progress;
   std::int64_t steps_taken = 0;
   Effort effort{};
 };

@@ -101,26 +101,27 @@ TilePusher::TilePusher(const CpuKernels& kernels)
 }
 
 template <class S>
-void TilePusher::push(const Job<S>& job, std::int64_t first, Tally& tally) {
+void TilePusher::push(const Job<S>& job, std::int64_t first, Tally& tally, ThreadProgress& progress) {
   const ParticleView<S> particles =
       job.particles.slice(first, std::min<std::int64_t>(tile_size, job.particles.count - first));
+  progress.begin(static_cast<double>(particles.count) * static_cast<double>(job.steps));
   std::visit(
       [&]<class Plan>(const Plan& plan) {
         // That method goes through its particles in an order of its own.
         if constexpr (!std::is_same_v<Plan, GuidingCentrePlan<S>>)
-          this->push(plan, job, particles, first, tally);
+          this->push(plan, job, particles, first, tally, progress);
       },
       job.plan);
 }
 
 template <PlanarPlan Plan, class S>
 void TilePusher::push(const Plan& plan, const Job<S>& job, const ParticleView<S>& particles,
-                      std::int64_t first, Tally& tally) {
+                      std::int64_t first, Tally& tally, ThreadProgress& progress) {
   Tile<S>& tile = *tile_->as<Tile<S>>();
   load(particles, tile);
   TileRun<S> run{
-      kernels_,        &job.field, first, job.steps, &particles, &tile, spare_tile_->as<Tile<double>>(),
-      scratch_->data()};
+      kernels_,         &job.field, first, job.steps, &particles, &tile, spare_tile_->as<Tile<double>>(),
+      scratch_->data(), &progress};
   take_steps(plan, run);
   store(tile, particles, tally.statuses);
   tally += {.particle_steps = run.tally.particle_steps,
@@ -130,9 +131,9 @@ void TilePusher::push(const Plan& plan, const Job<S>& job, const ParticleView<S>
 
 template <class Plan, class S>
 void TilePusher::push(const Plan& plan, const Job<S>& job, const ParticleView<S>& particles,
-                      std::int64_t first, Tally& tally) {
+                      std::int64_t first, Tally& tally, ThreadProgress& progress) {
   const bool has_status = particles.status.data != nullptr;
-  SpatialRun<S> run{particles, &job.points, first, job.steps, {}};
+  SpatialRun<S> run{particles, &job.points, first, job.steps, {}, &progress};
   for (int i = 0; has_status && i < particles.count; ++i) run.status[i] = particles.status[i];
   take_steps(plan, kernels_->in<S>(), run);
   for (int i = 0; i < particles.count; ++i) {
@@ -142,7 +143,7 @@ void TilePusher::push(const Plan& plan, const Job<S>& job, const ParticleView<S>
   tally += {.particle_steps = run.steps_taken, .effort = run.effort};
 }
 
-template void TilePusher::push(const Job<float>&, std::int64_t, Tally&);
-template void TilePusher::push(const Job<double>&, std::int64_t, Tally&);
+template void TilePusher::push(const Job<float>&, std::int64_t, Tally&, ThreadProgress&);
+template void TilePusher::push(const Job<double>&, std::int64_t, Tally&, ThreadProgress&);
 
 }  // namespace gyropush::detail

@@ -13,15 +13,15 @@ class TilePusher {
 
   /// Pushes the tile that begins at particle `first`.
   template <class S>
-  void push(const Job<S>& job, std::int64_t first, Tally& tally);
+  void push(const Job<S>& job, std::int64_t first, Tally& tally, ThreadProgress& progress);
 
  private:
   template <PlanarPlan Plan, class S>
   void push(const Plan& plan, const Job<S>& job, const ParticleView<S>& particles, std::int64_t first,
-            Tally& tally);
+            Tally& tally, ThreadProgress& progress);
   template <class Plan, class S>
   void push(const Plan& plan, const Job<S>& job, const ParticleView<S>& particles, std::int64_t first,
-            Tally& tally);
+            Tally& tally, ThreadProgress& progress);
 
   const CpuKernels* kernels_;
   std::unique_ptr<Buffer> tile_;

@@ -15,6 +15,7 @@ struct TileRun {
   Tile<S>* tile;
   Tile<double>* spare_tile;
   void* scratch;
+  ThreadProgress* progress;
   TileTally tally{};
 
   /// Into the tile's jets.
