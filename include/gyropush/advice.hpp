@@ -16,6 +16,7 @@ enum class Regime : std::uint8_t {
   drift      ///< Above `drift_step` it is set by the drift in a step, and falls as dt^p again.
 };
 
+/// Returns the name of a regime, as the command prints it.
 std::string_view name(Regime regime);
 
 /// The paper's two empirical thresholds, as steps.
@@ -26,10 +27,12 @@ struct Thresholds {
   double least_drift_step = 0;
   double greatest_drift_step = 0;
 
+  /// Returns the regime that a step of length `dt` (s) is in.
   [[nodiscard]] Regime regime(double dt) const;
 };
 
-/// Follows up to 256 of the particles, which must be in host memory and are not changed, for this long.
+/// Finds the two steps between which the error of LLEEI is on its plateau. It follows up to 256 of the
+/// particles for the time `duration` (s). They must be in host memory, and are not changed.
 Thresholds thresholds(const ParticleView<double>& particles, const Field& field, const Dynamics& dynamics,
                       double duration);
 

@@ -10,13 +10,15 @@
 
 namespace gyropush {
 
-/// Set members by name: later releases add more at the end.
+/// The order in time of a Coupling, and the length of its pusher's steps. Set members by name, because later
+/// releases add more at the end.
 struct CouplingOptions {
   int time_order = 4;  ///< 2 or 4, which is also the number of solves in a step.
   /// The pusher's steps in one dt. A push through half of dt takes half as many, rounded up.
   std::int64_t substeps = 1;
 };
 
+/// One species of a self-consistent step: its pusher, its particles, and the field that they feel.
 template <class Real>
 struct Species {
   Pusher* pusher = nullptr;
@@ -52,9 +54,11 @@ struct Stage {
 template <class Real>
 class Coupling {
  public:
-  /// It must update the grid, with arrays of the same shape each time.
+  /// The caller's function, which finds the field of a stage's particles. It must update the grid, with
+  /// arrays of the same shape each time.
   using Solver = std::function<void(const Stage<Real>&)>;
 
+  /// Makes a coupling that calls `solve` whenever it needs new values in `grid`.
   Coupling(const GridField& grid, Solver solve, const CouplingOptions& options = {});
   Coupling(Coupling&&) noexcept;
   Coupling& operator=(Coupling&&) noexcept;
@@ -62,16 +66,20 @@ class Coupling {
   Coupling& operator=(const Coupling&) = delete;
   ~Coupling();
 
-  /// The steps are done on return, and each pusher's report is that of all its work in them. The grid is left
-  /// with a mean over the last step, not with the field of its end.
+  ///@{
+  /// Takes the self-consistent steps of `interval`, for several species or for one. They are done on return,
+  /// and each pusher's report then covers all its work in them. The grid is left with a mean over the last
+  /// step, and not with the field at its end.
   ///
-  /// Particles change only after a step's last solve. So if the solver throws, they are at that step's start.
+  /// The particles change only after the last solve of a step. So if the solver throws, they are at the start
+  /// of that step.
   void step(std::span<const Species<Real>> species, const Interval& interval, Stream stream = nullptr);
   void step(Pusher& pusher, const ParticleView<Real>& particles, const Field& field, const Interval& interval,
             Stream stream = nullptr);
+  ///@}
 
-  /// Says that the grid now has the field of the particles as the next step will find them, which saves that
-  /// step its first solve. An update of the grid in between takes it back.
+  /// Tells the coupling that the grid now holds the field of the particles as the next step will find them.
+  /// That saves the step its first solve, unless the grid is updated again in between.
   void mark_solved();
 
  private:

@@ -4,15 +4,15 @@
 
 namespace gyropush {
 
-/// The speed of light in SI.
+/// The speed of light (m/s).
 inline constexpr double light_speed_si = 299'792'458;
 
 /// The species, the units and a uniform magnetic field in  m (gamma v)' = q (E + v x B).  With q Bz > 0
 /// orbits turn clockwise. There is no relativity unless it is asked for.
 class Dynamics {
  public:
-  /// The paper's units: q = m = 1, and B is the field's over epsilon. If the field has none, Bz = 1 /
-  /// epsilon.
+  /// Makes the dynamics of the paper's units, in which the charge and the mass are 1 and all numbers are
+  /// dimensionless. B is the field's own B divided by `epsilon`. If the field has none, Bz is 1 / `epsilon`.
   static Dynamics from_epsilon(double epsilon) {
     detail::require_finite(epsilon, "epsilon");
     if (!std::isfinite(1 / epsilon)) {
@@ -21,7 +21,8 @@ class Dynamics {
     return {1, 1, 1, epsilon, false};
   }
 
-  /// SI, or any consistent units. Bz and the charge may be negative or zero.
+  /// Makes the dynamics of a species with this `charge` (C) and `mass` (kg), in a uniform field `bz` (T)
+  /// along z. Any other consistent units serve as well. The field and the charge may be negative or zero.
   static Dynamics from_si(double bz, double charge, double mass) {
     detail::require_finite(bz, "bz");
     detail::require_finite(charge, "charge");
@@ -31,10 +32,10 @@ class Dynamics {
     return {charge, mass, static_cast<long double>(charge) * bz, mass, true};
   }
 
-  /// For a field that has its own B.
+  /// Makes the dynamics of a species with this `charge` (C) and `mass` (kg), for a field that has its own B.
   static Dynamics from_si(double charge, double mass) { return from_si(0, charge, mass); }
 
-  /// The same with relativity, in any units.
+  /// Returns a copy that is relativistic, with this speed of light in the caller's units.
   [[nodiscard]] Dynamics with_light_speed(double light_speed) const {
     detail::require_finite(light_speed, "the speed of light");
     if (light_speed <= 0) detail::reject("the speed of light must be positive, but is ", light_speed);
@@ -43,13 +44,14 @@ class Dynamics {
     return changed;
   }
 
-  /// The same with relativity, in SI.
+  /// Returns a copy that is relativistic, with the speed of light in SI.
   [[nodiscard]] Dynamics relativistic() const {
     if (!is_si_) detail::reject("the paper's units have no speed of light, so give one");
     return with_light_speed(light_speed_si);
   }
 
-  /// The same species in another uniform field: Bz = bz, or bz / epsilon.
+  /// Returns the same species in another uniform field along z. That field is `bz` (T), or in the paper's
+  /// units `bz` / epsilon.
   [[nodiscard]] Dynamics with_bz(double bz) const {
     Dynamics changed = *this;
     changed.numerator_ = static_cast<long double>(charge_) * bz;
@@ -57,25 +59,30 @@ class Dynamics {
     return changed;
   }
 
-  /// Infinite without relativity.
+  /// Returns the speed of light (m/s), which is infinite without relativity.
   [[nodiscard]] double light_speed() const { return light_speed_; }
+  /// Returns whether the motion is relativistic.
   [[nodiscard]] bool is_relativistic() const { return std::isfinite(light_speed_); }
 
+  /// Returns the charge of one particle (C).
   [[nodiscard]] double charge() const { return charge_; }
+  /// Returns the mass of one particle (kg).
   [[nodiscard]] double mass() const { return mass_; }
 
-  /// Whether it was made by from_si, so that there is a speed of light to compare with.
+  /// Returns whether these dynamics were made by from_si(), so that speeds can be compared with that of
+  /// light.
   [[nodiscard]] bool is_si() const { return is_si_; }
 
-  /// q Bz / m, with its sign.
+  /// Returns the angular frequency q Bz / m (rad/s), with its sign.
   [[nodiscard]] double gyrofrequency() const { return static_cast<double>(numerator_ / denominator_); }
 
-  /// The angle turned in a time dt, as a sum of two numbers: a step can be 1e11 radians long, and its
-  /// phase is still wanted to rounding.
+  /// An angle (rad) as the sum of two numbers. A step can be 1e11 radians long, and its phase is still wanted
+  /// to rounding.
   struct Angle {
     long double leading;
     long double remainder;
   };
+  /// Returns the angle through which a particle gyrates in the time `dt` (s).
   [[nodiscard]] Angle angle(double dt) const {
     const long double product = numerator_ * dt;
     const long double leading = product / denominator_;

@@ -11,11 +11,13 @@ namespace detail {
 class Buffer;
 }
 
-/// Copies states and, if both have them, statuses, times, and z with vz. Device arrays must be contiguous.
-/// The copy is ordered on `stream`, and complete on return.
+///@{
+/// Copies particles between any two memories. The statuses, the times, and z with vz are copied if both sides
+/// have them. Device arrays must be contiguous. The copy is ordered on `stream`, and is complete on return.
 void copy_particles(const ParticleView<double>& from, const ParticleView<double>& to,
                     Stream stream = nullptr);
 void copy_particles(const ParticleView<float>& from, const ParticleView<float>& to, Stream stream = nullptr);
+///@}
 
 /// Particles that own their arrays, on the host or on the current device.
 ///
@@ -25,7 +27,7 @@ void copy_particles(const ParticleView<float>& from, const ParticleView<float>& 
 template <class Real>
 class Ensemble {
  public:
-  /// Particles at rest at the origin, all `ok`.
+  /// Makes `count` planar particles, which are at rest at the origin and `ok`.
   explicit Ensemble(std::int64_t count = 0, Memory memory = Memory::host, Stream stream = nullptr);
   Ensemble(Ensemble&& other) noexcept;
   Ensemble& operator=(Ensemble&& other) noexcept;
@@ -33,20 +35,23 @@ class Ensemble {
   Ensemble& operator=(const Ensemble&) = delete;
   ~Ensemble();
 
-  /// The same with z and vz.
+  /// Makes `count` particles that also have z and vz. They are at rest at the origin and `ok`.
   static Ensemble in_space(std::int64_t count, Memory memory = Memory::host, Stream stream = nullptr);
 
-  /// By copy_particles. It has the columns that these particles have, and statuses.
+  /// Makes a copy of these particles in `memory`. The copy has the columns that they have, and statuses.
   static Ensemble copy_of(const ParticleView<Real>& particles, Memory memory, Stream stream = nullptr);
 
+  /// Returns a copy of this ensemble in `memory`.
   [[nodiscard]] Ensemble copy_to(Memory memory, Stream stream = nullptr) const {
     return copy_of(view_, memory, stream);
   }
 
+  /// Returns the number of particles.
   [[nodiscard]] std::int64_t size() const { return view_.count; }
+  /// Returns where the arrays live.
   [[nodiscard]] Memory memory() const { return view_.memory; }
 
-  /// The arrays, which are contiguous. Those of a host ensemble can be indexed: `view().x[i]`.
+  /// Returns the arrays, which are contiguous. Those of a host ensemble can be indexed, as in `view().x[i]`.
   [[nodiscard]] const ParticleView<Real>& view() const { return view_; }
 
  private:
@@ -59,7 +64,8 @@ class Ensemble {
 extern template class Ensemble<float>;
 extern template class Ensemble<double>;
 
-/// Positions uniform in a box, and each component of the velocity normal.
+/// A distribution whose positions (m) are uniform in a box, and whose velocities (m/s) are normal in each
+/// component.
 struct Maxwellian {
   std::int64_t count = 0;
   std::uint64_t seed = 1;
@@ -79,7 +85,7 @@ struct Maxwellian {
   double drift_z = 0;
 };
 
-/// A host ensemble drawn from this distribution.
+/// Draws particles from this distribution, into host memory. The same seed gives the same particles.
 template <class Real>
 Ensemble<Real> maxwellian(const Maxwellian& distribution);
 

@@ -32,7 +32,8 @@ struct EquilibriumData {
   std::vector<std::string> remarks{};
 };
 
-/// Reads it as it is met: with numbers that run together, with no limiter, and with more at the end.
+/// Reads a G-EQDSK file. It accepts numbers that run together, a missing limiter, and further text at the
+/// end.
 EquilibriumData read_geqdsk(const std::string& path);
 
 namespace detail {
@@ -46,20 +47,25 @@ class EquilibriumSource;
 ///     Pusher(Dynamics::from_si(charge, mass)).push(particles, tokamak, dt);
 class Equilibrium {
  public:
+  /// Fits splines to the data, and settles the convention of psi.
   explicit Equilibrium(const EquilibriumData& data);
 
-  /// The one that was given or found. B does not depend on the direction of the poloidal angle, so 1 also
-  /// stands for 5, and 3 for 7.
+  /// Returns the COCOS number that was given or found. B does not depend on the direction of the poloidal
+  /// angle, so 1 also stands for 5, and 3 for 7.
   [[nodiscard]] int cocos() const;
-  /// How that was settled, and then whatever is in doubt: a sentence each.
+  /// Returns a sentence that says how the convention was settled, and then a sentence for each doubt.
   [[nodiscard]] const std::vector<std::string>& findings() const;
 
-  /// In the data's own convention; NaN off the grid.
+  /// Returns the poloidal flux at R = `r` and Z = `z` (m), in the data's own convention (Wb or Wb/rad). It is
+  /// NaN off the grid.
   [[nodiscard]] double psi_at(double r, double z) const;
-  /// R A_phi over psi, with phi counter-clockwise. So m R u_phi + q psi times this is conserved.
+  /// Returns R A_phi divided by psi, with phi counter-clockwise from above. The sum of m R u_phi and q psi
+  /// times this factor is conserved.
   [[nodiscard]] double flux_per_psi() const;
 
+  /// Returns this as a Field, which can be pushed in or added to others.
   [[nodiscard]] const Field& field() const { return field_; }
+  /// Lets this stand wherever a Field is wanted.
   operator const Field&() const { return field_; }  // NOLINT(google-explicit-constructor)
 
  private:

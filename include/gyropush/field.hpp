@@ -28,19 +28,21 @@ concept SpatialFunctor =
 /// Values for the names in an expression.
 using Constants = std::map<std::string, double, std::less<>>;
 
+/// The most characters that an expression may have.
 inline constexpr std::size_t max_expression_length = 8192;
+/// The deepest that the brackets of an expression may be nested.
 inline constexpr int max_expression_nesting = 64;
 
-/// An expression with no variables, such as 2^-8. Errors call it `what`.
+/// Returns the value of an expression that has no variables, such as 2^-8. Error messages call it `what`.
 double evaluate_number(std::string_view expression, std::string_view what = "the number");
 
-/// E and B at one place and time. B is the field's own, before any division by epsilon.
+/// E (V/m) and B (T) at one place and time. B is the field's own, before any division by epsilon.
 struct FieldValue {
   Vector3<double> electric;
   Vector3<double> magnetic;
 };
 
-/// A closed polygon in the half plane of R and Z. Its last point need not repeat the first.
+/// A closed polygon in the half plane of R and Z (m). Its last point need not repeat the first.
 struct Outline {
   std::vector<double> r{};
   std::vector<double> z{};
@@ -59,16 +61,21 @@ struct Outline {
 /// without `std::`. It may loop and branch on its own parameters, but not on its arguments.
 class Field {
  public:
-  /// No field.
+  /// Makes a field that is zero everywhere.
   Field();
 
-  /// E = -grad(expression). `axes` are the letters by which expressions call the library's x and y: "xy",
-  /// "xz" or "yz". The third letter is its z. Components are always in the library's order.
+  /// Makes the electric field that is minus the gradient of a potential (V), which is an expression in x, y,
+  /// z (m) and t (s).
+  ///
+  /// `axes` are the letters by which expressions call the library's x and y: "xy", "xz" or "yz". The third
+  /// letter stands for its z. Components are always given in the library's order.
   static Field potential(std::string_view expression, const Constants& constants = {},
                          std::string_view axes = "xy");
+  /// Makes an electric field (V/m) in the plane from expressions for its two components.
   static Field electric(std::string_view ex, std::string_view ey, const Constants& constants = {},
                         std::string_view axes = "xy");
 
+  /// Makes the electric field of the potential (V) that a functor of (x, y) returns.
   template <std::invocable<detail::Formula, detail::Formula> Functor>
   static Field potential(const Functor& functor) {
     // Not in braces, which nvcc drops from around a single element.
@@ -76,81 +83,92 @@ class Field {
         std::vector<detail::Formula>(1, functor(detail::Formula::variable(0), detail::Formula::variable(1))));
   }
 
+  /// Makes an electric field (V/m) in the plane from a functor of (x, y), which returns a Vector2.
   template <std::invocable<detail::Formula, detail::Formula> Functor>
   static Field electric(const Functor& functor) {
     const auto [ex, ey] = functor(detail::Formula::variable(0), detail::Formula::variable(1));
     return from_formulas({ex, ey});
   }
 
-  // A template, so that braces in the third place are still the constants of a planar field.
+  /// Makes an electric field (V/m) from expressions for its three components. It is a template so that braces
+  /// in the third place are still the constants of a planar field.
   template <std::convertible_to<std::string_view> Text>
   static Field electric(std::string_view ex, std::string_view ey, const Text& ez,
                         const Constants& constants = {}, std::string_view axes = "xy") {
     return from_vector(Part::electric, {ex, ey, ez}, constants, axes);
   }
 
-  /// With Dynamics::from_epsilon, B is this over epsilon. The axes "xz" are a mirror image, so there B
-  /// changes sign.
+  /// Makes a magnetic field (T) from expressions for its three components. With Dynamics::from_epsilon, B is
+  /// this field divided by epsilon. The axes "xz" are a mirror image, so there B changes sign.
   static Field magnetic(std::string_view bx, std::string_view by, std::string_view bz,
                         const Constants& constants = {}, std::string_view axes = "xy") {
     return from_vector(Part::magnetic, {bx, by, bz}, constants, axes);
   }
 
+  /// Makes the electric field of the potential (V) that a functor of (x, y, z, t) returns.
   template <detail::SpatialFunctor Functor>
   static Field potential(const Functor& functor) {
     return from_formulas(std::vector<detail::Formula>(1, trace(functor)));
   }
 
+  /// Makes an electric field (V/m) from a functor of (x, y, z, t), which returns a Vector3.
   template <detail::SpatialFunctor Functor>
   static Field electric(const Functor& functor) {
     const auto [ex, ey, ez] = trace(functor);
     return from_vector(Part::electric, {detail::Formula(ex), detail::Formula(ey), detail::Formula(ez)});
   }
 
+  /// Makes a magnetic field (T) from a functor of (x, y, z, t), which returns a Vector3.
   template <detail::SpatialFunctor Functor>
   static Field magnetic(const Functor& functor) {
     const auto [bx, by, bz] = trace(functor);
     return from_vector(Part::magnetic, {detail::Formula(bx), detail::Formula(by), detail::Formula(bz)});
   }
 
-  /// A wall, to be added to a field. Particles live where the expression is positive, and stop at their
-  /// first contact with its zero. It may move.
+  /// Makes a wall, which is to be added to a field. Particles live where the expression is positive, and stop
+  /// at their first contact with its zero. The wall may move with t.
   static Field wall(std::string_view expression, const Constants& constants = {},
                     std::string_view axes = "xy");
 
+  /// Makes a wall from a functor of (x, y, z, t), which is positive where particles live.
   template <detail::SpatialFunctor Functor>
   static Field wall(const Functor& functor) {
     return from_wall(trace(functor));
   }
 
-  /// The wall that an outline makes when it is turned about the z axis. Particles live inside.
+  /// Makes the wall that an outline sweeps out when it is turned about the z axis. Particles live inside it.
   static Field limiter(const Outline& outline);
 
-  /// Whether it has a wall, a limiter or a grid with an end.
+  /// Returns whether the field has a wall, a limiter or a grid with an end.
   [[nodiscard]] bool has_walls() const;
-  /// Whether all of E comes from a potential.
+  /// Returns whether all of E comes from a potential.
   [[nodiscard]] bool has_potential() const;
+  /// Returns whether the field has a B of its own.
   [[nodiscard]] bool has_magnetic_part() const;
+  /// Returns whether the field or one of its walls changes with t.
   [[nodiscard]] bool depends_on_time() const;
-  /// Whether it depends on z or pushes along it, so that particles need z and vz.
+  /// Returns whether the field depends on z or pushes along it, so that particles need z and vz.
   [[nodiscard]] bool leaves_plane() const;
-  /// Whether LLEEI can push in it: E is steady and planar, B is left out or uniform along z, and there is
-  /// no wall.
+  /// Returns whether LLEEI can push in the field. For that, E must be steady and planar, B must be left out
+  /// or uniform along z, and there must be no wall.
   [[nodiscard]] bool has_jets() const;
 
+  /// Returns E and B at the point `x`, `y`, `z` (m) and the time `t` (s).
   [[nodiscard]] FieldValue at(double x, double y, double z = 0, double t = 0) const;
 
-  /// The jet that a step of this order would use at one point, indexed by jet_index. Order 1 gives E.
+  /// Returns the Taylor coefficients of E that a step of this order would use at the point `x`, `y` (m). They
+  /// are numbered by jet_index(). Order 1 gives E itself.
   [[nodiscard]] std::vector<double> jet(double x, double y, int order) const;
 
-  /// The potential at one point, for a field that has one.
+  /// Returns the potential (V) at the point `x`, `y` (m), with z and t zero. The field must have a potential.
   [[nodiscard]] double potential_at(double x, double y) const;
 
-  /// The same at many points, in host memory.
+  /// Returns the potential (V) at many points in host memory, with z and t zero.
   [[nodiscard]] std::vector<double> potential_at(std::span<const double> x, std::span<const double> y) const;
 
-  /// The same two in space and time. The others take z = t = 0.
+  /// Returns the potential (V) at the point `x`, `y`, `z` (m) and the time `t` (s).
   [[nodiscard]] double potential_at(double x, double y, double z, double t = 0) const;
+  /// Returns the potential (V) at many points (m) in host memory, at the time `t` (s).
   [[nodiscard]] std::vector<double> potential_at(std::span<const double> x, std::span<const double> y,
                                                  std::span<const double> z, double t = 0) const;
 
@@ -178,8 +196,8 @@ class Field {
   std::shared_ptr<const detail::FieldSource> source_;
 };
 
-/// Fields add, and the sum has the walls of both. It sees later updates of the grids among its terms. It may
-/// hold three grids, an equilibrium, a gathered field, six walls and a limiter.
+/// Adds two fields. The sum has the walls of both, and sees later updates of the grids among its terms. It
+/// may hold three grids, an equilibrium, a gathered field, six walls and a limiter.
 Field operator+(const Field& a, const Field& b);
 
 namespace detail {

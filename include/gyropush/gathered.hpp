@@ -7,8 +7,9 @@
 
 namespace gyropush {
 
-/// The caller's arrays, with a value for each particle of a push, in the particles' memory and precision.
-/// One that is left out is zero. With Dynamics::from_epsilon, B is this over epsilon.
+/// The caller's arrays of E (V/m) and B (T), with a value for each particle of a push. They are in the
+/// particles' memory and precision, and one that is left out is zero. With Dynamics::from_epsilon, B is these
+/// values divided by epsilon.
 template <class Real>
 struct GatheredValues {
   std::int64_t count = 0;
@@ -34,13 +35,19 @@ class GatheredSource;
 ///     pusher.push(particles, field, dt);
 class GatheredField {
  public:
+  /// Makes a field that has no arrays yet.
   GatheredField();
 
-  /// Nothing is copied: each push reads the arrays as they are then, on its own stream.
+  ///@{
+  /// Makes the field read these arrays from now on. Nothing is copied: each push reads the arrays as they are
+  /// then, on its own stream.
   void update(const GatheredValues<double>& values);
   void update(const GatheredValues<float>& values);
+  ///@}
 
+  /// Returns this as a Field, which can be pushed in or added to others.
   [[nodiscard]] const Field& field() const { return field_; }
+  /// Lets this stand wherever a Field is wanted.
   operator const Field&() const { return field_; }  // NOLINT(google-explicit-constructor)
 
  private:

@@ -9,8 +9,9 @@
 
 namespace gyropush {
 
-/// Node i is at origin + i * spacing. A periodic axis has the period nodes * spacing, so its last node does
-/// not repeat the first. A bounded one ends at its last node, and absorbs the particles that leave.
+/// One axis of a grid, on which node i lies at origin + i * spacing (m). A periodic axis has the period nodes
+/// * spacing, so its last node does not repeat the first. A bounded axis ends at its last node, and absorbs
+/// the particles that leave.
 struct GridAxis {
   std::int64_t nodes = 0;
   double origin = 0;
@@ -26,13 +27,15 @@ struct Stagger {
   double z = 0;
 };
 
+/// What the numbers in a grid's arrays mean.
 enum class GridValues : std::uint8_t {
   nodal,        ///< The spline goes through them. Bounded axes have not-a-knot ends.
   coefficients  ///< They multiply B-splines centred on the samples. A bounded axis needs degree / 2 more
                 ///< at each end, rounded down.
 };
 
-/// Set members by name: later releases add more at the end.
+/// The axes of a grid, and how its arrays lie on them. Set members by name, because later releases add more
+/// at the end.
 struct Grid {
   GridAxis x{};
   GridAxis y{};
@@ -71,26 +74,26 @@ struct GridArray {
   std::int64_t z_stride = 0;
 };
 
-/// Fortran's a(i, j), or C's a[j][i].
+/// Describes a contiguous 2D array in which x runs fastest, as in Fortran's `a(i, j)` or C's `a[j][i]`.
 template <class Real>
 GridArray<Real> x_fastest(const Real* data, std::int64_t nx, std::int64_t ny, Memory memory = Memory::host) {
   return {data, nx, ny, 1, nx, memory};
 }
 
-/// C's a[i][j], or Fortran's a(j, i).
+/// Describes a contiguous 2D array in which y runs fastest, as in C's `a[i][j]` or Fortran's `a(j, i)`.
 template <class Real>
 GridArray<Real> y_fastest(const Real* data, std::int64_t nx, std::int64_t ny, Memory memory = Memory::host) {
   return {data, nx, ny, ny, 1, memory};
 }
 
-/// Fortran's a(i, j, k), or C's a[k][j][i].
+/// Describes a contiguous 3D array in which x runs fastest, as in Fortran's `a(i, j, k)` or C's `a[k][j][i]`.
 template <class Real>
 GridArray<Real> x_fastest(const Real* data, std::int64_t nx, std::int64_t ny, std::int64_t nz,
                           Memory memory = Memory::host) {
   return {data, nx, ny, 1, nx, memory, nz, nx * ny};
 }
 
-/// C's a[i][j][k], or Fortran's a(k, j, i).
+/// Describes a contiguous 3D array in which z runs fastest, as in C's `a[i][j][k]` or Fortran's `a(k, j, i)`.
 template <class Real>
 GridArray<Real> z_fastest(const Real* data, std::int64_t nx, std::int64_t ny, std::int64_t nz,
                           Memory memory = Memory::host) {
@@ -112,34 +115,52 @@ struct GridState;
 ///     mirror.update(x_fastest(br, nr, nz), {}, x_fastest(bz, nr, nz));
 class GridField {
  public:
+  /// Makes a field whose array will be a potential (V) on this grid. It has no values until update() is
+  /// called.
   static GridField potential(const Grid& grid);
+  /// Makes a field whose arrays will be the components of E (V/m) on this grid.
   static GridField electric(const Grid& grid);
-  /// With Dynamics::from_epsilon, B is this over epsilon.
+  /// Makes a field whose arrays will be the components of B (T) on this grid. With Dynamics::from_epsilon, B
+  /// is these values divided by epsilon.
   static GridField magnetic(const Grid& grid);
 
-  /// Takes new values, from either memory for particles in either memory; the arrays are free on return.
-  /// Wrong ones, NaN among them, throw and leave the field as it was. Device arrays are read on `stream`,
-  /// which the call waits for. No push of this field may be under way on another thread or stream.
+  ///@{
+  /// Takes new values of the potential (V). They may be in either memory, wherever the particles are, and the
+  /// array is free on return. Wrong values, NaN among them, throw and leave the field as it was.
+  ///
+  /// A device array is read on `stream`, which the call waits for. No push of this field may be under way on
+  /// another thread or stream.
   void update(const GridArray<double>& potential, Stream stream = nullptr);
   void update(const GridArray<float>& potential, Stream stream = nullptr);
-  /// For E in the plane.
+  ///@}
+  ///@{
+  /// Takes new values of E (V/m) in the plane, by the same rules as for a potential.
   void update(const GridArray<double>& ex, const GridArray<double>& ey, Stream stream = nullptr);
   void update(const GridArray<float>& ex, const GridArray<float>& ey, Stream stream = nullptr);
-  /// For any E or B. A component that is given as {} is zero, and costs nothing. For the last, write
-  /// GridArray<double>{}: bare braces there are a stream.
+  ///@}
+  ///@{
+  /// Takes new values of all three components of E (V/m) or B (T), by the same rules as for a potential. A
+  /// component that is given as `{}` is zero, and costs nothing. For the last one write
+  /// `GridArray<double>{}`, because bare braces there are a stream.
   void update(const GridArray<double>& x, const GridArray<double>& y, const GridArray<double>& z,
               Stream stream = nullptr);
   void update(const GridArray<float>& x, const GridArray<float>& y, const GridArray<float>& z,
               Stream stream = nullptr);
+  ///@}
 
-  /// Takes the arrays of `update` as the values at one time, in any order of times. The field then depends
-  /// on t, and a push must stay between its first and last frames. `update` makes it steady again.
+  ///@{
+  /// Takes the arrays of update() as the values at one `time` (s). Frames may come in any order. The field
+  /// then depends on t, and a push must stay between its first and last frames. A later update() makes it
+  /// steady again.
   void add_frame(double time, const std::vector<GridArray<double>>& arrays, Stream stream = nullptr);
   void add_frame(double time, const std::vector<GridArray<float>>& arrays, Stream stream = nullptr);
-  /// Frees the frames before `first` and after `last`.
+  ///@}
+  /// Frees the frames before the time `first` and after the time `last` (s).
   void keep_frames(double first, double last);
 
+  /// Returns this as a Field, which can be pushed in or added to others.
   [[nodiscard]] const Field& field() const { return field_; }
+  /// Lets this stand wherever a Field is wanted.
   operator const Field&() const { return field_; }  // NOLINT(google-explicit-constructor)
 
  private:

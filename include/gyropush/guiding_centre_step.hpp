@@ -22,8 +22,9 @@ class GuidingCentreStep {
   static_assert(std::is_same_v<Real, float> || std::is_same_v<Real, double>, "particles are float or double");
 
  public:
-  /// The field is asked only about points whose coordinates are all within `reach` of the particle's. Give
-  /// the width of your guard cells. A step that would need more is not valid.
+  /// Prepares a step of length `dt` (s) for this species. The field is asked only about points whose
+  /// coordinates are all within `reach` (m) of the particle's, so give the width of your guard cells. A step
+  /// that would need more is not valid.
   GuidingCentreStep(const Dynamics& dynamics, double dt, double reach = HUGE_VAL)
       : motion_(detail::make_motion<Real>(dynamics, dt, true, {})),
         reach_(static_cast<Real>(detail::smaller<double>(reach, detail::largest<Real>))) {
@@ -33,10 +34,11 @@ class GuidingCentreStep {
       detail::reject("GuidingCentreStep: all of B comes from the field, so leave bz out of the dynamics");
   }
 
-  /// Takes the position x and the momentum per unit of mass, u = gamma v, through dt. Both are the particle's
-  /// own, and at the same time. `field(x)` returns E and B at a point, and may return NaN where it has none.
+  /// Takes the position `x` (m) and the momentum per unit of mass, `u` = gamma v (m/s), through dt. Both are
+  /// the particle's own, and at the same time. `field(x)` returns E (V/m) and B (T) at a point, and may
+  /// return NaN where it has none.
   ///
-  /// Returns whether the step was valid. If it was not, x and u are unchanged: the particle is not
+  /// Returns whether the step was valid. If it was not, `x` and `u` are unchanged: the particle is not
   /// magnetised, or dt is too long for it, and its gyration has to be resolved.
   template <class Field>
   [[nodiscard]] GYROPUSH_HOST_DEVICE bool operator()(Vector3<Real>& x, Vector3<Real>& u,
@@ -45,7 +47,8 @@ class GuidingCentreStep {
                      [&](const Vector3<Real>& point, Real /*share*/) { return field(point); });
   }
 
-  /// The same from a time on, where `field(x, t)` changes during the step. It takes five more values.
+  /// Takes the step from `time` (s) on, in a field `field(x, t)` that changes during the step. That needs
+  /// five more values of the field.
   template <class Field>
   [[nodiscard]] GYROPUSH_HOST_DEVICE bool operator()(Vector3<Real>& x, Vector3<Real>& u, const Field& field,
                                                      Real time) const {

@@ -1,4 +1,10 @@
-// The C++ interface. Everything in namespace gyropush::detail is private, and can change in any release.
+/// \mainpage The C++ and C interfaces
+///
+/// In C++, include gyropush/gyropush.hpp, and start from gyropush::Pusher and gyropush::Field. In C, include
+/// gyropush.h. Everything in the namespace `gyropush::detail` is private, and can change in any release.
+///
+/// Units are given in brackets, for SI. Any other consistent units serve as well, and with
+/// gyropush::Dynamics::from_epsilon all numbers are dimensionless.
 #pragma once
 
 #include "gyropush/advice.hpp"

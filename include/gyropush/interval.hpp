@@ -4,7 +4,7 @@
 
 namespace gyropush {
 
-/// `steps` steps of dt, from a time on.
+/// A stretch of `steps` steps of length `dt` (s), which begins at `time` (s).
 struct Interval {
   double dt = 0;
   std::int64_t steps = 1;
@@ -13,8 +13,10 @@ struct Interval {
   std::int64_t steps_before = 0;
   std::int64_t steps_after = 0;
 
-  /// Begin the next push here, and the two give the same bits as one would.
+  /// Returns the time (s) after the last step. If the next push begins at this time, the two give the same
+  /// bits as one push would.
   [[nodiscard]] double end() const;
+  /// Returns the length (s) of all the steps together.
   [[nodiscard]] double duration() const { return dt * static_cast<double>(steps); }
 };
 

@@ -8,7 +8,9 @@
 
 namespace gyropush {
 
+/// The lowest order of LLEEI.
 inline constexpr int min_order = 2;
+/// The highest order of LLEEI.
 inline constexpr int max_order = 8;
 
 /// How the exponential is evaluated. All engines compute the same step.
@@ -21,6 +23,7 @@ enum class Engine : std::uint8_t {
   split       ///< A series in the slow motion, at a cost independent of the gyration. Orders 2 to 5.
 };
 
+/// The ways to take a step.
 enum class Method : std::uint8_t {
   lleei,  ///< Fixed steps in the plane. With a tolerance it stands for `ring`.
   boris,  ///< Second order; it must resolve the gyration. Positions and velocities are synchronous.
@@ -36,13 +39,17 @@ enum class Method : std::uint8_t {
 /// The vector instructions that the CPU back end uses.
 enum class Simd : std::uint8_t { automatic, portable, avx2, avx512 };
 
+/// Returns the name of an engine, as the command and Python spell it.
 std::string_view name(Engine engine);
+/// Returns the name of a method, as the command and Python spell it.
 std::string_view name(Method method);
+/// Returns the name of an instruction set, as the command spells it.
 std::string_view name(Simd simd);
 
-/// Set members by name, as in `Options{.order = 3}`: later releases add more at the end.
+/// The choices of a Pusher. Set members by name, as in `Options{.order = 3}`, because later releases add more
+/// at the end.
 struct Options {
-  /// This and the engine are LLEEI's.
+  /// The order of LLEEI. Other methods ignore it.
   int order = 4;
   Engine engine = Engine::automatic;
   /// CPU threads, or 0 for OpenMP's default. Results do not depend on it.
@@ -55,8 +62,9 @@ struct Options {
   /// The most device memory that a pusher holds. Particles go through it in chunks.
   std::size_t workspace_bytes = std::size_t{256} << 20U;
   Method method = Method::automatic;
-  /// If positive, the error in position allowed over one whole call of push; a particle that cannot meet it
-  /// is `inaccurate`. At zero, `ring` and `runge_kutta` keep a relative accuracy that needs no units.
+  /// If this is positive, it is the error in position (m) allowed over one whole call of push. A particle
+  /// that cannot meet it is `inaccurate`. At zero, `ring` and `runge_kutta` keep a relative accuracy that
+  /// needs no units.
   double tolerance = 0;
   /// The most steps that `ring` or `runge_kutta` cut one dt into. A particle that needs more stops there
   /// for the rest of that dt, and is `inaccurate`.

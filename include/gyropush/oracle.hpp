@@ -7,8 +7,9 @@
 
 namespace gyropush {
 
-/// One step from the paper's formula and Eigen's matrix exponential, sharing no code with the other engines.
-/// `jet` is the field at the particle, as Field::jet gives it. Real is double or long double.
+/// Returns the state after one LLEEI step of length `dt` (s), for checking the other engines. It follows the
+/// paper's formula with Eigen's matrix exponential, and shares no code with them. `jet` is the field at the
+/// particle, as Field::jet gives it. Real is double or long double.
 ///
 /// Its own error is some tens of rounding units for each radian of the step.
 template <class Real>

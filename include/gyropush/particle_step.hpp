@@ -16,7 +16,7 @@ namespace gyropush {
 /// A step may take 255 registers, and a larger block of such threads cannot be launched.
 inline constexpr int max_step_block_threads = 256;
 
-/// Made on the host for one dt, and copied to wherever it is called.
+/// One LLEEI step of one particle. It is made on the host for one dt, and copied to wherever it is called.
 ///
 ///     __global__ void push(const __grid_constant__ ParticleStep<4, double> step, State<double>* particles) {
 ///       State<double>& p = particles[blockIdx.x * blockDim.x + threadIdx.x];
@@ -29,6 +29,8 @@ class ParticleStep {
   static constexpr int degree = Order - 1;
 
  public:
+  /// Prepares a step of length `dt` (s) for this species, within these boundaries. With `check_accuracy`, a
+  /// step that outruns its jet gives `inaccurate`.
   ParticleStep(const Dynamics& dynamics, double dt, const Domain& domain = {}, bool check_accuracy = true)
       : rules_(detail::make_step_rules<Real>(dynamics, dt, check_by_jet(check_accuracy), domain)),
         by_split_(detail::prefers_split<Real>(degree, std::abs(dynamics.gyrofrequency() * dt))) {
@@ -36,8 +38,9 @@ class ParticleStep {
     if (by_split_) tables_ = detail::make_split_tables<degree, Real>(dynamics.angle(dt));
   }
 
-  /// `jet` is that of E at the particle. The state is unchanged if the result is `nonfinite` or `outside`.
-  /// One thread has no room for a matrix, so a step on which neither series converges is `nonfinite`.
+  /// Takes a particle through the step, and returns its status. `jet` holds the Taylor coefficients of E at
+  /// the particle. The state is unchanged if the result is `nonfinite` or `outside`. One thread has no room
+  /// for a matrix, so a step on which neither series converges is `nonfinite`.
   GYROPUSH_HOST_DEVICE Status operator()(State<Real>& state, const Jet<Order, Real>& jet) const {
     const auto p = detail::make_problem<degree>(jet, state.vx, state.vy, rules_.time);
     detail::Solution<Real> solution{{}, false};

@@ -26,6 +26,7 @@ enum class Status : std::uint8_t {
   inaccurate = 3
 };
 
+/// Returns the name of a status, as files spell it.
 std::string_view name(Status status);
 
 /// One number for each particle. A plain pointer converts to a contiguous column.
@@ -35,28 +36,30 @@ struct Column {
   std::int64_t stride_bytes = sizeof(T);
 
   Column() = default;
+  /// Makes a column whose numbers begin at `first`, and lie `stride` bytes apart.
   // NOLINTNEXTLINE(google-explicit-constructor)
   GYROPUSH_HOST_DEVICE Column(T* first, std::int64_t stride = sizeof(T))
       : data(first), stride_bytes(stride) {}
 
+  /// Returns the number of particle `i`.
   GYROPUSH_HOST_DEVICE T& operator[](std::int64_t i) const {
     using Byte = std::conditional_t<std::is_const_v<T>, const char, char>;
     return *reinterpret_cast<T*>(reinterpret_cast<Byte*>(data) + i * stride_bytes);
   }
 
-  /// The column from particle `first` on.
+  /// Returns the part of the column that begins at particle `first`.
   [[nodiscard]] GYROPUSH_HOST_DEVICE Column from(std::int64_t first) const {
     return {data != nullptr ? &(*this)[first] : nullptr, stride_bytes};
   }
 };
 
-/// One member of an array of structures, as a column: `member(particles, &Particle::x)`.
+/// Makes a column of one member of an array of structures, as in `member(particles, &Particle::x)`.
 template <class Struct, class T>
 Column<T> member(Struct* structs, T Struct::* field) {
   return {structs != nullptr ? &(structs->*field) : nullptr, sizeof(Struct)};
 }
 
-/// The caller's particles. Velocities are dx/dt at the same time as the positions.
+/// The caller's particles. The velocities (m/s) are dx/dt, at the same time as the positions (m).
 ///
 ///     ParticleView<double> view{.count = n, .x = x, .y = y, .vx = vx, .vy = vy, .status = status};
 template <class Real>
@@ -79,13 +82,14 @@ struct ParticleView {
   /// Whether vx, vy and vz hold u = gamma v, which keeps its digits near the speed of light.
   bool proper_velocity = false;
 
+  /// Returns the view of `length` particles, from particle `first` on.
   [[nodiscard]] ParticleView slice(std::int64_t first, std::int64_t length) const {
     return {length, x.from(first),    y.from(first), vx.from(first), vy.from(first), status.from(first),
             memory, time.from(first), z.from(first), vz.from(first), proper_velocity};
   }
 };
 
-/// The state of one particle.
+/// The position (m) and the velocity (m/s) of one particle in the plane.
 template <class Real>
 struct State {
   Real x;
@@ -94,12 +98,14 @@ struct State {
   Real vy;
 };
 
+/// The number of particles that have each status.
 struct StatusCounts {
   std::int64_t ok = 0;
   std::int64_t nonfinite = 0;
   std::int64_t outside = 0;
   std::int64_t inaccurate = 0;
 
+  /// Counts one more particle with this status.
   GYROPUSH_HOST_DEVICE void add(Status status) {
     ok += status == Status::ok ? 1 : 0;
     nonfinite += status == Status::nonfinite ? 1 : 0;
@@ -107,6 +113,7 @@ struct StatusCounts {
     inaccurate += status == Status::inaccurate ? 1 : 0;
   }
 
+  /// Returns the counts of two groups of particles together.
   GYROPUSH_HOST_DEVICE friend StatusCounts operator+(const StatusCounts& a, const StatusCounts& b) {
     return {a.ok + b.ok, a.nonfinite + b.nonfinite, a.outside + b.outside, a.inaccurate + b.inaccurate};
   }

@@ -47,7 +47,8 @@ struct ParticleTile {
 /// `Options::workspace_bytes`. Wrong arguments throw before any particle changes.
 class PicPusher {
  public:
-  /// `mesh` is the solver's potential or E. `external` is all that the particles feel besides, and holds B.
+  /// Makes the pusher of one species. `mesh` holds the solver's potential or E. `external` is all that the
+  /// particles feel besides, and holds B.
   PicPusher(const Dynamics& dynamics, const GridField& mesh, const Field& external = {},
             const Options& options = {});
   PicPusher(PicPusher&&) noexcept;
@@ -56,34 +57,44 @@ class PicPusher {
   PicPusher& operator=(const PicPusher&) = delete;
   ~PicPusher();
 
-  /// Moves the particles to the end of the step. The mesh must hold the field at its start. A particle that a
-  /// face absorbs is left just beyond that face, where the caller's own test finds it.
+  ///@{
+  /// Moves the particles to the end of the step. The mesh must hold the field at the start of the step. A
+  /// particle that a face absorbs is left just beyond that face, where the caller's own test finds it.
   Report push(std::span<const ParticleTile<double>> tiles, const Interval& step, Stream stream = nullptr);
   Report push(std::span<const ParticleTile<float>> tiles, const Interval& step, Stream stream = nullptr);
+  ///@}
 
-  /// Completes the momenta of the same step, once the mesh holds the field at its end. The particles may have
-  /// been sorted, added or removed since the push.
+  ///@{
+  /// Completes the momenta of the last push, once the mesh holds the field at the end of its step. The
+  /// particles may have been sorted, added or removed since the push. It returns the counts of their
+  /// statuses.
   StatusCounts finish(std::span<const ParticleTile<double>> tiles, const Interval& step,
                       Stream stream = nullptr);
   StatusCounts finish(std::span<const ParticleTile<float>> tiles, const Interval& step,
                       Stream stream = nullptr);
+  ///@}
 
-  /// The method that such a step takes. `automatic` is Boris's method without B, or if B is uniform and the
-  /// step resolves the gyration. It is LLEEI for long steps on a plane with a smooth spline and a uniform B
-  /// along its normal, and otherwise the guiding-centre method. With a tolerance it is the ring method.
+  /// Returns the method that such a step takes. `automatic` stands for Boris's method without B, or if B is
+  /// uniform and the step resolves the gyration. It stands for LLEEI in long steps on a plane with a smooth
+  /// spline and a uniform B along its normal, and otherwise for the guiding-centre method. With a tolerance
+  /// it stands for the ring method.
   [[nodiscard]] Method method_for(const Interval& step) const;
 
-  /// Whether `finish` has anything to do in such a step. It has not in long steps across a uniform B.
+  /// Returns whether finish() has anything to do in such a step. It has nothing in long steps across a
+  /// uniform B.
   [[nodiscard]] bool needs_finish(const Interval& step) const;
 
-  /// The number of particles that this face absorbed in the last push.
+  /// Returns the number of particles that this face absorbed in the last push.
   [[nodiscard]] std::int64_t absorbed_at(Face face) const;
 
-  /// As the function `model_warnings`, for some of these particles in the external field.
+  ///@{
+  /// Returns the reasons why such a step would be outside the method's model. It looks at some of these
+  /// particles in the external field.
   std::vector<Warning> model_warnings(std::span<const ParticleTile<double>> tiles, const Interval& step,
                                       Stream stream = nullptr);
   std::vector<Warning> model_warnings(std::span<const ParticleTile<float>> tiles, const Interval& step,
                                       Stream stream = nullptr);
+  ///@}
 
  private:
   class Implementation;

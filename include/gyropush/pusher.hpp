@@ -51,6 +51,7 @@ struct Report {
 /// A pusher serves one thread and one device at a time. Any number of pushers can share a field.
 class Pusher {
  public:
+  /// Makes a pusher for one species. Wrong options throw InvalidInput.
   explicit Pusher(const Dynamics& dynamics, const Options& options = {});
   Pusher(Pusher&&) noexcept;
   Pusher& operator=(Pusher&&) noexcept;
@@ -58,7 +59,9 @@ class Pusher {
   Pusher& operator=(const Pusher&) = delete;
   ~Pusher();
 
-  /// Takes `steps` steps of dt, in place. Wrong arguments throw before any particle changes.
+  ///@{
+  /// Takes the particles through `steps` steps of length `dt` (s), in place. A negative `dt` goes back in
+  /// time. Wrong arguments throw before any particle changes.
   ///
   /// Host particles are done on return. For device particles the work is queued on `stream`. After the first
   /// push of a size nothing is allocated or copied, and the push can be captured in a CUDA graph, on any
@@ -68,62 +71,88 @@ class Pusher {
             Stream stream = nullptr);
   void push(const ParticleView<float>& particles, const Field& field, double dt, std::int64_t steps = 1,
             Stream stream = nullptr);
+  ///@}
 
-  /// The same from a time on, which a field that depends on t needs.
+  ///@{
+  /// Takes the particles through the steps of `interval`, in place. A field that depends on t needs this
+  /// form, because it says when the push begins.
   void push(const ParticleView<double>& particles, const Field& field, const Interval& interval,
             Stream stream = nullptr);
   void push(const ParticleView<float>& particles, const Field& field, const Interval& interval,
             Stream stream = nullptr);
+  ///@}
 
-  /// The same, with the states on the way. Only `ring` and `runge_kutta` have them, so `automatic` takes
-  /// `ring`. For device particles it first waits for the stream, and cannot be captured.
+  ///@{
+  /// Pushes the particles, and also keeps their states at the times of `recording`. Only `ring` and
+  /// `runge_kutta` have states between their steps, so `automatic` takes `ring`. For device particles it
+  /// first waits for the stream, and cannot be captured.
   void record(const ParticleView<double>& particles, const Field& field, const Interval& interval,
               const Recording<double>& recording, Stream stream = nullptr);
   void record(const ParticleView<float>& particles, const Field& field, const Interval& interval,
               const Recording<float>& recording, Stream stream = nullptr);
+  ///@}
 
-  /// The centre of each particle's ring of gyro-phases, and its action. Where the field is too weak to have
-  /// such a ring they are of first order in the gyro-radius. It is queued as a push is, and clears the
-  /// report.
+  ///@{
+  /// Finds the centre (m) of each particle's ring of gyro-phases, and its magnetic moment (J/T), in the field
+  /// at `time` (s). Where the field is too weak to have such a ring, both are of first order in the
+  /// gyro-radius. The work is queued as a push is, and it clears the report.
   void guiding_centres(const ParticleView<double>& particles, const Field& field, double time,
                        const GuidingCentres<double>& centres, Stream stream = nullptr);
   void guiding_centres(const ParticleView<float>& particles, const Field& field, double time,
                        const GuidingCentres<float>& centres, Stream stream = nullptr);
+  ///@}
 
-  /// One step in jets that the caller gathered at the particles' positions.
+  ///@{
+  /// Takes one LLEEI step of length `dt` (s), in jets that the caller gathered at the particles' positions.
   void push(const ParticleView<double>& particles, const JetView<double>& jets, double dt,
             Stream stream = nullptr);
   void push(const ParticleView<float>& particles, const JetView<float>& jets, double dt,
             Stream stream = nullptr);
+  ///@}
 
-  /// A leapfrog code keeps v at t - dt / 2 beside positions at t. These take v to t, and back, by the exact
-  /// motion in the field at the particle. They undo each other to rounding.
+  ///@{
+  /// Brings the velocities of a leapfrog code from t - `dt` / 2 (s) to the time t of the positions. It uses
+  /// the exact motion in the field at each particle.
   void from_leapfrog(const ParticleView<double>& particles, const Field& field, double dt,
                      Stream stream = nullptr);
   void from_leapfrog(const ParticleView<float>& particles, const Field& field, double dt,
                      Stream stream = nullptr);
+  ///@}
+  ///@{
+  /// Takes the velocities back to half a step of `dt` (s) before the positions. It undoes from_leapfrog() to
+  /// rounding.
   void to_leapfrog(const ParticleView<double>& particles, const Field& field, double dt,
                    Stream stream = nullptr);
   void to_leapfrog(const ParticleView<float>& particles, const Field& field, double dt,
                    Stream stream = nullptr);
+  ///@}
 
-  /// The same for positions at the interval's time.
+  ///@{
+  /// Brings leapfrog velocities to the time of the positions, which is the interval's time. A field that
+  /// depends on t needs this form.
   void from_leapfrog(const ParticleView<double>& particles, const Field& field, const Interval& interval,
                      Stream stream = nullptr);
   void from_leapfrog(const ParticleView<float>& particles, const Field& field, const Interval& interval,
                      Stream stream = nullptr);
+  ///@}
+  ///@{
+  /// Takes the velocities back to half a step before the positions, which are at the interval's time.
   void to_leapfrog(const ParticleView<double>& particles, const Field& field, const Interval& interval,
                    Stream stream = nullptr);
   void to_leapfrog(const ParticleView<float>& particles, const Field& field, const Interval& interval,
                    Stream stream = nullptr);
+  ///@}
 
-  /// The method that a push in this field takes; never `automatic`. Throws if the one asked for cannot.
+  /// Returns the method that a push in this field takes, which is never `automatic`. It throws if the method
+  /// that was asked for cannot serve there.
   [[nodiscard]] Method method_in(const Field& field) const;
 
-  /// Waits for the stream of the last push, which must still exist.
+  /// Returns what the last push did. It waits for the stream of that push, which must still exist.
   [[nodiscard]] Report report() const;
 
+  /// Returns the species and the units that the pusher was made with.
   [[nodiscard]] const Dynamics& dynamics() const;
+  /// Returns the options that the pusher was made with.
   [[nodiscard]] const Options& options() const;
 
  private:

@@ -18,7 +18,8 @@ struct Recording {
   ParticleView<Real> states{};
 };
 
-/// One of each for a particle, in its memory. Any may be left out.
+/// The caller's arrays for the guiding centres (m) and the magnetic moments (J/T), in the particles' memory.
+/// Any of them may be left out.
 template <class Real>
 struct GuidingCentres {
   Column<Real> x{};

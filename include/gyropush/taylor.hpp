@@ -210,15 +210,16 @@ GYROPUSH_INLINE void differentiate(const Taylor<Real, N>& potential, Store store
 template <int Order, class Real>
 using Jet = detail::Jet<Order - 1, Real>;
 
-/// How many numbers a jet has.
+/// Returns how many numbers the jet of this order has.
 GYROPUSH_HOST_DEVICE constexpr int jet_size(int order) { return 2 * detail::planar_count(order - 1); }
 
-/// Where a jet holds (d/dx)^i (d/dy)^j E / (i! j!), for component 0 (x) or 1 (y).
+/// Returns where a jet holds (d/dx)^i (d/dy)^j E / (i! j!), for the `component` 0 (x) or 1 (y).
 GYROPUSH_HOST_DEVICE constexpr int jet_index(int component, int i, int j) {
   return 2 * detail::planar_index(i, j) + component;
 }
 
-/// The jet of E = -grad(potential) at (x, y). The functor is generic, and calls functions unqualified:
+/// Returns the jet of E = -grad(potential) at the point `x`, `y` (m). The functor gives the potential (V). It
+/// must be generic, and must call functions without `std::`, as here:
 ///
 ///     auto jet = jet_of_potential<4>([](auto x, auto y) { return exp(-y * y) * cos(x); }, 0.75, 0.0);
 template <int Order, class Functor, class Real>
@@ -232,7 +233,8 @@ GYROPUSH_KERNEL_BODY Jet<Order, Real> jet_of_potential(const Functor& potential,
   return jet;
 }
 
-/// The jet at (x, y) of a functor that returns both components of E, for example as a Vector2.
+/// Returns the jet of E at the point `x`, `y` (m). The functor gives both components of E (V/m), for example
+/// as a Vector2.
 template <int Order, class Functor, class Real>
 GYROPUSH_KERNEL_BODY Jet<Order, Real> jet_of_electric(const Functor& field, const Real& x, const Real& y) {
   static_assert(Order >= 1 && Order <= detail::max_taylor_degree, "orders go up to 8");
