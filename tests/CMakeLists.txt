@@ -22,9 +22,10 @@ add_library(backend_tests OBJECT
   ring/energy_test.cpp ring/estimates_test.cpp ring/many_calls_test.cpp ring/structured_fields_test.cpp
   ring/wall_start_test.cpp fields/range_test.cpp fields/cases_test.cpp kernels/scheduling_test.cpp
   lleei/accuracy_test.cpp lleei/physics_test.cpp lleei/property_test.cpp lleei/reference_test.cpp lleei/step_check_test.cpp
-  fields/shapes_test.cpp ring/reflection_test.cpp pusher/pic_test.cpp
+  fields/shapes_test.cpp ring/reflection_test.cpp pusher/pic_test.cpp run/long_push_test.cpp
   pusher/coupling_test.cpp pusher/ensemble_test.cpp pusher/interface_test.cpp pusher/warnings_test.cpp)
 gyropush_configure_test(backend_tests)
+target_link_libraries(backend_tests PUBLIC gyropush_run)
 set_property(SOURCE support/polynomial_orbits.cpp support/random_flights.cpp support/smooth_fields.cpp
              PROPERTY COMPILE_OPTIONS -O2 -fcx-limited-range)
 target_compile_definitions(backend_tests PRIVATE GYROPUSH_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
@@ -32,7 +33,7 @@ target_compile_definitions(backend_tests PRIVATE GYROPUSH_TEST_DATA="${CMAKE_CUR
 add_executable(gyropush-tests
   bindings/c_interface_test.cpp examples/rivals_test.cpp fields/expression_test.cpp fields/geqdsk_test.cpp
   fields/rounding_test.cpp fields/space_test.cpp lleei/particle_step_test.cpp lleei/pattern_test.cpp pusher/maxwellian_test.cpp
-  guiding_centre/header_test.cpp)
+  guiding_centre/header_test.cpp run/bookkeeping_test.cpp)
 gyropush_configure_test(gyropush-tests)
 target_link_libraries(gyropush-tests PRIVATE backend_tests gyropush gyropush_study)
 if(GYROPUSH_WITH_CUDA)

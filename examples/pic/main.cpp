@@ -10,6 +10,7 @@
 
 #include "cases.hpp"
 #include "picture.hpp"
+#include "run/placement.hpp"
 
 namespace {
 
@@ -95,7 +96,7 @@ std::optional<Request> parse(int argc, char** argv) {
 
 Memory choose_memory(const std::string& backend, const Ranks& ranks) {
   if (backend == "cpu") return Memory::host;
-  const auto [device, problem] = ranks.take_device();
+  const auto [device, problem] = gyropush::run::take_device(ranks.rank_on_machine());
   if (device.empty() && backend == "cuda") throw gyropush::BackendUnavailable(problem);
   return device.empty() ? Memory::host : Memory::device;
 }

@@ -4,6 +4,8 @@
 #include "command/commands.hpp"
 #include "command/flags.hpp"
 #include "command/layers.hpp"
+#include "command/messages.hpp"
+#include "run/check.hpp"
 
 namespace gyropush::cli {
 namespace {
@@ -242,7 +244,7 @@ void require(const PushRequest& request, std::initializer_list<const char*> name
 
 }  // namespace
 
-void run(int argc, char** argv, const mpi::Ranks& ranks) {
+void run_command_line(int argc, char** argv, const mpi::Ranks& ranks) {
   CLI::App app("Pushes charged particles through a strong magnetic field, many gyro-periods at a step.",
                "gyropush");
   app.set_version_flag("--version", detail::concatenate("gyropush ", version()));
@@ -282,9 +284,9 @@ void run(int argc, char** argv, const mpi::Ranks& ranks) {
   } else if (generate_command->parsed()) {
     run_generate(generate);
   } else if (check_command->parsed()) {
-    run_check(seconds);
+    run::check(seconds, print_now);
   } else {
-    run_info();
+    print_now(run::describe_system());
   }
 }
 

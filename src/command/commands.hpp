@@ -6,14 +6,17 @@
 #include <optional>
 #include <string>
 
-#include "command/files/csv.hpp"
 #include "command/mpi/ranks.hpp"
-#include "command/settings.hpp"
+#include "files/csv.hpp"
+#include "files/settings.hpp"
 #include "gyropush/gyropush.hpp"
+#include "run/placement.hpp"
 
 namespace gyropush::cli {
 
-enum class BackendChoice : std::uint8_t { automatic, cpu, cuda };
+using io::Setting;
+using io::Settings;
+using run::BackendChoice;
 
 /// Expressions along x, y and z.
 using Components = std::array<std::optional<std::string>, 3>;
@@ -87,11 +90,8 @@ void run_bench(const BenchRequest& bench, const PushRequest& request);
 void run_push(const PushRequest& request, const mpi::Ranks& ranks);
 void run_advise(const PushRequest& request);
 void run_generate(const GenerateRequest& request);
-void run_info();
-/// `seconds` is for the timing.
-void run_check(double seconds);
 
 /// Parses the command line and runs its subcommand.
-void run(int argc, char** argv, const mpi::Ranks& ranks);
+void run_command_line(int argc, char** argv, const mpi::Ranks& ranks);
 
 }  // namespace gyropush::cli

@@ -2,7 +2,7 @@
 #include <numeric>
 
 #include "command/commands.hpp"
-#include "command/files/particle_writer.hpp"
+#include "files/particle_writer.hpp"
 
 namespace gyropush::cli {
 namespace {

@@ -3,8 +3,8 @@
 #include <CLI/CLI.hpp>
 
 #include "command/commands.hpp"
-#include "command/files/file_names.hpp"
-#include "command/files/openpmd.hpp"
+#include "files/file_names.hpp"
+#include "files/openpmd.hpp"
 #include "gyropush/detail/message.hpp"
 
 namespace gyropush::cli {
@@ -53,9 +53,10 @@ inline std::vector<std::string> apply_layer(const Settings& layer, CLI::App& com
 inline void complete_from_files(CLI::App& command, const CLI::App& known, PushRequest& request,
                                 bool may_print) {
   request.settings = given_settings(command);
-  if (!request.config.empty()) apply_layer(read_settings_file(request.config), command, known, request);
+  if (!request.config.empty()) apply_layer(io::read_settings_file(request.config), command, known, request);
   if (!io::is_openpmd(request.input)) return;
-  Settings stored = parse_settings(io::Iteration(request.input, request.iteration).settings(), request.input);
+  Settings stored =
+      io::parse_settings(io::Iteration(request.input, request.iteration).settings(), request.input);
   for (Setting& setting : stored) {
     setting.is_stored = true;
     if (setting.name == "field" && setting.value == ".") setting.value = request.input;

@@ -2,9 +2,14 @@
 
 #include <fmt/core.h>
 
-#include "command/files/words.hpp"
+#include "files/words.hpp"
 
 namespace gyropush::cli {
+
+inline void print_now(const std::string& text) {
+  fmt::print("{}", text);
+  (void)std::fflush(stdout);
+}
 
 /// Prints the remarks on standard error, if `may_print`, and forgets them.
 inline void flush(io::Remarks& remarks, bool may_print, bool quiet) {

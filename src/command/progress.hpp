@@ -1,18 +1,8 @@
 #pragma once
 
-#include <chrono>
+#include "run/stopwatch.hpp"
 
 namespace gyropush::cli {
-
-class Stopwatch {
- public:
-  [[nodiscard]] double seconds() const {
-    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
-  }
-
- private:
-  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
-};
 
 /// A bar on standard error, if that is a terminal. It goes away with this object.
 class Progress {
@@ -24,11 +14,12 @@ class Progress {
   Progress& operator=(Progress&&) = delete;
   ~Progress();
 
+  [[nodiscard]] bool is_visible() const { return is_visible_; }
   void show(double fraction_done);
 
  private:
   bool is_visible_;
-  Stopwatch clock_;
+  run::Stopwatch clock_;
   double next_redraw_ = 0;
 };
 

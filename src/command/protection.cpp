@@ -1,15 +1,13 @@
 #include "command/protection.hpp"
 
 #include <algorithm>
-#include <filesystem>
 
-#include "command/files/file_names.hpp"
+#include "files/file_names.hpp"
 #include "gyropush/detail/message.hpp"
 
 namespace gyropush::cli {
 namespace {
 
-namespace fs = std::filesystem;
 using detail::reject;
 
 std::string device_for(const std::string& path, const char* device) { return path == "-" ? device : path; }
@@ -35,25 +33,12 @@ std::vector<ReadFile> files_at_risk(const PushRequest& request, const Input& inp
 
 void check_replacing_input(const PushRequest& request, const std::string& output, const Input& input,
                            const Setup& setup) {
-  if (request.output == "-" || io::is_openpmd(output) != input.iteration().has_value())
-    reject("the output ", output, " is the input, which it would spoil; name another file");
-  const std::vector<std::string> lost =
-      input.unread_parts(setup.mesh != nullptr && is_same_file(setup.files[0]->path(), input.path()));
-  if (!lost.empty())
-    reject("the output ", output, " is the input, which would lose ", io::listed(lost),
-           "; name another file");
+  io::require_nothing_lost(
+      output, request.output != "-" && io::is_openpmd(output) == input.iteration().has_value(),
+      input.unread_parts(setup.mesh != nullptr && is_same_file(setup.files[0]->path(), input.path())));
 }
 
 }  // namespace
-
-bool is_same_file(const std::string& a, const std::string& b) {
-  std::error_code error;
-  if (fs::exists(a, error) || fs::exists(b, error))
-    return fs::is_regular_file(a, error) && fs::equivalent(a, b, error);
-  return !a.empty() && !b.empty() &&
-         fs::weakly_canonical(fs::absolute(a), error) == fs::weakly_canonical(fs::absolute(b), error) &&
-         !error;
-}
 
 std::vector<ReadFile> files_read(const PushRequest& request, const Input& input, const Setup& setup) {
   std::vector<ReadFile> files{{device_for(input.path(), "/dev/stdin"), "the input"}};

@@ -2,11 +2,11 @@
 #pragma once
 
 #include "command/setup.hpp"
+#include "files/file_names.hpp"
 
 namespace gyropush::cli {
 
-/// Under any spelling and through any link. Files that do not exist yet are compared by their paths.
-bool is_same_file(const std::string& a, const std::string& b);
+using io::is_same_file;
 
 /// The files that the run reads, each with its part in it. "-" is given as the device that it is.
 struct ReadFile {

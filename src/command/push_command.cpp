@@ -1,9 +1,11 @@
-#include "command/files/file_names.hpp"
-#include "command/files/output_file.hpp"
+#include "command/interrupted_run.hpp"
 #include "command/messages.hpp"
 #include "command/run_warnings.hpp"
 #include "command/snapshots.hpp"
 #include "command/stepper.hpp"
+#include "command/trajectory.hpp"
+#include "files/file_names.hpp"
+#include "files/output_file.hpp"
 
 namespace gyropush::cli {
 namespace {
@@ -33,12 +35,6 @@ void write_config(const PushRequest& request) {
   file.commit();
 }
 
-void note_misfits(const io::FileHeader& header, const std::string& output, io::Remarks& remarks) {
-  if (io::is_openpmd(output) || header.others->misfits().empty()) return;
-  remarks.warnings.push_back("CSV has no place for these records, which an .h5 output keeps: " +
-                             io::listed(header.others->misfits()));
-}
-
 /// A push of no particles finds whatever else is wrong with the options, before any long work.
 template <class Real>
 void try_options(const PushRequest& request, const Setup& setup, Pusher& pusher, Memory memory) {
@@ -59,14 +55,6 @@ Settings settings_to_store(const PushRequest& request, const Setup& setup) {
     break;
   }
   return stored;
-}
-
-/// Fixed steps in the plane do not find a contact, and so have no time for it.
-bool has_contacts(const Setup& setup, Method method) {
-  const Domain& domain = setup.options.domain;
-  const bool absorbs = std::ranges::count(std::array{domain.x, domain.y, domain.z}, Boundary::absorbing,
-                                          &Extent::boundary) > 0;
-  return (is_adaptive(method) || !is_planar(setup)) && (absorbs || setup.field.has_walls());
 }
 
 template <class Real>
@@ -104,13 +92,37 @@ void agree_on_time_column(io::ParticleTable<Real>& table, io::FileHeader& header
   header.layout.has_time = true;
 }
 
+io::FileHeader after_steps(io::FileHeader start, std::int64_t steps, double time) {
+  start.iteration += steps;
+  start.steps_before += steps;
+  start.steps_after -= steps;
+  start.time = time;
+  return start;
+}
+
+/// Writes the particles of a run that was stopped, unless its input has them as they are.
+template <class Real>
+void keep_interrupted(const PushRequest& request, std::int64_t steps_done, io::FileHeader now,
+                      io::ParticleTable<Real>& table, const mpi::Ranks& ranks, io::Remarks& remarks) {
+  std::error_code ignored;
+  const bool was_a_stream = request.input == "-" || std::filesystem::is_other(request.input, ignored);
+  std::string path;
+  if (steps_done < request.steps && (steps_done > 0 || was_a_stream)) {
+    path = path_for_interrupted(request);
+    now.layout.has_centres = table.layout.has_centres = false;
+    write_shared(path, now, table, ranks);
+  }
+  flush(remarks, ranks.is_root(), request.quiet);
+  if (ranks.is_root()) tell_of_interruption(request, steps_done, now.time, path);
+}
+
 template <class Real>
 void run_in(const PushRequest& request, const mpi::Ranks& ranks) {
   io::Remarks remarks;
   Input input(request, ranks);
   const Setup setup = set_up(request, input, remarks);
   Pusher pusher(setup.dynamics, with_threads(setup.options, ranks));
-  const Placement placement = choose_backend(request.backend, pusher.options(), ranks, remarks);
+  const run::Placement placement = choose_backend(request.backend, pusher.options(), ranks, remarks);
   try_options<Real>(request, setup, pusher, placement.memory);
   const Method method = pusher.method_in(setup.field);
   note_ignored_options(request, input, setup, method, placement.memory, remarks);
@@ -136,7 +148,8 @@ void run_in(const PushRequest& request, const mpi::Ranks& ranks) {
                        .has_old_settings = fits_version_1(stored) && setup.field.has_jets(),
                        .mesh = setup.mesh};
   io::ParticleTable<Real> table = load_particles<Real>(input, setup, start, remarks);
-  add_derived_columns(table, has_contacts(setup, method), request.wants_centres, request, input, remarks);
+  add_derived_columns(table, run::finds_contacts(pusher, setup.field), request.wants_centres, request, input,
+                      remarks);
   start.layout = table.layout;
   if (ranks.is_root()) {
     protect_inputs(request, output, input, setup);
@@ -147,42 +160,54 @@ void run_in(const PushRequest& request, const mpi::Ranks& ranks) {
   ModelWatch watch(request, setup, pusher, ranks);
   watch.look_at(table, start.time, remarks);
 
-  const Interval run = interval_of(request, input, start.time);
-  start.steps_before = run.steps_before;
-  start.steps_after = run.steps + run.steps_after;
+  const Interval whole = interval_of(request, input, start.time);
+  start.steps_before = whole.steps_before;
+  start.steps_after = whole.steps + whole.steps_after;
   io::FileHeader now = start;
   std::optional<Trajectory<Real>> trajectory;
-  if (!request.trajectory.empty()) trajectory.emplace(request, start, ranks);
+  if (!request.trajectory.empty()) {
+    const auto complete = [&](io::ParticleTable<Real>& sample, double time) {
+      find_centres(sample, time, pusher, setup.field, placement.memory);
+    };
+    trajectory.emplace(request, start, table, complete, ranks);
+  }
   if (snapshots) {
     find_centres(table, start.time, pusher, setup.field, placement.memory);
     snapshots->write(start, table, remarks);
     snapshots->set_strangers_aside(remarks);  // where the input is the first, and nothing was written
   }
   flush(remarks, ranks.is_root(), request.quiet);
-  Summary summary;
+  std::optional<Stepper<Real>> stepper(std::in_place, request, setup, pusher, placement.memory, whole, table,
+                                       ranks, remarks);
+  std::array signal{0.0};
   {
-    Stepper<Real> stepper(request, setup, pusher, placement.memory, run, trajectory ? &*trajectory : nullptr,
-                          ranks.is_root() && !request.quiet);
-    std::int64_t done = 0;
+    run::Interruption interruption({SIGINT, SIGTERM}, run::Interruption::Handling::only_once);
     do {
-      const std::int64_t steps =
-          snapshots ? std::min(request.snapshot_every, request.steps - done) : request.steps;
-      stepper.advance(table, steps, remarks);
-      done += steps;
-      now.iteration += steps;
-      now.steps_before += steps;
-      now.steps_after -= steps;
-      now.time = stepper.time();
+      const std::int64_t left = request.steps - stepper->steps_done();
+      const bool took_all = stepper->advance(snapshots ? std::min(request.snapshot_every, left) : left,
+                                             interruption, trajectory ? &*trajectory : nullptr);
+      now = after_steps(start, stepper->steps_done(), stepper->time());
       agree_on_time_column(table, now, ranks);
-      if (snapshots && steps > 0) snapshots->write(now, table, remarks);
-    } while (done < request.steps);
-    write_shared(request.output, now, table, ranks);
-    if (trajectory) trajectory->commit();
-    summary = stepper.finish();
+      if (took_all) stepper->find_centres();
+      if (took_all && snapshots && left > 0) snapshots->write(now, table, remarks);
+      signal[0] = interruption.signal();
+      ranks.maximum(signal);
+    } while (signal[0] == 0 && stepper->steps_done() < request.steps);
   }
-  summary.combine(ranks, request.dt);
+
+  const std::int64_t steps_done = stepper->steps_done();
+  if (steps_done == request.steps) write_shared(request.output, now, table, ranks);
+  if (trajectory) trajectory->commit();
+  if (signal[0] != 0) {
+    stepper.reset();
+    keep_interrupted(request, steps_done, now, table, ranks, remarks);
+    end_by_signal(static_cast<int>(signal[0]), ranks);
+  }
+  Summary summary = stepper->finish();
+  stepper.reset();  // and with it the bar
+  summary.combine(ranks);
   watch.look_at(table, now.time, remarks);
-  if (ranks.is_root()) print_summary(request, setup, placement.description, summary);
+  if (ranks.is_root()) print_summary(request, setup, placement, summary);
   flush(remarks, ranks.is_root(), request.quiet);
 }
 

@@ -6,6 +6,7 @@
 
 #include "command/field_options.hpp"
 #include "command/option_values.hpp"
+#include "files/file_names.hpp"
 #include "gyropush/detail/message.hpp"
 
 namespace gyropush::cli {
@@ -13,6 +14,26 @@ namespace gyropush::cli {
 using detail::reject;
 
 namespace {
+
+std::shared_ptr<FieldFile> open_field_file(const std::string& path, const io::MeshChoice& mesh, bool is_plain,
+                                           const PushRequest& request, const Input& input,
+                                           io::Remarks& remarks) {
+  const bool is_own = path == request.input || io::is_same_file(path, input.path());
+  const io::FieldChoice choice{.path = path,
+                               .mesh = mesh,
+                               .iteration = request.field_iteration,
+                               .takes_all_frames = request.takes_all_frames,
+                               .periodic_axes = request.periodic_mesh_axes,
+                               .shares_periodic_axes = request.field_file && request.magnetic_file,
+                               .spline_degree = request.spline_degree,
+                               .time_degree = request.time_degree,
+                               .is_plain = is_plain,
+                               .of_particles = is_own ? input.iteration() : std::nullopt,
+                               .goes_back = request.dt < 0};
+  const double start = input.start_time();
+  return std::make_shared<FieldFile>(
+      choice, std::pair{start, start + request.dt * static_cast<double>(request.steps)}, remarks);
+}
 
 /// Those of the planar meshes must agree, and any other field from a file is in x, y and z.
 std::optional<io::Plane> plane_of_files(const std::vector<std::shared_ptr<FieldFile>>& files,
@@ -68,26 +89,6 @@ io::Axes choose_axes(io::Plane plane, bool leaves_plane, const Input& input, io:
   return axes_of(io::Plane::xy);
 }
 
-/// The option's charge or mass, or else the file's.
-std::optional<double> choose_property(const char* what, std::optional<double> given, const char* option,
-                                      const std::optional<io::Property>& of_file, const Input& input,
-                                      io::Remarks& remarks) {
-  if (!of_file) return given;
-  if (!given && !of_file->disagreement.empty()) {
-    reject(input.path(), ": a push takes one species, but its ", of_file->disagreement,
-           "; push each apart, or give --", what, " for all");
-  }
-  // Constants are typed with four digits or so.
-  if (given && (!of_file->disagreement.empty() ||
-                std::abs(*given - of_file->value) > 1e-3 * std::abs(of_file->value))) {
-    remarks.warnings.push_back(fmt::format(
-        "{}: the file's {} ({}) is ignored: {} makes it {:g}", input.path(), what,
-        of_file->disagreement.empty() ? fmt::format("{:g}", of_file->value) : of_file->disagreement, option,
-        *given));
-  }
-  return given.value_or(of_file->value);
-}
-
 /// `uniform` is the field along the library's z, if the options give one that is uniform.
 Dynamics make_dynamics(const PushRequest& request, const Input& input, io::Plane plane,
                        std::optional<double> uniform, io::Remarks& remarks) {
@@ -96,9 +97,9 @@ Dynamics make_dynamics(const PushRequest& request, const Input& input, io::Plane
   std::optional<double> mass = request.epsilon ? 1 : request.mass;
   if (const std::optional<io::Species>& species = input.species()) {
     charge = choose_property("charge", charge, request.epsilon ? "--epsilon" : "--charge", species->charge(),
-                             input, remarks);
-    mass = choose_property("mass", mass, request.epsilon ? "--epsilon" : "--mass", species->mass(), input,
-                           remarks);
+                             input.path(), remarks);
+    mass = choose_property("mass", mass, request.epsilon ? "--epsilon" : "--mass", species->mass(),
+                           input.path(), remarks);
     // PIConGPU's ions have these in place of a charge.
     if (const auto bound = species->property("boundElectrons"); bound && !bound->disagreement.empty())
       remarks.warnings.push_back(
@@ -149,12 +150,15 @@ Setup set_up(const PushRequest& request, const Input& input, io::Remarks& remark
   const bool is_plain = !has_b_file && follows_plane(request);
   std::vector<std::shared_ptr<FieldFile>> files;
   if (request.field_file)
-    files.push_back(std::make_shared<FieldFile>(false, is_plain, request, input, remarks));
+    files.push_back(
+        open_field_file(*request.field_file, {request.mesh_name, false}, is_plain, request, input, remarks));
   if (request.magnetic_file)
-    files.push_back(std::make_shared<FieldFile>(true, false, request, input, remarks));
+    files.push_back(open_field_file(*request.magnetic_file, {request.magnetic_mesh_name, true}, false,
+                                    request, input, remarks));
   const io::Plane plane = choose_plane(request, input, plane_of_files(files, request), remarks);
 
-  Field field = request.field_file && !has_typed_e ? files[0]->field() : parse_electric(request, plane);
+  Field field =
+      request.field_file && !has_typed_e ? files[0]->field().field() : parse_electric(request, plane);
   if (request.field_file && has_typed_e) field = field + files[0]->field();
   if (request.magnetic_file) field = field + files.back()->field();
   if (request.equilibrium_file) field = field + read_equilibrium(*request.equilibrium_file, request, remarks);
@@ -167,7 +171,7 @@ Setup set_up(const PushRequest& request, const Input& input, io::Remarks& remark
   }
   field = add_walls(field, request, plane);
   const Options options = options_in(plane, request);
-  const bool leaves_plane = field.leaves_plane() || options.domain.z.boundary != Boundary::open;
+  const bool leaves_plane = run::needs_z(field, options);
   const io::Axes axes = choose_axes(plane, leaves_plane, input, remarks);
   const Dynamics dynamics = with_relativity(make_dynamics(request, input, plane, uniform, remarks), request);
   // With relativity the motion along B slows the gyration.
@@ -183,29 +187,12 @@ Setup set_up(const PushRequest& request, const Input& input, io::Remarks& remark
           embedded};
 }
 
-Placement choose_backend(BackendChoice choice, const Options& options, const mpi::Ranks& ranks,
-                         io::Remarks& remarks) {
-  const int threads = options.threads;
-  const std::string each = ranks.size() > 1 ? fmt::format(" on each of {} ranks", ranks.size()) : "";
-  const std::string cpu =
-      fmt::format("cpu ({}, {} thread{}){}",
-                  name(options.simd == Simd::automatic ? available_simd().back() : options.simd), threads,
-                  threads == 1 ? "" : "s", each);
-  if (options.engine == Engine::eigen && choice == BackendChoice::cuda) {
-    reject("--engine eigen runs on the CPU, not with --backend cuda");
-  }
-  if (choice == BackendChoice::cpu || options.engine == Engine::eigen) return {Memory::host, cpu};
-
-  const auto [device, problem] = ranks.take_device();
-  if (!device.empty()) return {Memory::device, fmt::format("cuda ({}){}", device, each)};
-  if (choice == BackendChoice::cuda) throw BackendUnavailable("--backend cuda: " + problem);
-  if (options.engine == Engine::cublas) throw BackendUnavailable("--engine cublas: " + problem);
-  const CudaInfo cuda = cuda_info();
-  if (!cuda.devices.empty()) remarks.warnings.push_back("the push runs on the CPU, because " + problem);
-  return {Memory::host, fmt::format("{}, taken because there is {}", cpu,
-                                    !cuda.built            ? "no CUDA in this build"
-                                    : cuda.devices.empty() ? "no CUDA device"
-                                                           : "no free GPU that runs this build")};
+run::Placement choose_backend(BackendChoice choice, const Options& options, const mpi::Ranks& ranks,
+                              io::Remarks& remarks) {
+  run::Placement placement = run::choose_backend(choice, options, ranks.rank_on_machine());
+  if (ranks.size() > 1) placement.hardware += fmt::format(" on each of {} ranks", ranks.size());
+  if (!placement.warning.empty()) remarks.warnings.push_back(placement.warning);
+  return placement;
 }
 
 }  // namespace gyropush::cli

@@ -1,9 +1,13 @@
 // From the options of a run and its input to the library's objects.
 #pragma once
 
-#include "command/field_file.hpp"
+#include "command/input.hpp"
+#include "files/field_file.hpp"
+#include "run/methods.hpp"
 
 namespace gyropush::cli {
+
+using io::FieldFile;
 
 struct Setup {
   io::Plane plane;
@@ -18,10 +22,8 @@ struct Setup {
 
 Setup set_up(const PushRequest& request, const Input& input, io::Remarks& remarks);
 
-/// Whether the fixed steps of the plane could take the push.
 inline bool is_planar(const Setup& setup) {
-  return setup.field.has_jets() && !setup.dynamics.is_relativistic() &&
-         setup.options.domain.z.boundary == Boundary::open;
+  return run::is_planar(setup.field, setup.dynamics, setup.options);
 }
 
 /// This rank's share of the particles, with their velocities at the time of their positions.
@@ -34,13 +36,8 @@ io::ParticleTable<Real> load_particles(Input& input, const Setup& setup, io::Fil
   return table;
 }
 
-struct Placement {
-  Memory memory;
-  std::string description;  ///< The back end, and why if the user left the choice open.
-};
-
 /// On a GPU it also gives this rank its device.
-Placement choose_backend(BackendChoice choice, const Options& options, const mpi::Ranks& ranks,
-                         io::Remarks& remarks);
+run::Placement choose_backend(BackendChoice choice, const Options& options, const mpi::Ranks& ranks,
+                              io::Remarks& remarks);
 
 }  // namespace gyropush::cli

@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "command/files/file_names.hpp"
-#include "command/files/output_file.hpp"
+#include "files/file_names.hpp"
+#include "files/output_file.hpp"
 #include "gyropush/detail/message.hpp"
 
 namespace gyropush::cli {

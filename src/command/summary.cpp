@@ -4,94 +4,36 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cmath>
 #include <numbers>
 
-#include "gyropush/detail/report_sum.hpp"
-
 namespace gyropush::cli {
 
-namespace {
+using run::is_adaptive;
+using run::may_take_own_steps;
+using run::StepAdvice;
 
-template <class Real>
-double kinetic_energy(const ParticleView<Real>& particles, std::int64_t i, const Dynamics& dynamics) {
-  const double u = std::hypot(double{particles.vx[i]}, double{particles.vy[i]},
-                              particles.vz.data != nullptr ? double{particles.vz[i]} : 0.0);
-  return dynamics.mass() * u * u / (1 + std::hypot(1.0, u / dynamics.light_speed()));
-}
-
-}  // namespace
-
-template <class Real>
-std::vector<double> particle_energies(const ParticleView<Real>& particles, const Field& field,
-                                      const Dynamics& dynamics) {
-  if (!field.has_potential() || field.depends_on_time()) return {};
-  const auto in_double = [&](const Column<Real>& column) {
-    std::vector<double> values(particles.count);
-    for (std::int64_t i = 0; column.data != nullptr && i < particles.count; ++i) values[i] = column[i];
-    return values;
-  };
-  std::vector<double> energies =
-      field.potential_at(in_double(particles.x), in_double(particles.y), in_double(particles.z));
-  for (std::int64_t i = 0; i < particles.count; ++i) {
-    energies[i] = io::is_moving(particles.status[i])
-                      ? kinetic_energy(particles, i, dynamics) + dynamics.charge() * energies[i]
-                      : std::nan("");
+void Summary::combine(const mpi::Ranks& ranks) {
+  // A rank that had no need to look for a shorter step has tried none of its particles.
+  if (advice.dt == 0) advice.left_out = reports.report().statuses.ok + reports.report().statuses.inaccurate;
+  using Bytes = std::array<char, sizeof(Summary)>;
+  const auto mine = std::bit_cast<Bytes>(*this);
+  const std::string all = ranks.join({mine.data(), mine.size()});
+  for (std::size_t at = mine.size(); at < all.size(); at += mine.size()) {
+    Bytes bytes{};
+    all.copy(bytes.data(), bytes.size(), at);
+    const auto other = std::bit_cast<Summary>(bytes);
+    reports.add_beside(other.reports);
+    energy = {energy.sum_of_squares + other.energy.sum_of_squares,
+              std::max(energy.largest, other.energy.largest), energy.kinetic_sum + other.energy.kinetic_sum,
+              energy.count + other.energy.count};
+    const bool is_shorter =
+        other.advice.dt != 0 && (advice.dt == 0 || std::abs(other.advice.dt) < std::abs(advice.dt));
+    advice = {is_shorter ? other.advice.dt : advice.dt, advice.does && other.advice.does,
+              advice.left_out + other.advice.left_out};
+    seconds = std::max(seconds, other.seconds);
   }
-  return energies;
-}
-
-template std::vector<double> particle_energies(const ParticleView<float>&, const Field&, const Dynamics&);
-template std::vector<double> particle_energies(const ParticleView<double>&, const Field&, const Dynamics&);
-
-template <class Real>
-void add_energy_error(const std::vector<double>& before, const ParticleView<Real>& particles,
-                      const Field& field, const Dynamics& dynamics, EnergyError& error) {
-  const std::vector<double> after = particle_energies(particles, field, dynamics);
-  for (std::int64_t i = 0; i < std::ssize(before); ++i) {
-    const double change = std::abs(after[i] - before[i]);
-    if (std::isnan(change)) continue;
-    error.sum_of_squares += change * change;
-    error.largest = std::max(error.largest, change);
-    error.kinetic_sum += kinetic_energy(particles, i, dynamics);
-    ++error.count;
-  }
-}
-
-template void add_energy_error(const std::vector<double>&, const ParticleView<float>&, const Field&,
-                               const Dynamics&, EnergyError&);
-template void add_energy_error(const std::vector<double>&, const ParticleView<double>&, const Field&,
-                               const Dynamics&, EnergyError&);
-
-void Summary::add_work(const Report& push, double steps) {
-  const auto moving =
-      static_cast<double>(std::max<std::int64_t>(1, push.statuses.ok + push.statuses.inaccurate));
-  const double time = push.field_values > 0 ? moving * steps : 0;
-  moving_time += time;
-  resolved_time += time * push.resolved_share;
-  report.engine = push.engine;
-  detail::add_work(report, push);
-}
-
-void Summary::combine(const mpi::Ranks& ranks, double dt) {
-  const auto reduce = [&](void (mpi::Ranks::*operation)(std::span<double>) const, auto&... values) {
-    std::array all{static_cast<double>(values)...};
-    (ranks.*operation)(all);
-    std::size_t n = 0;
-    ((values = static_cast<std::remove_reference_t<decltype(values)>>(all[n++])), ...);
-  };
-  StatusCounts& counts = report.statuses;
-  // The shortest step of any rank. One that had no need to look has tried none of its particles.
-  double lack = advice.dt != 0 ? -std::abs(advice.dt) : -HUGE_VAL;
-  int has_failed = advice.does ? 0 : 1;
-  if (advice.dt == 0) advice.left_out = counts.ok + counts.inaccurate;
-  reduce(&mpi::Ranks::sum, counts.ok, counts.nonfinite, counts.outside, counts.inaccurate,
-         report.particle_steps, report.handed_over, energy.sum_of_squares, energy.kinetic_sum, energy.count,
-         advice.left_out, moving_time, resolved_time, report.inaccurate_contacts, report.cut_steps,
-         report.field_values);
-  reduce(&mpi::Ranks::maximum, seconds, energy.largest, lack, has_failed, report.highest_order,
-         report.most_substeps);
-  advice = {std::isfinite(lack) ? std::copysign(lack, dt) : 0, has_failed == 0, advice.left_out};
 }
 
 namespace {
@@ -125,7 +67,7 @@ std::string describe(const StepAdvice& advice, const PushRequest& request, std::
 }
 
 void print_warnings(const PushRequest& request, const Summary& summary, double angle) {
-  const Report& report = summary.report;
+  const Report& report = summary.reports.report();
   const StatusCounts& counts = report.statuses;
   if (counts.ok != total(counts)) {
     fmt::print(stderr,
@@ -171,9 +113,9 @@ void print_warnings(const PushRequest& request, const Summary& summary, double a
 
 }  // namespace
 
-void print_summary(const PushRequest& request, const Setup& setup, const std::string& backend,
+void print_summary(const PushRequest& request, const Setup& setup, const run::Placement& placement,
                    const Summary& summary) {
-  const Report& report = summary.report;
+  const Report& report = summary.reports.report();
   const double angle = std::abs(setup.dynamics.gyrofrequency() * request.dt);
   if (!request.quiet) {
     std::FILE* const out = is_standard(request.output) || is_standard(request.trajectory) ? stderr : stdout;
@@ -184,9 +126,8 @@ void print_summary(const PushRequest& request, const Setup& setup, const std::st
                    : fmt::format(" ({:.4g} gyro-periods each)", angle / (2 * std::numbers::pi)));
     fmt::print(out, "{}, {} precision\n", describe_method(request.options, report),
                request.single_precision ? "single" : "double");
-    if (report.method == Method::ring && summary.moving_time > 0) {
-      fmt::print(out, "resolved      {:.3g}% of the time, by Runge-Kutta\n",
-                 100 * summary.resolved_time / summary.moving_time);
+    if (report.method == Method::ring && report.field_values > 0) {
+      fmt::print(out, "resolved      {:.3g}% of the time, by Runge-Kutta\n", 100 * report.resolved_share);
     }
     if (report.method == Method::guiding_centre && report.field_values > 0) {
       const auto percent = [&](std::int64_t steps) {
@@ -203,7 +144,8 @@ void print_summary(const PushRequest& request, const Setup& setup, const std::st
       fmt::print(out, "handed over   {} particle-steps fell back from {} to another engine\n",
                  report.handed_over, name(first));
     }
-    fmt::print(out, "back end      {}\n", backend);
+    fmt::print(out, "back end      {}{}{}\n", placement.hardware,
+               placement.reason.empty() ? "" : ", taken because ", placement.reason);
     fmt::print(out, "throughput    {:.3g} particle-steps/s ({:.3g} s)\n",
                summary.seconds > 0 ? static_cast<double>(report.particle_steps) / summary.seconds : 0,
                summary.seconds);

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "command/files/file_names.hpp"
+#include "files/file_names.hpp"
 #include "gyropush/detail/message.hpp"
 
 namespace gyropush::cli {
@@ -16,9 +16,13 @@ constexpr double most_states = 1 << 27;
 }  // namespace
 
 template <class Real>
-Trajectory<Real>::Trajectory(const PushRequest& request, const io::FileHeader& start, const mpi::Ranks& ranks)
+Trajectory<Real>::Trajectory(const PushRequest& request, const io::FileHeader& start,
+                             const io::ParticleTable<Real>& particles, Completion complete,
+                             const mpi::Ranks& ranks)
     : path_(request.trajectory),
       header_(start),
+      particles_(&particles),
+      complete_(std::move(complete)),
       ranks_(&ranks),
       start_(start.time),
       interval_(std::copysign(request.sample_interval.value_or(std::abs(request.dt)), request.dt)) {
@@ -31,7 +35,7 @@ Trajectory<Real>::Trajectory(const PushRequest& request, const io::FileHeader& s
                    "; give more steps of a shorter --dt, or sample less often");
   }
   count_ = 1 + static_cast<std::int64_t>(per_step * static_cast<double>(request.steps) * (1 + 1e-12));
-  // Several calls at least, so that the bar moves.
+  // Several calls at least, so that an interruption keeps most samples.
   most_steps_ = static_cast<std::int64_t>(
       std::max(1.0, std::min(usual_states / states, static_cast<double>(request.steps) / 32)));
   header_.others = nullptr;
@@ -45,28 +49,23 @@ Trajectory<Real>::Trajectory(const PushRequest& request, const io::FileHeader& s
 }
 
 template <class Real>
-void Trajectory<Real>::begin(const Interval& call, bool is_last) {
-  const double end = call.end();
+Recording<Real> Trajectory<Real>::begin(const Interval& call, bool is_last) {
+  const double last = call.end();
   times_.clear();
-  slices_.clear();
   for (std::int64_t k = written_; k < count_; ++k) {
     const double time = start_ + static_cast<double>(k) * interval_;
-    if (!is_last && (time - end) / interval_ > 1e-9) break;
-    times_.push_back(std::clamp(time, std::min(call.time, end), std::max(call.time, end)));
+    if (!is_last && (time - last) / interval_ > 1e-9) break;
+    times_.push_back(std::clamp(time, std::min(call.time, last), std::max(call.time, last)));
   }
+  const std::int64_t count = particles_->size() * std::ssize(times_);
+  states_ = Ensemble<Real>();
+  states_ = header_.layout.is_in_space ? Ensemble<Real>::in_space(count) : Ensemble<Real>(count);
+  return {times_, states_.view()};
 }
 
 template <class Real>
-ParticleView<Real> Trajectory<Real>::next_slice(const ParticleView<Real>& slice) {
-  const std::int64_t count = slice.count * std::ssize(times_);
-  return slices_
-      .emplace_back(header_.layout.is_in_space ? Ensemble<Real>::in_space(count) : Ensemble<Real>(count))
-      .view();
-}
-
-template <class Real>
-void Trajectory<Real>::write(const io::ParticleTable<Real>& particles,
-                             const std::function<void(io::ParticleTable<Real>&, double)>& finish) {
+void Trajectory<Real>::end() {
+  const io::ParticleTable<Real>& particles = *particles_;
   io::ParticleTable<Real> sample;
   sample.layout = header_.layout;
   sample.id = particles.id;
@@ -75,14 +74,9 @@ void Trajectory<Real>::write(const io::ParticleTable<Real>& particles,
   for (std::int64_t k = 0; k < std::ssize(times_); ++k) {
     ParticleView<Real> to = sample.view();
     to.proper_velocity = false;
-    std::int64_t first = 0;
-    for (const Ensemble<Real>& slice : slices_) {
-      const std::int64_t count = slice.size() / std::ssize(times_);
-      copy_particles(slice.view().slice(k * count, count), to.slice(first, count));
-      first += count;
-    }
+    copy_particles(states_.view().slice(k * to.count, to.count), to);
     std::ranges::fill(sample.time, times_[k]);
-    finish(sample, times_[k]);
+    complete_(sample, times_[k]);
     header_.time = times_[k];
     header_.iteration = written_++;
     gather<Real>(header_, sample, *ranks_, [&](const io::ParticleSource<Real>& source) {
@@ -93,7 +87,7 @@ void Trajectory<Real>::write(const io::ParticleTable<Real>& particles,
 
 template <class Real>
 void Trajectory<Real>::commit() {
-  if (file_) file_->commit();
+  if (file_ && written_ > 0) file_->commit();
 }
 
 template class Trajectory<float>;

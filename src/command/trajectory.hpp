@@ -1,34 +1,34 @@
 #pragma once
 
 #include "command/setup.hpp"
+#include "run/long_push.hpp"
 
 namespace gyropush::cli {
 
 /// The file of --trajectory. It holds the samples of one call of the library at a time.
 template <class Real>
-class Trajectory {
+class Trajectory final : public run::Sampler<Real> {
  public:
-  /// `start` is the header of the particles at the start of the run. All ranks make one, and call it
-  /// together.
-  Trajectory(const PushRequest& request, const io::FileHeader& start, const mpi::Ranks& ranks);
+  /// It completes the table of a sample, at its time.
+  using Completion = std::function<void(io::ParticleTable<Real>&, double)>;
 
-  /// How many steps' samples it had better hold at once.
-  [[nodiscard]] std::int64_t most_steps() const { return most_steps_; }
+  /// `start` is the header of the particles at the start of the run, and they must outlive this. All ranks
+  /// make one, and call it together.
+  Trajectory(const PushRequest& request, const io::FileHeader& start,
+             const io::ParticleTable<Real>& particles, Completion complete, const mpi::Ranks& ranks);
 
-  /// Finds the samples that are due in this call.
-  void begin(const Interval& call, bool is_last);
-  [[nodiscard]] std::span<const double> times() const { return times_; }
-  /// Where the library leaves those of the next slice.
-  [[nodiscard]] ParticleView<Real> next_slice(const ParticleView<Real>& slice);
+  [[nodiscard]] std::int64_t most_steps() const override { return most_steps_; }
+  Recording<Real> begin(const Interval& call, bool is_last) override;
+  void end() override;
 
-  /// `finish` completes the table of each sample, at its time.
-  void write(const io::ParticleTable<Real>& particles,
-             const std::function<void(io::ParticleTable<Real>&, double)>& finish);
+  /// Puts the file in its place, if it has any sample.
   void commit();
 
  private:
   std::string path_;
   io::FileHeader header_;
+  const io::ParticleTable<Real>* particles_;
+  Completion complete_;
   const mpi::Ranks* ranks_;
   double start_;
   double interval_;  // with the sign of dt
@@ -36,7 +36,7 @@ class Trajectory {
   std::int64_t most_steps_;
   std::int64_t written_ = 0;
   std::vector<double> times_;
-  std::vector<Ensemble<Real>> slices_;
+  Ensemble<Real> states_;
   std::optional<io::ParticleFile> file_;  // on the root, unless it is a series
 };
 

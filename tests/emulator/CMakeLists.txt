@@ -36,7 +36,8 @@ set(race_tests Reference.EveryOrder* Ensembles.Bad* Ensembles.Threads* Property.
     Centres.InAUniform* Gathering.WrongValues* Couplings.TheSolverSees* EnergyChecks.NoParticle* Estimates.AHigh*
     StepCheck.StepsOfWholeTurns* WallStarts.ALoss* Rounds.AParticle* Rounds.AFormula* Queues.*
     HandOver.AParticleHasTheSameBits* CentresAtWalls.Losses* Shapes.Lleei* Shapes.APotential* Reflections.ACorner*
-    PicSteps.NeitherTiles* PicSteps.ARising* PicSteps.AnAbsorbed* PicSteps.ParticlesMay*)
+    PicSteps.NeitherTiles* PicSteps.ARising* PicSteps.AnAbsorbed* PicSteps.ParticlesMay*
+    LongPushes.AnInterrupted*)
 function(gyropush_add_emulated_tests name filter)
   add_test(NAME emulated.${name} COMMAND gyropush-emulated-tests --gtest_filter=${filter})
   set_tests_properties(emulated.${name} PROPERTIES COST 100 ENVIRONMENT TSAN_OPTIONS=halt_on_error=1)

@@ -18,9 +18,12 @@ FLOORS = {
     "src/cpu": 5,
     "kernels": 5,
     "src/pusher": 6,
-    "src/command": 7,
-    "bindings": 7,
+    "src/files": 7,
+    "src/run": 7,
+    "src/command": 8,
+    "bindings": 8,
 }
+LAST_OF_THE_CORE = FLOORS["src/pusher"]
 METHODS = {room.removeprefix("src/") for room, floor in FLOORS.items() if floor == 3}
 SOURCES = [
     path.relative_to(ROOT)
@@ -53,8 +56,10 @@ def fault_in(source, target):
         return None
     if here != there and FLOORS[there] >= FLOORS[here]:
         return "goes up a floor, or into another room of its own"
-    if FLOORS[here] == max(FLOORS.values()) and there not in (here, "include"):
+    if FLOORS[here] > LAST_OF_THE_CORE >= FLOORS[there] and there != "include":
         return "is not a public header"
+    if source.is_relative_to("bindings/c") and there not in (here, "include"):
+        return "is not in the core library, which holds the C interface"
     if all(methods) and methods[0] != methods[1]:
         return "is another method's"
     if kinds[1] and (methods[0] or kinds[0] not in (None, kinds[1])):
@@ -80,6 +85,16 @@ def test_no_include_breaks_the_rules():
 
 
 @pytest.mark.parametrize(
+    ("header", "rooms"),
+    [("hdf5.h", {"src/files"}), ("fmt/", {"src/files", "src/command"}), ("mpi.h", {"src/command"})],
+)
+def test_other_libraries_stay_in_their_rooms(header, rooms):
+    assert {
+        room_of(source) for source in SOURCES if f"#include <{header}" in (ROOT / source).read_text()
+    } == rooms
+
+
+@pytest.mark.parametrize(
     ("source", "target"),
     [
         ("src/fields/grid/a.cpp", "src/cpu/runtime/b.hpp"),
@@ -91,6 +106,11 @@ def test_no_include_breaks_the_rules():
         ("src/cpu/lleei/a.cpp", "src/fields/grid/b.hpp"),
         ("src/fields/grid/a.cpp", "src/fields/expression/b.hpp"),
         ("src/command/a.cpp", "src/base/b.hpp"),
+        ("src/run/a.cpp", "src/pusher/b.hpp"),
+        ("src/run/a.cpp", "src/files/b.hpp"),
+        ("src/files/a.cpp", "src/command/b.hpp"),
+        ("bindings/python/a.cpp", "src/command/b.hpp"),
+        ("bindings/c/a.cpp", "src/files/b.hpp"),
         ("include/gyropush/a.hpp", "src/base/b.hpp"),
     ],
 )

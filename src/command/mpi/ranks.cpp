@@ -12,7 +12,6 @@
 #include <new>
 #include <string>
 #include <thread>
-#include <vector>
 
 #include "gyropush/error.hpp"
 #include "gyropush/system.hpp"
@@ -109,31 +108,6 @@ int Ranks::run(std::string_view name, const std::function<void(const Ranks&)>& p
   if (has_joined) MPI_Finalize();
 #endif
   return code;
-}
-
-Ranks::TakenDevice Ranks::take_device() const {
-  const CudaInfo cuda = cuda_info();
-  if (cuda.devices.empty()) return {"", cuda.problem};
-  std::vector<int> supported;
-  for (int index = 0; index < std::ssize(cuda.devices); ++index) {
-    if (cuda.devices[index].is_supported) supported.push_back(index);
-  }
-  if (supported.empty()) supported.push_back(0);
-  // The rank's own comes first. One in exclusive mode may be taken by another process.
-  std::string first_problem;
-  for (std::size_t tried = 0; tried < supported.size(); ++tried) {
-    const int index = supported[(local_rank_ + tried) % supported.size()];
-    std::string problem;
-    try {
-      select_device(index);
-      problem = device_problem();
-    } catch (const DeviceError& error) {
-      problem = error.what();
-    }
-    if (problem.empty()) return {cuda.devices[index].name, ""};
-    if (first_problem.empty()) first_problem = problem;
-  }
-  return {"", first_problem};
 }
 
 int Ranks::threads() const {

@@ -17,15 +17,9 @@ class Ranks {
   static int run(std::string_view name, const std::function<void(const Ranks&)>& program);
 
   [[nodiscard]] int rank() const { return rank_; }
+  [[nodiscard]] int rank_on_machine() const { return local_rank_; }
   [[nodiscard]] int size() const { return size_; }
   [[nodiscard]] bool is_root() const { return rank_ == 0; }
-
-  struct TakenDevice {
-    std::string name;     ///< Empty if there is none that runs this build,
-    std::string problem;  ///< and then this says why.
-  };
-  /// Makes one of the machine's GPUs this rank's.
-  [[nodiscard]] TakenDevice take_device() const;
 
   /// This rank's share of its machine's cores.
   [[nodiscard]] int threads() const;

@@ -1,0 +1,56 @@
+#include "run/interruption.hpp"
+
+#include <thread>
+
+namespace gyropush::run {
+namespace {
+
+std::atomic<Interruption*> current_interruption = nullptr;
+/// A handler runs on any thread, and what it has reached must outlive it.
+std::atomic<int> running_handlers = 0;
+
+void wait_for_handlers() {
+  while (running_handlers > 0) std::this_thread::yield();
+}
+
+}  // namespace
+
+Interruption::Interruption(std::initializer_list<int> signals, Handling handling) : handling_(handling) {
+  for (const int number : signals) sigaction(number, nullptr, &earlier_[number]);
+  current_interruption = this;
+  struct sigaction action{};
+  action.sa_handler = &note;
+  action.sa_flags = SA_RESTART | (handling == Handling::only_once ? static_cast<int>(SA_RESETHAND) : 0);
+  sigemptyset(&action.sa_mask);
+  for (const auto& [number, earlier] : earlier_) {
+    if (earlier.sa_handler != SIG_IGN) sigaction(number, &action, nullptr);
+  }
+}
+
+Interruption::~Interruption() {
+  for (const auto& [number, earlier] : earlier_) sigaction(number, &earlier, nullptr);
+  current_interruption = nullptr;
+  wait_for_handlers();
+}
+
+void Interruption::note(int signal) {
+  ++running_handlers;
+  if (Interruption* const self = current_interruption; self != nullptr) {
+    const struct sigaction& earlier = self->earlier_.find(signal)->second;
+    const bool is_plain = (earlier.sa_flags & SA_SIGINFO) == 0 && earlier.sa_handler != SIG_DFL;
+    if (self->handling_ == Handling::passed_on && is_plain) earlier.sa_handler(signal);
+    self->signal_ = signal;
+    if (detail::PushMonitor* const monitor = self->monitor_; monitor != nullptr) monitor->set_cancelled(true);
+  }
+  --running_handlers;
+}
+
+int Interruption::signal() const { return signal_; }
+
+void Interruption::let_cancel(detail::PushMonitor* monitor) {
+  monitor_ = monitor;
+  wait_for_handlers();
+  if (monitor != nullptr && signal_ != 0) monitor->set_cancelled(true);
+}
+
+}  // namespace gyropush::run
