@@ -31,7 +31,8 @@ install_warpx() {
   build
   cmake --install build --prefix "$FOLDER/library" >/dev/null
   cmake -S study/warpx -B "$FOLDER/package" -G Ninja -DCMAKE_BUILD_TYPE=Release \
-    "-DCMAKE_PREFIX_PATH=$FOLDER/library" "-DPython_EXECUTABLE=$PYTHON" >/dev/null
+    "-DCMAKE_PREFIX_PATH=$FOLDER/library" "-DGYROPUSH_RUN_LIBRARY=$PWD/build/src/run/libgyropush_run.a" \
+    "-DPython_EXECUTABLE=$PYTHON" >/dev/null
   cmake --build "$FOLDER/package"
 } >&2
 

@@ -1,13 +1,18 @@
-find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module ${SKBUILD_SABI_COMPONENT})
 execute_process(COMMAND ${Python_EXECUTABLE} -m nanobind --cmake_dir OUTPUT_VARIABLE nanobind_ROOT OUTPUT_STRIP_TRAILING_WHITESPACE)
 find_package(nanobind CONFIG REQUIRED)
 
-# The package can be imported from this folder of the build.
+# The package can be imported from this folder of the build. The stable ABI is taken in a wheel for Python 3.12 on.
 function(gyropush_add_python_package target folder)
-  nanobind_add_module(${target} NB_STATIC NB_SUPPRESS_WARNINGS bindings.cpp)
+  nanobind_add_module(${target} STABLE_ABI NB_STATIC NB_SUPPRESS_WARNINGS bindings.cpp)
   gyropush_configure(${target})
-  target_link_libraries(${target} PRIVATE ${ARGN})
-  set_target_properties(${target} PROPERTIES OUTPUT_NAME _core INSTALL_RPATH_USE_LINK_PATH ON
+  if(GYROPUSH_WITH_FILES)
+    target_sources(${target} PRIVATE files.cpp)
+    target_compile_definitions(${target} PRIVATE GYROPUSH_WITH_FILES)
+    target_link_libraries(${target} PRIVATE gyropush_files)
+  endif()
+  target_link_libraries(${target} PRIVATE gyropush_run ${ARGN})
+  set_target_properties(${target} PROPERTIES OUTPUT_NAME _core INSTALL_RPATH_USE_LINK_PATH ON INSTALL_RPATH $ORIGIN
                         LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/${folder}/gyropush)
   file(GLOB files RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS gyropush/*.py)
   foreach(file IN LISTS files)
@@ -20,6 +25,18 @@ if(TARGET emulated_device)
   gyropush_add_python_package(gyropush_emulated_python emulated-python emulated_device)
 endif()
 
+# The module and the command share one copy of the library, which lies beside them under a name with no links.
 if(SKBUILD)
   install(TARGETS gyropush_python LIBRARY DESTINATION gyropush)
+  install(FILES _gyropush_command.py DESTINATION .)
+  if(BUILD_SHARED_LIBS)
+    set_property(TARGET gyropush PROPERTY VERSION)
+    set_property(TARGET gyropush PROPERTY SOVERSION)
+    set_target_properties(gyropush PROPERTIES OUTPUT_NAME gyropush_of_python)
+    install(TARGETS gyropush LIBRARY DESTINATION gyropush)
+  endif()
+  if(TARGET gyropush_command)
+    set_target_properties(gyropush_command PROPERTIES INSTALL_RPATH $ORIGIN/.. INSTALL_RPATH_USE_LINK_PATH ON)
+    install(TARGETS gyropush_command RUNTIME DESTINATION gyropush/bin)
+  endif()
 endif()

@@ -22,6 +22,20 @@ using Results = nb::ndarray<double, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
 
 inline Stream to_stream(std::uintptr_t handle) { return std::bit_cast<Stream>(handle); }
 
+/// Text from a file may be in any encoding.
+inline nb::str to_str(std::string_view text) {
+  return nb::steal<nb::str>(PyUnicode_DecodeUTF8(text.data(), std::ssize(text), "replace"));
+}
+
+inline nb::bytes to_bytes(std::string_view text) {
+  return nb::bytes(text.data(), text.size());
+}  // NOLINT(modernize-return-braced-init-list)
+
+/// Raises what they raise, such as KeyboardInterrupt.
+inline void run_signal_handlers() {
+  if (PyErr_CheckSignals() != 0) throw nb::python_error();
+}
+
 template <class... Parts>
 [[noreturn]] void reject_type(const Parts&... parts) {
   throw nb::type_error(detail::concatenate(parts...).c_str());
@@ -152,6 +166,20 @@ class Particles {
       const OnDeviceOf device(x_);
       body(std::as_const(view));
     });
+  }
+
+  /// For particles that go with others of this precision.
+  template <class Real>
+  [[nodiscard]] ParticleView<Real> view() const {
+    ParticleView<Real> found;
+    with_view([&]<class Own>(const ParticleView<Own>& own) {
+      if constexpr (std::is_same_v<Own, Real>) {
+        found = own;
+      } else {
+        reject_type("the species must all have one dtype");
+      }
+    });
+    return found;
   }
 
  private:

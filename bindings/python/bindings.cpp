@@ -1,6 +1,13 @@
 // gyropush._core: a thin layer, which the package's Python modules make pleasant.
 #include "coupling.hpp"
+#include "files.hpp"
+#include "gyropush/detail/fork.hpp"
+#include "long_push.hpp"
+#include "measuring.hpp"
 #include "pic.hpp"
+#include "run/centres.hpp"
+#include "run/energy.hpp"
+#include "run/methods.hpp"
 
 namespace gyropush::python {
 namespace {
@@ -38,62 +45,64 @@ void make_pusher(SharedPusher* self, const Dynamics& dynamics, int order, std::s
                                             .reflecting = mirrors})};
 }
 
-/// Calls work with a view of these host arrays, or of a copy on the device which then comes back.
-template <class Real, class Work>
-void in_memory(const Particles& on_host, Memory memory, Stream stream, Work work) {
-  on_host.with_view([&]<class Own>(const ParticleView<Own>& view) {
-    if constexpr (std::is_same_v<Own, Real>) {
-      if (memory == Memory::host) return work(view);
-      const auto copy = Ensemble<Real>::copy_of(view, memory, stream);
-      work(copy.view());
-      copy_particles(copy.view(), view, stream);
-    } else {
-      reject_type("the results must have the particles' dtype");
-    }
-  });
-}
-
-/// With states, it records them at these times.
-auto push(SharedPusher& self, const Particles& particles, const Field& field, const Interval& interval,
-          const Doubles& times, const Particles* states, std::uintptr_t handle) {
-  Report r;
-  Stream stream = to_stream(handle);
-  particles.with_view([&]<class Real>(const ParticleView<Real>& view) {
-    const auto run = [&](const ParticleView<Real>& to) {
-      const nb::gil_scoped_release release;
-      const std::scoped_lock lock(self.turn);
-      states != nullptr
-          ? self.pusher.record(view, field, interval, {{times.data(), times.size()}, to}, stream)
-          : self.pusher.push(view, field, interval, stream);
-      r = self.pusher.report();
-    };
-    states != nullptr ? in_memory<Real>(*states, view.memory, stream, run) : run({});
-  });
-  return to_tuple(r);
-}
-
 auto find_warnings(const SharedPusher& self, const Particles& particles, const Field& field,
                    const Interval& interval, std::uintptr_t stream) {
-  std::vector<std::tuple<int, std::string>> found;
+  std::vector<Warning> found;
   particles.with_view([&](const auto& view) {
     const nb::gil_scoped_release release;
-    for (const Warning& warning : model_warnings(self.pusher, view, field, interval, to_stream(stream)))
-      found.emplace_back(static_cast<int>(warning.concern), warning.message);
+    found = model_warnings(self.pusher, view, field, interval, to_stream(stream));
   });
-  return found;
+  return to_pairs(found);
+}
+
+void from_leapfrog(SharedPusher& self, const Particles& particles, const Field& field,
+                   const Interval& interval, std::uintptr_t stream) {
+  particles.with_view([&](const auto& view) {
+    const nb::gil_scoped_release release;
+    const std::scoped_lock lock(self.turn);
+    self.pusher.from_leapfrog(view, field, interval, to_stream(stream));
+  });
 }
 
 /// The magnetic moment goes in the place of vx.
 void find_centres(SharedPusher& self, const Particles& particles, const Field& field, double time,
-                  const Particles& centres, std::uintptr_t stream) {
+                  const Particles& centres, std::optional<int> device, std::uintptr_t stream) {
   particles.with_view([&]<class Real>(const ParticleView<Real>& view) {
-    in_memory<Real>(centres, view.memory, to_stream(stream), [&](const ParticleView<Real>& to) {
-      if (to.count != view.count) reject("the results have another length than the particles");
-      const nb::gil_scoped_release release;
-      const std::scoped_lock lock(self.turn);
-      self.pusher.guiding_centres(view, field, time, {to.x, to.y, to.z, to.vx}, to_stream(stream));
-    });
+    const ParticleView<Real> to = centres.view<Real>();
+    if (to.count != view.count) reject("the results have another length than the particles");
+    std::optional<DeviceScope> scope;
+    if (device) scope.emplace(*device);
+    const nb::gil_scoped_release release;
+    const std::scoped_lock lock(self.turn);
+    run::find_centres<Real>(self.pusher, view, field, time, {to.x, to.y, to.z, to.vx},
+                            device ? Memory::device : Memory::host, to_stream(stream));
   });
+}
+
+void find_energies(const SharedPusher& self, const Particles& on_host, const Field& field, double time,
+                   const Results& out) {
+  on_host.with_view([&](const auto& view) {
+    if (std::cmp_not_equal(out.size(), view.count))
+      reject("the results have another length than the particles");
+    std::ranges::copy(run::particle_energies(view, field, self.pusher.dynamics(), time), out.data());
+  });
+}
+
+/// The message may quote a file, in any encoding.
+template <class Thrown>
+void add_exception(nb::module_& module, const char* name, const char* doc, PyObject* base) {
+  const nb::object type = nb::steal(
+      PyErr_NewExceptionWithDoc(detail::concatenate("gyropush.", name).c_str(), doc, base, nullptr));
+  module.attr(name) = type;
+  nb::register_exception_translator(
+      [](const std::exception_ptr& thrown, void* python_type) {
+        try {
+          std::rethrow_exception(thrown);
+        } catch (const Thrown& error) {
+          PyErr_SetObject(static_cast<PyObject*>(python_type), to_str(error.what()).ptr());
+        }
+      },
+      type.ptr());
 }
 
 void fill_maxwellian(const Particles& particles, std::uint64_t seed, const std::array<Pair, 3>& box,
@@ -135,15 +144,18 @@ auto describe_system() {
 NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param)
   using namespace gyropush;
   using namespace gyropush::python;
-  // NOLINTBEGIN(bugprone-throw-keyword-missing, bugprone-unused-raii)
-  nb::exception<InvalidInput>(module, "InvalidInput", PyExc_ValueError);
-  nb::exception<BackendUnavailable>(module, "BackendUnavailable", PyExc_RuntimeError);
-  nb::exception<DeviceError>(module, "DeviceError", PyExc_RuntimeError);
-  // NOLINTEND(bugprone-throw-keyword-missing, bugprone-unused-raii)
+  add_exception<InvalidInput>(module, "InvalidInput", "An argument, an expression or a file is wrong.",
+                              PyExc_ValueError);
+  add_exception<BackendUnavailable>(
+      module, "BackendUnavailable",
+      "The CUDA back end was not built, or the machine has no GPU that can run it.", PyExc_RuntimeError);
+  add_exception<DeviceError>(module, "DeviceError", "A call of CUDA or cuBLAS has failed.",
+                             PyExc_RuntimeError);
 
   nb::class_<Dynamics>(module, "Dynamics")
       .def_static("from_epsilon", &Dynamics::from_epsilon)
       .def_static("from_si", nb::overload_cast<double, double, double>(&Dynamics::from_si))
+      .def("with_bz", &Dynamics::with_bz)
       .def("with_light_speed", &Dynamics::with_light_speed)
       .def("relativistic", &Dynamics::relativistic)
       .def_prop_ro("light_speed", &Dynamics::light_speed)
@@ -151,6 +163,7 @@ NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param)
       .def_prop_ro("mass", &Dynamics::mass);
   nb::class_<Interval>(module, "Interval")
       .def(nb::init<double, std::int64_t, double, std::int64_t, std::int64_t>())
+      .def_ro("time", &Interval::time)
       .def("end", &Interval::end);
   bind_fields(module);
   nb::class_<Particles>(module, "Particles")
@@ -158,13 +171,29 @@ NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param)
                     nb::handle, bool>(),
            nb::arg().none(), nb::arg().none(), nb::arg().none(), nb::arg().none(), nb::arg().none(),
            nb::arg().none(), nb::arg().none(), nb::arg().none(), nb::arg());
+  using Self = const SharedPusher&;
   nb::class_<SharedPusher>(module, "Pusher")
       .def("__init__", &make_pusher)
-      .def("push", &push, nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().none(), nb::arg())
-      .def("guiding_centres", &find_centres)
-      .def("method_in",
-           [](const SharedPusher& self, const Field& field) { return name(self.pusher.method_in(field)); })
+      .def("guiding_centres", &find_centres, nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().none(),
+           nb::arg())
+      .def("from_leapfrog", &from_leapfrog)
+      .def("energies", &find_energies)
+      .def("method_in", [](Self self, const Field& field) { return name(self.pusher.method_in(field)); })
+      .def("finds_contacts",
+           [](Self self, const Field& field) { return run::finds_contacts(self.pusher, field); })
+      .def("needs_z",
+           [](Self self, const Field& field) { return run::needs_z(field, self.pusher.options()); })
       .def("warnings", &find_warnings);
+
+  nb::class_<detail::ReportSum>(module, "ReportSum")
+      .def("add_later", &detail::ReportSum::add_later)
+      .def("report", [](const detail::ReportSum& self) { return to_tuple(self.report()); });
+
+  bind_long_push(module);
+  bind_measuring(module);
+#ifdef GYROPUSH_WITH_FILES
+  bind_files(module);
+#endif
   bind_coupling(module);
   bind_pic(module);
   module.def("call_on_device", [](int index, const nb::callable& function) {
@@ -172,5 +201,9 @@ NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param)
     return function();
   });
   module.def("fill_maxwellian", &fill_maxwellian).def("thresholds", &find_thresholds);
-  module.def("describe_system", &describe_system).def("version", &version);
+  module.def("describe_system", &describe_system)
+      .def("version", &version)
+      .def("prepare_for_fork", &detail::prepare_for_fork);
+  module.def("evaluate_number", [](std::string_view text) { return evaluate_number(text); });
+  module.attr("LIGHT_SPEED_SI") = light_speed_si;
 }

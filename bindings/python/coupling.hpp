@@ -28,16 +28,16 @@ class PythonCoupling {
   auto step(const std::vector<SpeciesParts>& parts, const Interval& interval, nb::handle solve,
             std::uintptr_t stream) {
     if (solve_.is_valid()) reject("step: this coupling is in the middle of a step");
-    std::vector<decltype(to_tuple({}))> reports;
+    std::vector<detail::ReportSum> reports;
     std::get<1>(parts.at(0))->with_view([&]<class Real>(const ParticleView<Real>& /*first*/) {
       std::vector<Species<Real>> species;
       std::vector<SharedPusher*> pushers;
       for (const auto& [pusher, particles, field, copies] : parts) {
         if (particles->device() != std::get<1>(parts[0])->device())
           reject("the species are not all on one device");
-        species.push_back({&pusher->pusher, view_of<Real>(*particles), field});
+        species.push_back({&pusher->pusher, particles->template view<Real>(), field});
         for (std::size_t n = 0; n < copies.size(); ++n)
-          species.back().copies.at(n) = view_of<Real>(*copies[n]);
+          species.back().copies.at(n) = copies[n]->template view<Real>();
         pushers.push_back(pusher);
       }
       std::ranges::sort(pushers, std::less<>());  // so that two couplings cannot wait for each other
@@ -47,7 +47,7 @@ class PythonCoupling {
       turns.reserve(pushers.size());
       for (SharedPusher* pusher : pushers) turns.emplace_back(pusher->turn);
       std::get<Coupling<Real>>(by_precision_).step(species, interval, to_stream(stream));
-      for (const Species<Real>& one : species) reports.push_back(to_tuple(one.pusher->report()));
+      for (const Species<Real>& one : species) reports.emplace_back(one.pusher->report(), 1);
     });
     return reports;
   }
@@ -66,19 +66,6 @@ class PythonCoupling {
    private:
     nb::handle* place_;
   };
-
-  template <class Real>
-  static ParticleView<Real> view_of(const Particles& particles) {
-    ParticleView<Real> found;
-    particles.with_view([&]<class Own>(const ParticleView<Own>& view) {
-      if constexpr (std::is_same_v<Own, Real>) {
-        found = view;
-      } else {
-        reject_type("the species must all have one dtype");
-      }
-    });
-    return found;
-  }
 
   template <class Real>
   Coupling<Real> make(const GridField& grid, const CouplingOptions& options) {

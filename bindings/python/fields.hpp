@@ -4,6 +4,7 @@
 #include <nanobind/stl/array.h>
 #include <nanobind/stl/map.h>
 #include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/string_view.h>
 #include <nanobind/stl/tuple.h>
@@ -12,6 +13,7 @@
 #include <algorithm>
 
 #include "arrays.hpp"
+#include "gyropush/detail/grid_state.hpp"
 
 namespace gyropush::python {
 
@@ -70,6 +72,26 @@ inline void update_grid(GridField& field, std::optional<double> time, const std:
   });
 }
 
+using SavedGrid =
+    std::tuple<bool, bool, decltype(detail::GridState::shapes), std::map<double, std::vector<nb::bytes>>>;
+
+inline SavedGrid state_of(const GridField& field) {
+  const detail::GridState state = detail::GridState::of(field);
+  SavedGrid saved{state.is_steady, state.holds_single, state.shapes, {}};
+  for (const auto& [time, components] : state.frames)
+    std::ranges::transform(components, std::back_inserter(std::get<3>(saved)[time]), to_bytes);
+  return saved;
+}
+
+inline void restore_grid(GridField& field, const SavedGrid& saved) {
+  detail::GridState state{std::get<0>(saved), std::get<1>(saved), std::get<2>(saved), {}};
+  for (const auto& [time, components] : std::get<3>(saved)) {
+    for (std::size_t n = 0; n < components.size(); ++n)
+      state.frames[time].at(n).assign(components[n].c_str(), components[n].size());
+  }
+  state.restore_into(field);
+}
+
 /// E and then B. Those that are None are zero.
 inline void update_gathered(GatheredField& field, const std::array<nb::object, 6>& values) {
   constexpr std::array names{"ex", "ey", "ez", "bx", "by", "bz"};
@@ -113,8 +135,8 @@ inline void values_at(const Field& field, const Doubles& x, const Doubles& y, co
 using EquilibriumParts = std::tuple<Axis, Axis, std::vector<double>, std::vector<double>,
                                     std::array<double, 5>, Polygon, Polygon, std::vector<std::string>>;
 
-inline EquilibriumParts read_parts(const std::string& path) {
-  const EquilibriumData d = read_geqdsk(path);
+inline EquilibriumParts read_parts(const nb::bytes& path) {
+  const EquilibriumData d = read_geqdsk({path.c_str(), path.size()});
   const auto axis = [](const GridAxis& a) { return Axis{a.nodes, a.origin, a.spacing, false}; };
   return {axis(d.r),
           axis(d.z),
@@ -152,13 +174,14 @@ inline void psi_at(const Equilibrium& self, const Doubles& r, const Doubles& z, 
 inline void bind_fields(nb::module_& module) {
   using Text = std::string_view;
   nb::class_<Field>(module, "Field")
-      .def_static("potential",
-                  [](Text text, const Constants& constants) { return Field::potential(text, constants); })
-      .def_static("electric", [](Text x, Text y, Text z,
-                                 const Constants& constants) { return Field::electric(x, y, z, constants); })
-      .def_static("magnetic", [](Text x, Text y, Text z,
-                                 const Constants& constants) { return Field::magnetic(x, y, z, constants); })
-      .def_static("wall", [](Text text, const Constants& constants) { return Field::wall(text, constants); })
+      .def_static("potential", [](Text text, const Constants& constants,
+                                  Text plane) { return Field::potential(text, constants, plane); })
+      .def_static("electric", [](Text x, Text y, Text z, const Constants& constants,
+                                 Text plane) { return Field::electric(x, y, z, constants, plane); })
+      .def_static("magnetic", [](Text x, Text y, Text z, const Constants& constants,
+                                 Text plane) { return Field::magnetic(x, y, z, constants, plane); })
+      .def_static("wall", [](Text text, const Constants& constants,
+                             Text plane) { return Field::wall(text, constants, plane); })
       .def_static("limiter", [](const Polygon& corners) { return Field::limiter({corners[0], corners[1]}); })
       .def_prop_ro("has_walls", &Field::has_walls)
       .def("plus", [](const Field& a, const Field& b) { return a + b; })
@@ -168,6 +191,8 @@ inline void bind_fields(nb::module_& module) {
       .def("potential_at", &potential_at);
   nb::class_<GridField>(module, "GridField")
       .def("update", &update_grid, nb::arg().none(), nb::arg(), nb::arg(), nb::arg(), nb::arg())
+      .def("state", &state_of)
+      .def("restore", &restore_grid)
       .def("keep_frames", &GridField::keep_frames)
       .def("field", [](const GridField& self) { return self.field(); });
   nb::class_<GatheredField>(module, "GatheredField")

@@ -83,12 +83,10 @@ inline auto finish_tiles(SharedPicPusher& self, const std::vector<TileArrays>& t
 
 inline auto warnings_of_tiles(SharedPicPusher& self, const std::vector<TileArrays>& tiles,
                               const Interval& step, std::uintptr_t stream) {
-  std::vector<std::tuple<int, std::string>> found;
-  with_tiles(self, tiles, [&](auto all) {
-    for (const Warning& warning : self.pusher.model_warnings(all, step, to_stream(stream)))
-      found.emplace_back(static_cast<int>(warning.concern), warning.message);
-  });
-  return found;
+  std::vector<Warning> found;
+  with_tiles(self, tiles,
+             [&](auto all) { found = self.pusher.model_warnings(all, step, to_stream(stream)); });
+  return to_pairs(found);
 }
 
 inline void bind_pic(nb::module_& module) {

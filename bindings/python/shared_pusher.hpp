@@ -3,6 +3,7 @@
 #include <mutex>
 
 #include "fields.hpp"
+#include "run/long_push.hpp"
 
 namespace gyropush::python {
 
@@ -11,7 +12,17 @@ namespace gyropush::python {
 struct SharedPusher {
   Pusher pusher;
   std::recursive_mutex turn{};
+  run::PushWorkspace workspace{};
 };
+
+/// By the numbers of their concerns.
+inline auto to_pairs(const std::vector<Warning>& warnings) {
+  std::vector<std::pair<int, std::string>> pairs;
+  pairs.reserve(warnings.size());
+  for (const Warning& warning : warnings)
+    pairs.emplace_back(static_cast<int>(warning.concern), warning.message);
+  return pairs;
+}
 
 inline auto to_tuple(const Report& r) {
   return std::tuple{

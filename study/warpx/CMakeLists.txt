@@ -1,14 +1,18 @@
-# Builds the Python package for WarpX's own Python, against a gyropush that is already compiled and installed.
+# Builds the Python package for WarpX's own Python, against a gyropush that is already compiled and installed. It
+# leaves the files out, as an installation without HDF5 does.
 cmake_minimum_required(VERSION 3.22)
 project(gyropush_for_warpx LANGUAGES CXX)
 find_package(gyropush REQUIRED)
 find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(Threads REQUIRED)
 execute_process(COMMAND ${Python_EXECUTABLE} -m nanobind --cmake_dir OUTPUT_VARIABLE nanobind_ROOT OUTPUT_STRIP_TRAILING_WHITESPACE)
 find_package(nanobind CONFIG REQUIRED)
 
 set(bindings ${CMAKE_CURRENT_SOURCE_DIR}/../../bindings/python)
+set(sources ${CMAKE_CURRENT_SOURCE_DIR}/../../src)
 nanobind_add_module(_core NB_STATIC NB_SUPPRESS_WARNINGS ${bindings}/bindings.cpp)
-target_link_libraries(_core PRIVATE gyropush::gyropush)
+target_include_directories(_core PRIVATE ${sources})
+target_link_libraries(_core PRIVATE ${GYROPUSH_RUN_LIBRARY} gyropush::gyropush Threads::Threads)
 set_target_properties(_core PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/gyropush)
 file(GLOB files RELATIVE ${bindings} CONFIGURE_DEPENDS ${bindings}/gyropush/*.py)
 foreach(file IN LISTS files)

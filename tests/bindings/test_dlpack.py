@@ -97,6 +97,16 @@ def check_against_the_cpu(to_device, to_host):
     assert to_host(arrays[0]) == pytest.approx(on_host.x, abs=1e-11)
 
 
+def check_host_arrays_on_a_gpu():
+    field, ends = gp.Field.magnetic("-x*z", "-y*z", "1 + z^2"), []
+    for backend in "cpu", "cuda":
+        particles, pusher = gp.maxwellian(2, z_range=(0, 1)), gp.Pusher(epsilon=2**-8, backend=backend)
+        path = pusher.trajectory(particles, field, 0.1, 1, times=[0.05, 0.1])
+        ends.append([particles.x, *path.z, pusher.guiding_centres(particles, field).y])
+    assert np.array(ends[1]) == pytest.approx(np.array(ends[0]), abs=1e-9)
+    assert pusher._chosen_device == [current_device()]
+
+
 def check_a_pic_step_against_the_cpu(to_device, to_host):
     grid = gp.Grid((9, 9), (0.25, 0.25), degree=3, xz_plane=True)
     phi = np.cos(np.multiply(*grid.coordinates()))
@@ -176,4 +186,5 @@ def test_an_immutable_array_is_refused_by_its_library():
 if __name__ == "__main__":
     check_that_only_their_device_gets_a_context()
     check_against_the_cpu(EmulatedArray, lambda array: array.values)
+    check_host_arrays_on_a_gpu()
     check_a_pic_step_against_the_cpu(EmulatedArray, lambda array: array.values)

@@ -1,8 +1,6 @@
 """The Python package."""
 
-import os
 import runpy
-import signal
 import threading
 import time
 
@@ -132,7 +130,7 @@ def test_wrong_calls():
     same = np.zeros(3)
     with pytest.raises(gp.InvalidInput, match="x and y overlap"):
         gp.Pusher(epsilon=1).push(gp.Particles(same, same, np.zeros(3), np.zeros(3)), CELLS, 1.0)
-    with pytest.raises(ValueError, match="steps is -1"):
+    with pytest.raises(ValueError, match="steps must be a whole number, at least 0, but is -1"):
         gp.Pusher(epsilon=1).push(gp.maxwellian(1), CELLS, 1.0, -1)
     with pytest.raises(ValueError, match="either epsilon"):
         gp.Pusher(epsilon=1, bz=1)
@@ -152,33 +150,6 @@ def test_other_threads_run_during_a_push():
         seen_halfway |= particles.x[0] != first and particles.x[-1] == last
         time.sleep(0.001)
     assert seen_halfway
-
-
-@pytest.fixture
-def _hearing_ctrl_c():
-    """A job in the background starts out deaf to it."""
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
-    yield
-    signal.signal(signal.SIGINT, before)
-
-
-@pytest.mark.usefixtures("_hearing_ctrl_c")
-def test_ctrl_c_stops_between_steps_and_says_where(capsys):
-    particles, wanted = gp.maxwellian(2000), gp.maxwellian(2000)
-    pusher = gp.Pusher(epsilon=2**-8)
-    start = particles.x[0]
-
-    def interrupt_once_under_way():
-        while particles.x[0] == start:
-            time.sleep(0.01)
-        os.kill(os.getpid(), signal.SIGINT)
-
-    threading.Thread(target=interrupt_once_under_way).start()
-    with pytest.raises(KeyboardInterrupt, match="of 1000000000 steps") as stop:
-        pusher.push(particles, CELLS, 1.0, 10**9, progress=True)
-    pusher.push(wanted, CELLS, 1.0, int(str(stop.value).split()[4]))
-    assert np.array_equal(states(particles), states(wanted))
-    assert "/1000000000" in capsys.readouterr().err
 
 
 def test_the_tutorial_runs(tmp_path, monkeypatch):

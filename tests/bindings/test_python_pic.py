@@ -58,7 +58,7 @@ def test_wrong_arguments_are_named():
         pusher.push([tile_of([0], [0]), tile_of([0], [0], np.float32)], 1.0, 0.0)
     with pytest.raises(ValueError, match="z has 2 values, but ux has 1"):
         pusher.push([gp.ParticleTile(**(vars(tile_of([0], [0])) | {"z": np.zeros(2)}))], 1.0, 0.0)
-    with pytest.raises(TypeError, match="the mesh must be a GridField"):
+    with pytest.raises(TypeError, match="mesh must be a gyropush.GridField, but is a Field"):
         gp.PicPusher(gp.Field.potential("x"), charge=1, mass=1)
     with pytest.raises(TypeError, match="reflecting is a list of faces"):
         gp.Pusher(epsilon=1, reflecting="x_lower")

@@ -1,14 +1,19 @@
 from collections.abc import Callable, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass
 from typing import Any
 
 from . import _core
+from ._arguments import MOST_INT32, finite, instance, several, whole, wrong_type
+from ._arrays import zeros_beside
 from ._fields import Field
 from ._grid import GridField
-from ._particles import Particles, zeros_beside
-from ._progress import counting, deferred_interrupt
-from ._pusher import Pusher, check_other_steps
+from ._particles import Particles
+from ._progress import DeferredInterrupt, interrupted, progress_bar
+from ._pusher import Pusher
 from ._report import Report, to_report, warn_of
+from ._run import Steps, check_subjects
+from ._times import has_times
 
 Species = tuple[Pusher, Particles, Field]
 
@@ -27,7 +32,7 @@ class Stage:
 
     @property
     def particles(self) -> Particles:
-        """Of a run with one species."""
+        """The particles of a run that has one species."""
         if len(self.species) != 1:
             raise _core.InvalidInput(
                 f"the stage has {len(self.species)} species; take them from its `species`"
@@ -70,10 +75,12 @@ class Coupling:
     def __init__(
         self, grid: GridField, solve: Callable[[Stage], Any], *, time_order: int = 4, substeps: int = 1
     ) -> None:
-        if not isinstance(grid, GridField) or not callable(solve):
-            raise TypeError("Coupling takes a GridField, and a function that gives its values")
+        instance("grid", grid, GridField)._in("xy")
+        if not callable(solve):
+            raise wrong_type("solve", "a function that gives the grid's values", solve)
+        time_order, substeps = whole("time_order", time_order, 0, MOST_INT32), whole("substeps", substeps, 1)
         self._native = _core.Coupling(grid._grid, time_order, substeps)
-        self._grid, self._solve = grid, solve
+        self._grid, self._solve, self._options = grid, solve, {"time_order": time_order, "substeps": substeps}
         self._copy_count = time_order // 2
         self._substeps = substeps if time_order == 2 else substeps + substeps % 2
         self._copies: dict[int, tuple[object, list[Particles]]] = {}
@@ -89,18 +96,18 @@ class Coupling:
         time: float | None = None,
         steps_before: int = 0,
         steps_after: int = 0,
-        progress: bool = False,
+        progress: bool | None = None,
         stream: int | None = None,
     ) -> Report:
-        """Takes steps in place, like `Pusher.push`. `field` is the grid, alone or in a sum.
+        """Takes `steps` self-consistent steps of `dt` (s), with the arguments of `Pusher.push`.
+
+        `field` is the grid, alone or in a sum. Ctrl-C is heard at the end of a step.
 
         The grid is left with a mean over the last step, not with the field of its end. If `solve` raises, the
         particles and their clock are at the start of that step.
         """
-        stretch = steps_before, steps, steps_after
-        report = self._run([(pusher, particles, field)], dt, stretch, time, progress, stream)[0]
-        warn_of(report)
-        return report
+        given = Steps.of(dt, steps, time, steps_before, steps_after, stream)
+        return self._run([(pusher, particles, field)], given, progress)[0]
 
     def step_species(
         self,
@@ -111,14 +118,18 @@ class Coupling:
         time: float | None = None,
         steps_before: int = 0,
         steps_after: int = 0,
-        progress: bool = False,
+        progress: bool | None = None,
         stream: int | None = None,
     ) -> list[Report]:
-        """The same for several (pusher, particles, field). Each report is of all the work of its pusher."""
-        reports = self._run(species, dt, (steps_before, steps, steps_after), time, progress, stream)
-        for report in reports:
-            warn_of(report)
-        return reports
+        """Takes self-consistent steps of `dt` (s) for several species.
+
+        Each species is a tuple (pusher, particles, field). It returns a report for each, which covers all the
+        work of its pusher.
+        """
+        listed: Any = several(
+            "species", species, lambda name, one: several(name, one, lambda _, part: part, 3)
+        )
+        return self._run(listed, Steps.of(dt, steps, time, steps_before, steps_after, stream), progress)
 
     def mark_solved(self) -> None:
         """Says that the grid now has the field of the particles as the next step will find them.
@@ -133,26 +144,49 @@ class Coupling:
             self._copies[index] = layout, [blank_copy(particles) for _ in range(self._copy_count)]
         return self._copies[index][1]
 
-    def _run(
-        self,
-        species: Sequence[Species],
-        dt: float,
-        stretch: tuple[int, int, int],
-        time: float | None,
-        progress: bool,
-        stream: int | None,
-    ) -> list[Report]:
-        before, steps, after = stretch
-        check_other_steps(before, after)
-        if steps < 1 or not species:
+    def __getstate__(self) -> tuple[Any, ...]:
+        return self._grid, self._solve, self._options
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        grid, solve, options = state
+        Coupling.__init__(self, grid, solve, **options)
+
+    def _run(self, species: Sequence[Species], steps: Steps, progress: bool | None) -> list[Report]:
+        if steps.count < 1 or not species:
             raise _core.InvalidInput(
-                f"there are {steps} steps and {len(species)} species; each must be 1 or more"
+                f"there are {steps.count} steps and {len(species)} species; each must be 1 or more"
             )
-        if time is None and len({particles.clock for _, particles, _ in species}) > 1:
-            raise _core.InvalidInput("the species' clocks differ; give the time")
         for pusher, particles, field in species:
-            pusher._set_out(particles, field, time)
-        own = tuple(particles for _, particles, _ in species)
+            instance("pusher", pusher, Pusher)._require_plane_xy("the pusher of a Coupling")
+            check_subjects(particles, field)
+            if particles.velocity_delay != 0:
+                raise _core.InvalidInput(
+                    "the velocities are not at the time of the positions; take a push of no steps first"
+                )
+        if steps.time is None and len({particles.clock for _, particles, _ in species}) > 1:
+            raise _core.InvalidInput("the species' clocks differ; give the time")
+        start = finite("particles.clock", species[0][1].clock) if steps.time is None else steps.time
+        for pusher, particles, field in species:
+            pusher._set_out(particles, field, start)
+
+        sums: list[_core.ReportSum] = []
+        with progress_bar(steps.count, progress) as show, DeferredInterrupt() as ctrl_c:
+            for done in range(steps.count):
+                latest = self._take_step(species, steps, done)
+                for total, last in zip(sums, latest, strict=False):
+                    total.add_later(last)
+                sums = sums or latest
+                if show:
+                    show(done + 1)
+                if ctrl_c.heard:
+                    raise interrupted(done + 1, steps.count)
+        reports = [to_report(total.report()) for total in sums]
+        for report in reports:
+            warn_of(report)
+        return reports
+
+    def _take_step(self, species: Sequence[Species], steps: Steps, done: int) -> list[_core.ReportSum]:
+        own, stream = tuple(particles for _, particles, _ in species), steps.stream
         copies = [self._copies_for(n, particles) for n, particles in enumerate(own)]
 
         def solve(copy: int, number: int, now: float) -> None:
@@ -163,28 +197,27 @@ class Coupling:
             if values is not None:
                 self._grid.update(*(values if isinstance(values, tuple | list) else (values,)), stream=stream)
 
-        reports: list[Report] = []
-        with counting(steps, progress) as count, deferred_interrupt() as interrupted:
-            for done in range(steps):
-                interval = _core.Interval(dt, 1, own[0].clock, before + done, after + steps - done - 1)
-                parts = [
-                    (
-                        pusher._native,
-                        particles._native(stream),
-                        field._ready(stream),
-                        [c._native(stream) for c in each],
-                    )
-                    for (pusher, particles, field), each in zip(species, copies, strict=True)
-                ]
-                latest = [to_report(r) for r in self._native.step(parts, interval, solve, stream or 0)]
-                pairs = zip(reports, latest, strict=False)
-                reports = [a._followed_by(b, 1 / (done + 1)) for a, b in pairs] or latest
-                for pusher, particles, field in species:
-                    particles.clock = interval.end()
-                    if pusher._is_look_due(particles, field, dt, 1):
-                        back = -dt / self._substeps  # a field's frames need not go on
-                        pusher._warn_of_model(particles, field, back, self._substeps, stream, depth=4)
-                count(1)
-                if interrupted:
-                    raise KeyboardInterrupt(f"the particles have taken {done + 1} of {steps} steps")
+        start = own[0].clock
+        interval = _core.Interval(
+            steps.dt, 1, start, steps.before + done, steps.after + steps.count - done - 1
+        )
+        parts = [
+            (
+                pusher._native,
+                particles._native(stream, time=particles.time if has_times(particles) else None),
+                field._ready(stream),
+                [copy._native(stream) for copy in each],
+            )
+            for (pusher, particles, field), each in zip(species, copies, strict=True)
+        ]
+        with ExitStack() as frames:
+            for _, _, field in species:
+                frames.enter_context(field._frames_for(start, interval.end()))
+            reports = self._native.step(parts, interval, solve, stream or 0)
+            for pusher, particles, field in species:
+                particles._note_steps(1, steps.dt, interval.end())
+                particles._timed_at = particles.clock if has_times(particles) else None
+                if pusher._is_look_due(particles, field, steps.dt, 1):
+                    back = -steps.dt / self._substeps  # a field's frames need not go on
+                    pusher._warn_of_model(particles, field, back, self._substeps, stream)
         return reports

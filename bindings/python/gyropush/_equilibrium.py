@@ -1,12 +1,14 @@
 import os
-import warnings
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
-from ._fields import Field, broadcast
+from ._arguments import MOST_INT32, broadcast, file_path, numbers, real, several, switch, whole
+from ._fields import Field
+from ._remarks import warn
 from ._report import ModelWarning
 
 Axis = tuple[int, float, float, bool]
@@ -22,20 +24,22 @@ def even_axis(name: str, nodes: NDArray[np.float64]) -> Axis:
     return len(nodes), float(nodes[0]), spacing, False
 
 
-def as_arrays(outline: Outline | None) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    r, z = ((), ()) if outline is None else outline
-    return np.array(r, np.float64).ravel(), np.array(z, np.float64).ravel()
+def as_arrays(name: str, outline: Outline | None) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    r, z = several(name, ((), ()) if outline is None else outline, numbers, 2)
+    return r.flatten(), z.flatten()
 
 
 class Equilibrium(Field):
     """A tokamak's B in SI, from a G-EQDSK file with `Equilibrium.read`, or from arrays.
 
-    `psi` is indexed [i, j] over the nodes `r` and `z`. `f` is R times the toroidal field, at even steps from
-    `psi_axis` to `psi_boundary`. The magnetic `axis`, the plasma's `boundary` and the `limiter` are pairs of
-    R and Z. The limiter is a wall. The `current` settles the sign and the unit of psi, unless `cocos` does.
+    `psi` (Wb or Wb/rad) is indexed [i, j] over the nodes `r` and `z` (m). `f` (T m) is R times the toroidal
+    field, at even steps from `psi_axis` to `psi_boundary`. The magnetic `axis`, the plasma's `boundary` and
+    the `limiter` are pairs of R and Z. The limiter is a wall. The `current` (A) settles the sign and the unit
+    of psi, unless `cocos` does.
     """
 
     cocos: int
+    """The convention that was given or found."""
     findings: list[str]
     """How the convention was settled, and then whatever is in doubt."""
     flux_per_psi: float
@@ -58,9 +62,12 @@ class Equilibrium(Field):
         degree: int = 5,
         _of_file: tuple[Axis, Axis, Sequence[str]] | None = None,
     ) -> None:
-        self.r, self.z, self.psi, self.f = (np.array(a, np.float64) for a in (r, z, psi, f))
-        self.psi_axis, self.psi_boundary, self.axis, self.current = psi_axis, psi_boundary, axis, current
-        self.boundary, self.limiter_outline = as_arrays(boundary), as_arrays(limiter)
+        self.r, self.z, self.psi, self.f = (
+            numbers(name, a).copy() for name, a in (("r", r), ("z", z), ("psi", psi), ("f", f))
+        )
+        self.psi_axis, self.psi_boundary = real("psi_axis", psi_axis), real("psi_boundary", psi_boundary)
+        self.axis, self.current = several("axis", axis, real, 2), real("current", current)
+        self.boundary, self.limiter_outline = as_arrays("boundary", boundary), as_arrays("limiter", limiter)
         r_axis, z_axis, remarks = _of_file or (even_axis("r", self.r), even_axis("z", self.z), ())
         if self.psi.shape != (len(self.r), len(self.z)):
             raise _core.InvalidInput(
@@ -71,43 +78,65 @@ class Equilibrium(Field):
             z_axis,
             self.psi.ravel("F").tolist(),
             self.f.ravel().tolist(),
-            (psi_axis, psi_boundary, *axis, current),
+            (self.psi_axis, self.psi_boundary, *self.axis, self.current),
             [a.tolist() for a in self.boundary],
             [a.tolist() for a in self.limiter_outline],
             list(remarks),
         )
-        self._equilibrium = native = _core.Equilibrium(parts, cocos or 0, degree)
+        self._fit(
+            parts,
+            0 if cocos is None else whole("cocos", cocos, 0, MOST_INT32),
+            whole("degree", degree, 0, MOST_INT32),
+        )
+        for doubt in self.findings[1:]:
+            warn(doubt, ModelWarning)
+
+    def _fit(self, *recipe: Any) -> None:
+        self._recipe = recipe
+        self._equilibrium = native = _core.Equilibrium(*recipe)
         self.cocos, self.findings, self.flux_per_psi = native.cocos, native.findings, native.flux_per_psi
         super().__init__(native.field())
-        for doubt in self.findings[1:]:
-            warnings.warn(doubt, ModelWarning, stacklevel=2)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name not in ("_equilibrium", "_native")}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self._fit(*self._recipe)
 
     @staticmethod
     def read(
         path: str | os.PathLike[str], *, cocos: int | None = None, no_limiter: bool = False, degree: int = 5
     ) -> "Equilibrium":
-        """From a G-EQDSK file. With `no_limiter`, only the ends of its grid are walls."""
-        *axes, psi, f, numbers, boundary, limiter, remarks = _core.read_geqdsk(os.fspath(path))
+        """Reads an equilibrium from a G-EQDSK file. With `no_limiter`, only the ends of its grid are walls.
+
+        `cocos` states the convention of psi, which is otherwise found. `degree` is that of the splines: 3, 5
+        or 7.
+        """
+        *axes, psi, f, scalars, boundary, limiter, remarks = _core.read_geqdsk(file_path("path", path))
         r, z = (start + step * np.arange(count) for count, start, step, _ in axes)
         return Equilibrium(
             r,
             z,
             np.reshape(psi, (len(r), len(z)), order="F"),
             f,
-            psi_axis=numbers[0],
-            psi_boundary=numbers[1],
-            axis=(numbers[2], numbers[3]),
-            current=numbers[4],
+            psi_axis=scalars[0],
+            psi_boundary=scalars[1],
+            axis=(scalars[2], scalars[3]),
+            current=scalars[4],
             boundary=(boundary[0], boundary[1]),
-            limiter=None if no_limiter else (limiter[0], limiter[1]),
+            limiter=None if switch("no_limiter", no_limiter) else (limiter[0], limiter[1]),
             cocos=cocos,
             degree=degree,
             _of_file=(axes[0], axes[1], remarks),
         )
 
     def psi_at(self, r: ArrayLike, z: ArrayLike) -> NDArray[np.float64]:
-        """In the data's own convention; NaN off the grid."""
-        rs, zs = broadcast(r, z)
+        """Returns the poloidal flux at `r` and `z` (m), in the data's own convention (Wb or Wb/rad).
+
+        It is NaN off the grid.
+        """
+        rs, zs = broadcast(r=r, z=z)
         values = np.empty(rs.size)
         self._equilibrium.psi_at(rs.flatten(), zs.flatten(), values)
         return values.reshape(rs.shape)

@@ -1,12 +1,12 @@
 from typing import Any
 
 from . import _core
+from ._arrays import ready_on
 from ._fields import Field
-from ._particles import ready_on
 
 
 class GatheredField(Field):
-    """Values that you gathered at each particle, and that each keeps all through a push.
+    """Values of E (V/m) and B (T) that you gathered at each particle, and that it keeps through a push.
 
     Add it to the part that gyropush evaluates: `GatheredField(ex, ey) + Field.magnetic(...)`.
     The arrays have the particles' length, dtype and device, and one that is None is zero.
@@ -39,17 +39,24 @@ class GatheredField(Field):
         by: Any = None,
         bz: Any = None,
     ) -> None:
-        """Takes other arrays in the place of all six. Sums that hold this field see them."""
+        """Takes other arrays of E (V/m) and B (T), in the place of all six.
+
+        Sums that hold this field see them.
+        """
         self._take((ex, ey, ez, bx, by, bz), None)
 
     def _take(self, arrays: tuple[Any, ...], stream: int | None) -> None:
         self._gathered.update([ready_on(stream, array) for array in arrays])
         self._arrays = arrays
 
-    def _holders(self) -> tuple[Field, ...]:
-        return (self,)
+    def __reduce__(self) -> tuple[Any, ...]:
+        return GatheredField, (), self._arrays
 
-    def _ready(self, stream: int | None) -> _core.Field:
+    def __setstate__(self, arrays: tuple[Any, ...]) -> None:
+        if arrays:
+            self._take(arrays, None)
+
+    def _ready(self, stream: int | None, plane: str = "xy") -> _core.Field:
         if self._arrays:
             self._take(self._arrays, stream)
-        return self._native
+        return self._in(plane)

@@ -1,21 +1,29 @@
-import sys
-from collections.abc import Callable
+import math
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from . import _core
+from ._arguments import Pair, finite, pair, positive, precision, several, switch, whole
+from ._arrays import on_host, ready_on, refuse_unpushable, zeros_beside
+from ._columns import ids_of, read_columns, weights_of
+from ._origin import Origin
+from ._planes import AXES
 
-Pair = tuple[float, float]
-DLPACK_ON_GPU = (2, 13)  # device memory, and managed memory
-DLPACK_DEFAULT_STREAM = 1
+if TYPE_CHECKING:
+    import pandas as pd
+
+MOST_PARTICLES = 2**40
 
 
 class Status(IntEnum):
+    """What has happened to a particle. A push never resets a status to OK."""
+
     OK = 0
+    """It has taken all its steps, and they can be trusted."""
     NONFINITE = 1
     """Its state, field or step was not finite. It stays at its last good state."""
     OUTSIDE = 2
@@ -38,67 +46,15 @@ class Face(IntEnum):
     R_UPPER = 8
 
 
-def gpu_of(array: Any) -> int | None:
-    kind, index = array.__dlpack_device__() if hasattr(array, "__dlpack_device__") else (None, 0)
-    return int(index) if kind in DLPACK_ON_GPU else None
-
-
-def on_device_of(array: Any, function: Callable[[], Any]) -> Any:
-    """PyTorch exports only from the current device, and CuPy allocates and computes on it."""
-    index = gpu_of(array)
-    if index is None:
-        return function()
-    if type(array).__module__.partition(".")[0] == "torch":  # it keeps its own record of the current device
-        with sys.modules["torch"].cuda.device(index):
-            return function()
-    return _core.call_on_device(index, function)
-
-
-def zeros_beside(like: Any, dtype: str | None = None) -> Any:
-    """In the library and on the device of another array; None if that library cannot make them."""
-    if isinstance(like, np.ndarray) or not hasattr(like, "__dlpack__"):
-        return np.zeros(np.shape(like)[:1], dtype or np.asarray(like).dtype)
-    library = sys.modules[type(like).__module__.partition(".")[0]]
-    if not hasattr(library, "zeros_like"):
-        return None
-    options = {"dtype": getattr(library, dtype)} if dtype else {}
-    return on_device_of(like, lambda: library.zeros_like(like, **options))
-
-
-def refuse_unpushable(**arrays: Any) -> None:
-    for name, array in arrays.items():
-        if hasattr(array, "to_numpy") and hasattr(array, "index"):
-            raise TypeError(
-                f"{name} is a {type(array).__name__}, which cannot be pushed in place: give "
-                f"frame['{name}'].to_numpy(float, copy=True), and assign particles.{name} back after the push"
-            )
-        # DLPack does not say that these are read-only, and they share memory with their copies.
-        if type(array).__module__.partition(".")[0] in ("jax", "jaxlib", "tensorflow"):
-            raise TypeError(
-                f"{name} is immutable, as in JAX and TensorFlow, and particles are pushed in place: "
-                f"give a copy, such as numpy.array({name}) or cupy.array({name})"
-            )
-
-
-def ready_on(stream: int | None, array: Any) -> Any:
-    """Makes the stream wait for the work that a device array's library has queued on it.
-
-    The stream is always named: left to choose, PyTorch orders nothing.
-    """
-    if gpu_of(array) is None:
-        return array
-    return on_device_of(array, lambda: array.__dlpack__(stream=stream or DLPACK_DEFAULT_STREAM))
-
-
 class Particles:
-    """The caller's own arrays, which a push changes in place. Nothing is copied.
+    """Arrays of positions (m) and velocities (m/s), which a push changes in place. Nothing is copied.
 
-    They are one-dimensional, all float64 or all float32, with any strides: NumPy arrays for the CPU, and
-    CuPy or PyTorch ones for a GPU. `status` is uint8, and starts as all Status.OK if it is not given.
+    The arrays are one-dimensional, and all float64 or all float32, with any strides. NumPy arrays are pushed
+    by the CPU, and CuPy or PyTorch arrays on a GPU are pushed there. Without `z` and `vz` the particles stay
+    in the plane. With `proper_velocity`, the arrays `vx`, `vy` and `vz` hold u = gamma v.
 
-    Without `z` and `vz` the particles stay in the plane. With `proper_velocity` they hold u = gamma v.
-    `clock` is their time, which each push advances. A push in a field with walls also gives them `time`,
-    an array of each particle's own: for one that has stopped, it says when.
+    `status` is an array of uint8, which starts as all Status.OK if it is not given. `id` and `weight` are
+    optional, and a push leaves them alone.
     """
 
     def __init__(
@@ -112,51 +68,159 @@ class Particles:
         z: Any = None,
         vz: Any = None,
         proper_velocity: bool = False,
+        id: Any = None,
+        weight: Any = None,
     ) -> None:
         refuse_unpushable(x=x, y=y, vx=vx, vy=vy, status=status, z=z, vz=vz)
         self.x, self.y, self.z, self.vx, self.vy, self.vz = x, y, z, vx, vy, vz
         self.status = zeros_beside(x, "uint8") if status is None else status
+        """The Status of each particle."""
         if self.status is None:
             raise TypeError(f"give a status array of uint8 beside arrays of type {type(x).__name__}")
-        self.time: Any = None
-        self._is_timed = False
-        self.proper_velocity = proper_velocity
+        self.proper_velocity = switch("proper_velocity", proper_velocity)
+        """Whether the velocities are u = gamma v."""
         self.clock = 0.0
+        """The time (s) of the particles, which each push advances."""
+        self.time: Any = None
+        """Each particle's own time (s), once a push has had walls or has stopped one short.
+
+        Otherwise None.
+        """
+        self.id = id
+        """A whole number for each particle, or None. Files then count from 0."""
+        self.weight = weight
+        """The number of real particles that each one stands for, or None."""
+        self.charge: float | None = None
+        """The charge (C) of one real particle, from a file or from the last pusher.
+
+        None if it is not known.
+        """
+        self.mass: float | None = None
+        """The mass (kg) of one real particle, from a file or from the last pusher.
+
+        None if it is not known.
+        """
+        self.light_speed: float | None = None
+        """The speed of light (m/s) of the last push, which is infinite without relativity.
+
+        None before any.
+        """
+        self.species = "particles"
+        """The name of the species in an openPMD file."""
+        self.iteration = 0
+        """The number of the iteration in an openPMD file. Each step adds one."""
+        self.plane = "xy"
+        """The plane that 2D data lie in, or that of the last pusher."""
+        self.velocity_delay = 0.0
+        """How much later (s) than the positions the velocities are. The next push makes it zero."""
+        self._dt = 0.0
+        self._timed_at: float | None = None  # the clock at which `time` was last set
+        self._writes_times = False
+        self._origin: Origin | None = None
+        self._columns: dict[str, Any] | None = None
         self._native()  # so that a wrong array fails here
+        if id is not None:
+            ids_of(self)
+        weights_of(self)
 
     def __len__(self) -> int:
         return len(self.x)
 
+    def __repr__(self) -> str:
+        place = "the plane" if self.z is None else "3D"
+        return f"<gyropush.Particles: {len(self)} in {place}, at t = {self.clock}>"
+
+    @property
+    def columns(self) -> dict[str, Any]:
+        """Any other values that the particles carry to a file or a DataFrame, as arrays by their names.
+
+        They begin as the other columns or records of the file that was read. You may add, change and remove
+        them.
+        """
+        if self._columns is None:
+            self._columns = read_columns(self._origin.others) if self._origin else {}
+        return self._columns
+
+    @columns.setter
+    def columns(self, columns: dict[str, Any]) -> None:
+        self._columns = columns
+
+    def to_dataframe(self) -> "pd.DataFrame":
+        """Returns a copy of the particles as a pandas DataFrame, with the column names of a CSV file.
+
+        Velocities that are u = gamma v go into the columns ux, uy and uz. The frame's `attrs` keep the clock,
+        the charge and the mass.
+        """
+        from ._dataframe import to_dataframe
+
+        return to_dataframe(self)
+
+    @staticmethod
+    def from_dataframe(frame: "pd.DataFrame", *, dtype: DTypeLike | None = None) -> "Particles":
+        """Makes particles from a copy of a DataFrame that has the columns x, y (m) and vx, vy (m/s).
+
+        It may also have z and vz, id, weight and status, and ux, uy and uz in the place of the velocities.
+        All other columns go into `columns`. `dtype` is float64 by default, unless the frame's columns are
+        float32.
+        """
+        from ._dataframe import from_dataframe
+
+        return from_dataframe(frame, dtype)
+
     def _arrays(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in ("x", "y", "vx", "vy", "status", "z", "vz")}
 
-    def _native(self, stream: int | None = None) -> _core.Particles:
-        x, y, vx, vy, status, z, vz = (ready_on(stream, array) for array in self._arrays().values())
-        time = ready_on(stream, self.time) if self._is_timed else None
-        return _core.Particles(x, y, vx, vy, status, z, vz, time, self.proper_velocity)
+    def _on_host(self, dtype: DTypeLike | None = None) -> "Particles":
+        """Their states, which are copied only if they must be."""
+        arrays = {name: None if a is None else on_host(a) for name, a in self._arrays().items()}
+        for name, array in arrays.items():
+            if array is not None:
+                arrays[name] = np.require(array, None if name == "status" else dtype, "W")
+        return Particles(**arrays, proper_velocity=self.proper_velocity)
 
-    def _start_timing(self) -> None:
-        on_device_of(self.x, self._set_times)
+    def _light_speed(self) -> float | None:
+        speed = self.light_speed
+        return speed if speed is None or speed == math.inf else positive("particles.light_speed", speed)
 
-    def _set_times(self) -> None:
-        """Those that had stopped before there was a `time` have NaN."""
-        if not self._is_timed or self.time is None or len(self.time) != len(self):
-            self.time = zeros_beside(self.x, "float64")
-            if self.time is None:
-                return
-            self.time[:], self._is_timed = np.nan, True
-        self.time[(self.status == int(Status.OK)) | (self.status == int(Status.INACCURATE))] = self.clock
+    def _lacks(self) -> set[str]:
+        """The columns that stand in for those that a file did not have, unless the user has filled them."""
+        if self.z is None and self.vz is None:
+            return {"z", "vz"}
+        return (
+            {name for name in self._origin.lacks if not on_host(getattr(self, name)).any()}
+            if self._origin
+            else set()
+        )
 
+    def _native(
+        self, stream: int | None = None, plane: str = "xy", time: Any = None, with_normal: bool = True
+    ) -> _core.Particles:
+        """In the library's axes."""
+        first, second, normal = AXES[plane]
+        if self.z is None and plane != "xy":
+            raise _core.InvalidInput(
+                f"the particles have no z and vz, which a push in the plane {plane} needs"
+            )
+        arrays = [
+            getattr(self, name)
+            for name in (first, second, "v" + first, "v" + second, "status", normal, "v" + normal)
+        ]
+        if not with_normal:
+            arrays[-2:] = None, None
+        x, y, vx, vy, status, z, vz, time = (ready_on(stream, array) for array in (*arrays, time))
+        return _core.Particles(x, y, vx, vy, status, z, vz, time, bool(self.proper_velocity))
 
-def on_host(array: Any) -> NDArray[Any]:
-    if hasattr(array, "cpu"):  # PyTorch
-        return np.asarray(array.cpu())
-    return np.asarray(array.get() if hasattr(array, "get") else array)  # CuPy has get
+    def _note_steps(self, steps: int, dt: float, end: float) -> None:
+        self.clock, self._dt = end, dt
+        self.iteration += steps
 
 
 @dataclass(frozen=True)
 class Trajectory:
-    """States at the times `time`, as NumPy arrays indexed [time, particle]."""
+    """The states of particles at the times `time` (s), as NumPy arrays that are indexed [time, particle].
+
+    Positions are in m and velocities in m/s. `z` and `vz` are None for particles in the plane.
+    """
 
     time: NDArray[np.float64]
     x: NDArray[Any]
@@ -171,13 +235,13 @@ class Trajectory:
 
 @dataclass(frozen=True)
 class GuidingCentres:
-    """As NumPy arrays, of the shape of the states that they belong to."""
+    """Guiding centres (m), as NumPy arrays that have the shape of the states that they belong to."""
 
     x: NDArray[Any]
     y: NDArray[Any]
     z: NDArray[Any]
     magnetic_moment: NDArray[Any]
-    """The adiabatic invariant that begins with m u^2 / (2 B), for the part u of gamma v that gyrates."""
+    """The adiabatic invariant (J/T) that begins with m u^2 / (2 B), for the gyrating part u of gamma v."""
 
 
 def maxwellian(
@@ -191,15 +255,29 @@ def maxwellian(
     drift: Pair | tuple[float, float, float] = (0.0, 0.0),
     dtype: DTypeLike = np.float64,
 ) -> Particles:
-    """Positions uniform in a box, and normal velocities: the particles of `gyropush generate`.
+    """Draws `count` particles, with positions (m) that are uniform in a box and velocities that are normal.
 
-    With a `z_range` they have z and vz, and the drift may have a third component.
+    `thermal_speed` (m/s) is the standard deviation of each component of the velocity, and `drift` is its
+    mean. With a `z_range` the particles have z and vz, and the drift may have a third component. The same
+    `seed` gives the same particles, which are also those of `gyropush generate`.
     """
-    if len(drift) != 2 and (z_range is None or len(drift) != 3):
+    mean = several("drift", drift, finite)
+    if len(mean) != 2 and (z_range is None or len(mean) != 3):
         raise _core.InvalidInput("drift has two components, or with a z_range three")
-    x, y, vx, vy, *normal = np.empty((4 if z_range is None else 6, count), dtype)
+    box = (
+        pair("x_range", x_range),
+        pair("y_range", y_range),
+        (0.0, 1.0) if z_range is None else pair("z_range", z_range),
+    )
+    for letter, (lower, upper) in zip("xyz", box, strict=True):
+        if upper < lower:
+            raise _core.InvalidInput(f"{letter}_range runs backwards, from {lower} to {upper}")
+    shape = 4 if z_range is None else 6, whole("count", count, 0, MOST_PARTICLES)
+    x, y, vx, vy, *normal = np.empty(shape, precision("dtype", dtype))
     z, vz = normal or (None, None)
     particles = Particles(x, y, vx, vy, z=z, vz=vz)
-    box = x_range, y_range, (0.0, 1.0) if z_range is None else z_range
-    _core.fill_maxwellian(particles._native(), seed, box, thermal_speed, (*drift, 0.0)[:3])
+    speed = finite("thermal_speed", thermal_speed)
+    _core.fill_maxwellian(
+        particles._native(), whole("seed", seed, 0, 2**64 - 1), box, speed, (*mean, 0.0)[:3]
+    )
     return particles

@@ -1,29 +1,41 @@
 import math
-import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
-from numbers import Integral
-from time import perf_counter
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
+from ._arguments import (
+    MOST_INT32,
+    finite,
+    one_of,
+    positive,
+    real,
+    stream_handle,
+    switch,
+    text,
+    whole,
+    wrong_type,
+)
+from ._arrays import gpu_of, on_host, zeros_beside
 from ._fields import Field
-from ._particles import Face, GuidingCentres, Particles, Trajectory, on_host
-from ._progress import counting, deferred_interrupt
+from ._particles import Face, GuidingCentres, Particles, Trajectory
+from ._planes import AXES, Plane, handedness, in_library_order, in_user_order
 from ._recording import Recording
-from ._report import ModelWarning, Report, to_report, warn_of
+from ._remarks import naming_keywords, warn
+from ._report import ModelWarning, Report, warn_of
+from ._run import Steps, check_field, check_subjects, running
+from ._times import set_times
 
-SECONDS_A_CALL = 0.1
-"""Steps go to the library in calls of about this long. Between them the bar moves, and Ctrl-C is heard."""
-NO_TIMES = np.empty(0)
+BACKENDS = ("auto", "cpu", "cuda")
 
 
 @dataclass(frozen=True)
 class Periodic:
-    """Positions are wrapped into [lower, upper)."""
+    """A boundary that wraps positions into [lower, upper) (m)."""
 
     lower: float
     upper: float
@@ -31,7 +43,7 @@ class Periodic:
 
 @dataclass(frozen=True)
 class Absorbing:
-    """A particle that would leave [lower, upper] stops, and is Status.OUTSIDE."""
+    """A boundary that stops the particles that would leave [lower, upper] (m). They become Status.OUTSIDE."""
 
     lower: float
     upper: float
@@ -39,60 +51,80 @@ class Absorbing:
 
 @dataclass(frozen=True)
 class Thresholds:
-    """Between these two steps the error is on its plateau, where only a higher order helps."""
+    """The two steps (s) between which the error of LLEEI is on its plateau.
+
+    Only a higher order helps there.
+    """
 
     gyration_step: float
+    """A quarter of a gyro-period."""
     drift_step: float
-    """The median over the orbits."""
+    """The step from which the drift sets the error, as the median over the orbits."""
     least_drift_step: float
     greatest_drift_step: float
 
 
-def to_wall(boundary: Periodic | Absorbing | None) -> tuple[int, float, float]:
+def to_wall(name: str, boundary: Periodic | Absorbing | None) -> tuple[int, float, float]:
     if boundary is None:
         return 0, 0.0, 0.0
     if not isinstance(boundary, Periodic | Absorbing):
-        raise TypeError("a boundary is Periodic(lower, upper), Absorbing(lower, upper) or None")
-    return 1 if isinstance(boundary, Periodic) else 2, boundary.lower, boundary.upper
+        raise wrong_type(name, "Periodic(lower, upper), Absorbing(lower, upper) or None", boundary)
+    kind = 1 if isinstance(boundary, Periodic) else 2
+    return kind, real(f"{name}.lower", boundary.lower), real(f"{name}.upper", boundary.upper)
 
 
-def to_faces(faces: Iterable[Face]) -> list[int]:
+def to_faces(faces: Iterable[Face], plane: str) -> list[int]:
     listed = list(faces) if isinstance(faces, Iterable) else None
     if listed is None or not all(isinstance(face, Face) for face in listed):
         raise TypeError(f"reflecting is a list of faces, such as [Face.Z_LOWER], but is {faces!r}")
-    return [int(face) for face in listed]
+    to_library = str.maketrans("".join(AXES[plane]).upper(), "XYZ")
+    return [int(Face[face.name[0].translate(to_library) + face.name[1:]]) for face in listed]
 
 
-def check_other_steps(steps_before: int, steps_after: int) -> None:
-    for name, count in ("steps_before", steps_before), ("steps_after", steps_after):
-        if not isinstance(count, Integral) or int(count) < 0:
-            raise _core.InvalidInput(f"{name} must be a whole number that is not negative, but is {count!r}")
-
-
-def to_dynamics(
-    epsilon: float | None, bz: float | None, charge: float | None, mass: float | None
-) -> _core.Dynamics:
-    if epsilon is not None and bz is None and charge is None and mass is None:
-        return _core.Dynamics.from_epsilon(epsilon)
-    if epsilon is None and charge is not None and mass is not None:
-        return _core.Dynamics.from_si(bz or 0.0, charge, mass)
-    raise _core.InvalidInput(
-        "give either epsilon, or charge and mass, with bz unless the field has its own B"
+def to_dynamics(options: dict[str, Any], plane: str) -> _core.Dynamics:
+    epsilon, bz, charge, mass = (
+        None if options[name] is None else real(name, options[name])
+        for name in ("epsilon", "bz", "charge", "mass")
     )
+    if epsilon is not None and bz is None and charge is None and mass is None:
+        dynamics = _core.Dynamics.from_epsilon(epsilon).with_bz(handedness(plane))
+    elif epsilon is None and charge is not None and mass is not None:
+        dynamics = _core.Dynamics.from_si(handedness(plane) * bz if bz else 0.0, charge, mass)
+    else:
+        raise _core.InvalidInput(
+            "give either epsilon, or charge and mass, with bz unless the field has its own B"
+        )
+    is_relativistic = switch("relativistic", options["relativistic"])
+    if options["light_speed"] is not None:
+        return dynamics.with_light_speed(positive("light_speed", options["light_speed"]))
+    if is_relativistic and epsilon is not None:
+        raise _core.InvalidInput(
+            "relativistic takes SI; the paper's units have no speed of light, so give light_speed"
+        )
+    return dynamics.relativistic() if is_relativistic else dynamics
 
 
 class Pusher:
-    """Advances particles of one species, in the paper's units (`epsilon`) or in SI (`charge`, `mass`).
+    """Advances particles of one species.
 
-    B is the field's own, over epsilon if there is one. In a field that has none it is `bz` or 1 / epsilon,
-    along z. `relativistic` takes the speed of light in SI, and `light_speed` in any units.
+    Give `charge` (C) and `mass` (kg) for SI, or `epsilon` for the paper's dimensionless units, in which both
+    are 1. If the field has its own B, the paper's units divide that by `epsilon`. Otherwise B is uniform
+    along z, and is `bz` (T) or 1 / `epsilon`.
 
-    The method "auto" is LLEEI for fixed steps of a planar problem, and the ring method for all else.
-    "guiding-centre" takes long fixed steps in any field at a fixed cost, and does not keep the gyro-phase.
-    `tolerance` is the error in position allowed over one call of `push` or `trajectory`, or over a loop of
-    calls that give `steps_before` and `steps_after`.
-
-    The faces in `reflecting`, such as `[Face.Z_LOWER]`, reflect particles as a mirror does.
+    - `relativistic` takes the speed of light in SI, and `light_speed` gives it in any units.
+    - The `method` "auto" is LLEEI for fixed steps of a planar problem, and the ring method for all else.
+      "guiding-centre" takes long fixed steps in any field at a fixed cost, and does not keep the gyro-phase.
+      `order` (2 to 8) and `engine` are those of LLEEI.
+    - `tolerance` (m) is the error in position that one call of `push` or `trajectory` may make.
+      `max_substeps` is the most steps that the ring method or Runge-Kutta may cut one dt into.
+    - Each boundary is a `Periodic` or an `Absorbing`. The faces in `reflecting`, such as `[Face.Z_LOWER]`,
+      reflect particles as a mirror does.
+    - `check_accuracy` marks the particles whose steps cannot be trusted as Status.INACCURATE.
+    - `threads` is the number of CPU threads, and 0 takes all. It changes no result.
+    - `plane` is "xz" or "yz" for 2D data in that plane. `bz` or 1 / `epsilon` is then B along the plane's
+      normal. Arrays, expressions and boundaries keep their letters.
+    - By default particles are pushed where their arrays are. With the `backend` "cuda", NumPy arrays are
+      taken to a GPU and back in each push, and "auto" does that wherever there is a GPU.
     """
 
     def __init__(
@@ -115,34 +147,47 @@ class Pusher:
         check_accuracy: bool = True,
         threads: int = 0,
         reflecting: Iterable[Face] = (),
+        plane: Plane | None = None,
+        backend: Literal["auto", "cpu", "cuda"] | None = None,
     ) -> None:
-        if tolerance is not None and not tolerance > 0:
-            raise _core.InvalidInput(f"tolerance must be positive, but is {tolerance}")
-        self._dynamics = to_dynamics(epsilon, bz, charge, mass)
-        if light_speed is not None:
-            self._dynamics = self._dynamics.with_light_speed(light_speed)
-        elif relativistic:
-            self._dynamics = self._dynamics.relativistic()
-        self._tolerance = tolerance or 0.0
-        walls = to_wall(x_boundary), to_wall(y_boundary), to_wall(z_boundary)
+        options = {name: value for name, value in locals().items() if name != "self"}
+        options["reflecting"] = list(reflecting) if isinstance(reflecting, Iterable) else reflecting
+        self._told: set[int] = set()
+        self._build(options)
+
+    def _build(self, options: dict[str, Any]) -> None:
+        self._options = options
+        self._plane = "xy" if options["plane"] is None else one_of("plane", options["plane"], AXES)
+        self._backend = (
+            None if options["backend"] is None else one_of("backend", options["backend"], BACKENDS)
+        )
+        self._dynamics = to_dynamics(options, self._plane)
+        walls = [to_wall(f"{letter}_boundary", options[f"{letter}_boundary"]) for letter in "xyz"]
         self._native = _core.Pusher(
             self._dynamics,
-            order,
-            engine,
-            method,
-            threads,
-            self._tolerance,
-            max_substeps,
-            check_accuracy,
-            walls,
-            to_faces(reflecting),
+            whole("order", options["order"], 0, MOST_INT32),
+            text("engine", options["engine"]),
+            text("method", options["method"]),
+            whole("threads", options["threads"], 0, MOST_INT32),
+            0.0 if options["tolerance"] is None else positive("tolerance", options["tolerance"]),
+            whole("max_substeps", options["max_substeps"], 1),
+            switch("check_accuracy", options["check_accuracy"]),
+            in_library_order(walls, self._plane),
+            to_faces(options["reflecting"], self._plane),
         )
-        self._absorbs = any(isinstance(side, Absorbing) for side in (x_boundary, y_boundary, z_boundary))
-        self._is_si = epsilon is None
-        self._has_b = epsilon is not None or bz is not None
+        self._absorbs = any(isinstance(options[f"{letter}_boundary"], Absorbing) for letter in "xyz")
+        self._is_si = options["epsilon"] is None
+        self._has_b = not self._is_si or options["bz"] is not None
+        self._chosen_device: list[int | None] = []  # empty until the first push of host arrays
         self._watched: object = None
         self._pushes = 0
-        self._told: set[int] = set()
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name not in ("_native", "_dynamics")}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self._build(self._options)
 
     def push(
         self,
@@ -154,26 +199,35 @@ class Pusher:
         time: float | None = None,
         steps_before: int = 0,
         steps_after: int = 0,
-        progress: bool = False,
+        progress: bool | None = None,
         stream: int | None = None,
     ) -> Report:
-        """Takes `steps` steps of `dt`, in place, without holding the GIL. They are done on return.
+        """Takes the particles through `steps` steps of length `dt` (s), in place, and returns a report.
 
-        `time` is that of the start; without it the particles go on from their `clock`.
-        If the call is one of a loop, `steps_before` and `steps_after` count the steps that the other calls
-        take. The tolerance is then for the whole loop, where otherwise each call would be allowed all of it.
-        Ctrl-C stops between steps, with all particles at the same one; the KeyboardInterrupt says which.
-        `stream` is the handle of a CUDA stream, for arrays on a GPU.
+        The push starts at `time` (s), or else goes on from `particles.clock`. It is complete on return, and
+        other threads run meanwhile.
+
+        - If the call is one of a loop, `steps_before` and `steps_after` count the steps that the other calls
+          take. The tolerance is then for the whole loop, where otherwise each call would be allowed all of
+          it.
+        - `progress` shows a bar, which also moves within a step. By default a terminal gets one after a
+          second.
+        - `stream` is a CUDA stream or its handle, for arrays on a GPU.
+
+        Ctrl-C stops the push at once, and leaves all particles and their clock at the same step. The
+        KeyboardInterrupt has the attributes `steps_done` and `steps_left`. A push with a tolerance goes back
+        to its start.
         """
-        check_other_steps(steps_before, steps_after)
-        self._set_out(particles, field, time)
-        is_due = self._is_look_due(particles, field, dt, steps)
-        if is_due:
-            self._warn_of_model(particles, field, dt, steps, stream)
-        with counting(steps, progress) as count:
-            report = self._advance(particles, field, dt, (steps_before, steps, steps_after), stream, count)
-        if is_due and steps > 1:
-            self._warn_of_model(particles, field, dt, steps, stream)
+        given = Steps.of(dt, steps, time, steps_before, steps_after, stream)
+        with self._prepared(particles, field, given):
+            is_due = self._is_look_due(particles, field, given.dt, given.count)
+            if is_due:
+                self._warn_of_model(particles, field, given.dt, given.count, given.stream)
+            with running(self, particles, field, given, progress, "end") as run:
+                run.advance_to(given.count)
+            if is_due and given.count > 1:
+                self._warn_of_model(particles, field, given.dt, given.count, given.stream)
+        report = run.report()
         warn_of(report)
         return report
 
@@ -189,94 +243,103 @@ class Pusher:
         time: float | None = None,
         steps_before: int = 0,
         steps_after: int = 0,
-        progress: bool = False,
+        progress: bool | None = None,
         stream: int | None = None,
     ) -> Trajectory:
-        """Pushes like `push`, and keeps the state at the start, every so many steps, and at the end.
+        """Pushes as `push` does, and returns the states at the start, after `every` steps, and at the end.
 
-        Or it keeps those at any `times`. They come from the steps' own series, so their number does not
-        matter to the steps, which are somewhat shorter than in a plain push so that each sample meets the
-        tolerance. The method is then ring, or runge-kutta.
+        With `times` (s) it returns the states at those times instead. They come from the steps' own series,
+        so their number does not matter to the steps, which are somewhat shorter than in a plain push so that
+        each sample meets the tolerance. The method is then ring, or runge-kutta.
+
+        After Ctrl-C, the KeyboardInterrupt has the states so far as its attribute `trajectory`. With `times`
+        there are none, and the particles go back to their start.
         """
-        if steps < 0 or every < 1:
-            raise _core.InvalidInput(f"steps is {steps} and every is {every}; they must be at least 0 and 1")
-        check_other_steps(steps_before, steps_after)
+        given, every = Steps.of(dt, steps, time, steps_before, steps_after, stream), whole("every", every, 1)
         if times is not None and every != 1:
             raise _core.InvalidInput("give either every or times")
-        self._set_out(particles, field, time, is_recorded=times is not None)
-        marks = np.append(np.arange(0, steps, every), steps) if times is None else np.array([steps])
-        recording = Recording(particles, particles.clock + marks * float(dt) if times is None else times)
-        if times is not None:
-            recording.check(dt, steps)
-        report, done = None, 0
-        self._warn_of_model(particles, field, dt, steps, stream)
-        with counting(steps, progress) as count:
-            for mark in marks.tolist():
-                stretch = steps_before + done, mark - done, steps - mark + steps_after
-                part = self._advance(
-                    particles, field, dt, stretch, stream, count, None if times is None else recording
+        with self._prepared(particles, field, given, is_recorded=times is not None):
+            marks = (
+                np.append(np.arange(0, given.count, every), given.count)
+                if times is None
+                else np.empty(0, int)
+            )
+            recording = Recording(particles, particles.clock + marks * given.dt if times is None else times)
+            if times is not None:
+                recording.check(given.dt, given.count)
+            self._warn_of_model(particles, field, given.dt, given.count, given.stream)
+            try:
+                with running(
+                    self, particles, field, given, progress, "steps" if times is None else "times"
+                ) as run:
+                    if times is not None:
+                        run.advance_to(given.count, recording, self._plane)
+                    for mark in marks.tolist():
+                        run.advance_to(mark)
+                        recording.keep_state()
+            except KeyboardInterrupt as stop:
+                vars(stop)["trajectory"] = recording.trajectory(
+                    times is not None and not vars(stop).get("steps_left", 1)
                 )
-                report = report._followed_by(part, 1 - done / mark) if report else part
-                done = mark
-                if times is None:
-                    recording.keep_state()
-        self._warn_of_model(particles, field, dt, steps, stream)
-        if report:
-            warn_of(report)
+                raise
+            self._warn_of_model(particles, field, given.dt, given.count, given.stream)
+        warn_of(run.report())
         return recording.trajectory()
 
     def guiding_centres(
         self, states: Particles | Trajectory, field: Field, *, stream: int | None = None
     ) -> GuidingCentres:
-        """For each particle, or each point of a trajectory: the centre of its ring of gyro-phases, and its
-        magnetic moment. Where the field is too weak for such a ring, they are of first order in its radius.
+        """Returns the guiding centres (m) and the magnetic moments (J/T) of particles, or along a trajectory.
+
+        The guiding centre is the centre of the particle's ring of gyro-phases. Where the field is too weak
+        for such a ring, both are of first order in the gyro-radius.
         """
+        rows, stream = rows_of(states, field), stream_handle(stream)
         self._require_b(field)
         x, y, z, moment, *unused = np.zeros((6, *states.x.shape), on_host(states.x[:0]).dtype)
-
-        def find(particles: Particles, time: float, row: Any) -> None:
+        for row, particles, time in rows:
             centres = Particles(x[row], y[row], moment[row], unused[0][row], z=z[row], vz=unused[1][row])
-            self._native.guiding_centres(
-                particles._native(stream), field._ready(stream), time, centres._native(), stream or 0
-            )
-
-        if isinstance(states, Particles):
-            find(states, states.clock, ...)
-            return GuidingCentres(x, y, z, moment)
-        for row, time in enumerate(states.time):
-            along_z = {
-                name: None if a is None else a[row] for name, a in (("z", states.z), ("vz", states.vz))
-            }
-            planar = (a[row] for a in (states.x, states.y, states.vx, states.vy))
-            find(Particles(*planar, **along_z, proper_velocity=states.proper_velocity), time, row)
+            with field._frames_for(time, time):
+                self._native.guiding_centres(
+                    particles._native(stream, self._plane),
+                    field._ready(stream, self._plane),
+                    time,
+                    centres._native(),
+                    self._device_for(particles),
+                    stream or 0,
+                )
+        x, y, z = in_user_order([x, y, z], self._plane)
         return GuidingCentres(x, y, z, moment)
 
     def energy(self, states: Particles | Trajectory, field: Field) -> NDArray[np.float64]:
-        """The kinetic energy plus q potential, for each particle or each point of a trajectory."""
-        x, y, z, vx, vy, vz = (
-            np.zeros(states.x.shape) if a is None else on_host(a).astype(np.float64)
-            for a in (states.x, states.y, states.z, states.vx, states.vy, states.vz)
-        )
-        if isinstance(states, Trajectory):
-            potential = np.array([field.potential_at(*row) for row in zip(x, y, z, states.time, strict=True)])
-        else:
-            potential = field.potential_at(x, y, z, states.clock)
-        squared = vx**2 + vy**2 + vz**2
-        if not states.proper_velocity and math.isfinite(self._dynamics.light_speed):
-            squared /= 1 - squared / self._dynamics.light_speed**2
-        gamma = np.sqrt(1 + squared / self._dynamics.light_speed**2)
-        total: NDArray[np.float64] = self._dynamics.mass * squared / (1 + gamma)
-        return total + self._dynamics.charge * potential
+        """Returns the energy (J) of each particle, or of each point of a trajectory.
+
+        It is the kinetic energy plus the charge times the potential, which the field must have.
+        """
+        rows = rows_of(states, field)
+        energies = np.empty(states.x.shape)
+        for row, particles, time in rows:
+            with field._frames_for(time, time):
+                native = particles._on_host()._native(None, self._plane)
+                self._native.energies(native, field._in(self._plane), time, energies[row])
+        return energies
 
     def thresholds(self, particles: Particles, field: Field, duration: float) -> Thresholds:
-        """The paper's c1 epsilon and c2, from up to 256 of the orbits. The particles do not change."""
+        """Finds the steps between which the error of LLEEI is on its plateau: the paper's c1 epsilon and c2.
+
+        It follows copies of up to 256 of the particles for the time `duration` (s).
+        """
+        check_subjects(particles, field)
         skip = max(1, len(particles) // 256)
+        first, second, _ = AXES[self._plane]
+        particles._native(None, self._plane)  # which refuses those that are not in that plane
         sample: list[Any] = [
-            on_host(a[::skip]).astype(np.float64)
-            for a in (particles.x, particles.y, particles.vx, particles.vy)
+            on_host(getattr(particles, name)[::skip]).astype(np.float64)
+            for name in (first, second, "v" + first, "v" + second)
         ]
+        native = Particles(*sample)._native()
         return Thresholds(
-            *_core.thresholds(Particles(*sample)._native(), field._native, self._dynamics, duration)
+            *_core.thresholds(native, field._in(self._plane), self._dynamics, finite("duration", duration))
         )
 
     def _require_b(self, field: Field) -> None:
@@ -285,18 +348,81 @@ class Pusher:
                 "there is no magnetic field: add Field.magnetic, or give bz, which may be 0"
             )
 
-    def _set_out(
-        self, particles: Particles, field: Field, time: float | None, is_recorded: bool = False
-    ) -> None:
+    def _require_plane_xy(self, user: str) -> None:
+        if self._plane != "xy" or self._backend not in (None, "cpu"):
+            raise _core.InvalidInput(
+                f"{user} takes no plane and no backend: its arrays and its grid say those"
+            )
+
+    def _device_for(self, particles: Particles) -> int | None:
+        """The GPU that takes their steps, if one does."""
+        if (own := gpu_of(particles.x)) is not None:
+            if self._backend == "cpu":
+                raise _core.InvalidInput("backend is 'cpu', but the particles are on a GPU")
+            return own
+        if self._backend is None:
+            return None
+        if not self._chosen_device:
+            with naming_keywords():
+                placement = _core.place(self._native, self._backend)
+            if placement.warning:
+                warn(placement.warning, RuntimeWarning)
+            self._chosen_device = [_core.current_device() if placement.is_on_device else None]
+        return self._chosen_device[0]
+
+    @contextmanager
+    def _prepared(
+        self, particles: Particles, field: Field, steps: Steps, is_recorded: bool = False
+    ) -> Iterator[None]:
+        check_subjects(particles, field)
+        start = finite("particles.clock", particles.clock) if steps.time is None else steps.time
+        with field._frames_for(start, start + steps.dt * steps.count, holds_all=False):
+            self._set_out(particles, field, start, is_recorded)
+            if particles.velocity_delay != 0:
+                interval = _core.Interval(
+                    -2 * finite("particles.velocity_delay", particles.velocity_delay), 1, start, 0, 0
+                )
+                native = particles._native(steps.stream, self._plane, with_normal=not particles._lacks())
+                self._native.from_leapfrog(
+                    native, field._ready(steps.stream, self._plane), interval, steps.stream or 0
+                )
+                particles.velocity_delay = 0.0
+            yield
+
+    def _set_out(self, particles: Particles, field: Field, start: float, is_recorded: bool = False) -> None:
+        """Gives the particles the columns that the push needs, and what a file will want to know of it."""
         self._require_b(field)
-        if time is not None:
-            particles.clock = float(time)
+        native_field, dynamics = field._in(self._plane), self._dynamics
+        if origin := particles._origin:
+            if self._options["plane"] is None and particles.plane != "xy":
+                normal = AXES[particles.plane][2]
+                raise _core.InvalidInput(
+                    f"the particles are 2D data in the plane {particles.plane}; give the Pusher "
+                    f"plane={particles.plane!r}, for which bz is B along {normal}, or else plane='xy'"
+                )
+            origin.compare_species(dynamics.charge, dynamics.mass, self._is_si)
+            origin.lacks = particles._lacks()
+            normal = AXES[self._plane][2]
+            feels_normal = math.isfinite(dynamics.light_speed) and "v" + normal not in origin.lacks
+            if self._native.needs_z(native_field) or feels_normal or origin.lacks - {normal, "v" + normal}:
+                origin.enter_space()
+                if particles.z is None:
+                    particles.z, particles.vz = zeros_beside(particles.x), zeros_beside(particles.x)
+        particles.clock, particles.plane = start, self._plane
+        particles.charge, particles.mass, particles.light_speed = (
+            dynamics.charge,
+            dynamics.mass,
+            dynamics.light_speed,
+        )
+
         # LLEEI's steps are too quick to be slowed by a column that nobody asked for.
-        has_walls = self._absorbs or field._native.has_walls
-        if particles._is_timed or (
-            has_walls and (is_recorded or self._native.method_in(field._native) != "lleei")
+        has_walls = self._absorbs or native_field.has_walls
+        if has_walls and (is_recorded or self._native.finds_contacts(native_field)):
+            particles._writes_times = True
+        if particles._timed_at is not None or (
+            has_walls and (is_recorded or self._native.method_in(native_field) != "lleei")
         ):
-            particles._start_timing()
+            set_times(particles, start)
 
     def _is_look_due(self, particles: Particles, field: Field, dt: float, steps: int) -> bool:
         """In a loop of like pushes, the 1st, 2nd, 4th and so on: the look then costs next to nothing."""
@@ -306,54 +432,38 @@ class Pusher:
         return self._pushes.bit_count() == 1
 
     def _warn_of_model(
-        self, particles: Particles, field: Field, dt: float, steps: int, stream: int | None, depth: int = 3
+        self, particles: Particles, field: Field, dt: float, steps: int, stream: int | None
     ) -> None:
         """A pusher tells of each concern once."""
         interval = _core.Interval(dt, steps, particles.clock, 0, 0)
-        found = self._native.warnings(particles._native(stream), field._ready(stream), interval, stream or 0)
-        for concern, message in found:
+        native = particles._native(stream, self._plane)
+        for concern, message in self._native.warnings(
+            native, field._ready(stream, self._plane), interval, stream or 0
+        ):
             if concern not in self._told:
                 self._told.add(concern)
-                warnings.warn(message, ModelWarning, stacklevel=depth)
+                warn(message, ModelWarning)
 
-    def _advance(
-        self,
-        particles: Particles,
-        field: Field,
-        dt: float,
-        stretch: tuple[int, int, int],
-        stream: int | None,
-        count: Callable[[int], object],
-        recording: Recording | None = None,
-    ) -> Report:
-        """`stretch` counts the steps of the run before these, these, and those after."""
-        before, steps, after = stretch
-        native, native_field = particles._native(stream), field._ready(stream)
-        # Whether a tolerance is met is judged call by call, which must not depend on the clock.
-        size = steps if self._tolerance else min(steps, 1)
-        done, report = 0, None
-        with deferred_interrupt() as interrupted:
-            while report is None or done < steps:
-                if interrupted:
-                    raise KeyboardInterrupt(f"the particles have taken {done} of {steps} steps")
-                size = min(size, steps - done)
-                interval = _core.Interval(
-                    dt, size, particles.clock, before + done, after + steps - done - size
-                )
-                start, end = perf_counter(), interval.end()
-                times, states = (
-                    recording.rows_until(end if done + size < steps else None, dt)
-                    if recording
-                    else (NO_TIMES, None)
-                )
-                part = to_report(
-                    self._native.push(native, native_field, interval, times, states, stream or 0)
-                )
-                done += size
-                report = report._followed_by(part, size / done) if report else part
-                particles.clock = end
-                count(size)
-                size *= 2 if perf_counter() - start < SECONDS_A_CALL else 1
-        if interrupted:
-            raise KeyboardInterrupt(f"the particles have taken all {steps} steps")
-        return report
+
+def rows_of(states: Particles | Trajectory, field: Field) -> Iterable[tuple[Any, Particles, float]]:
+    """The index of each set of states in the results, those states, and their time."""
+    if isinstance(states, Particles):
+        check_subjects(states, field)
+        return [(..., states, finite("states.clock", states.clock))]
+    if not isinstance(states, Trajectory):
+        raise wrong_type("states", "a gyropush.Particles or a gyropush.Trajectory", states)
+    check_field(field)
+    arrays = {
+        name: a for name in ("x", "y", "vx", "vy", "z", "vz") if (a := getattr(states, name)) is not None
+    }
+    return (
+        (
+            row,
+            Particles(
+                **{name: np.require(a[row], None, "W") for name, a in arrays.items()},
+                proper_velocity=states.proper_velocity,
+            ),
+            float(time),
+        )
+        for row, time in enumerate(states.time)
+    )

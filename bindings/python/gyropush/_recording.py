@@ -1,15 +1,17 @@
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from . import _core
-from ._particles import Particles, Trajectory, on_host
+from ._arguments import numbers
+from ._arrays import on_host
+from ._particles import Particles, Trajectory
 
 
 class Recording:
-    """The arrays of a trajectory, which are filled a few rows at a time."""
+    """The arrays of a trajectory, which the library fills, or which are filled a row at a time."""
 
     def __init__(self, particles: Particles, times: ArrayLike) -> None:
-        self.times = np.array(times, np.float64, ndmin=1)
+        self.times = np.array(numbers("times", times), ndmin=1)
         self._particles = particles
         self._arrays = {name: array for name, array in particles._arrays().items() if array is not None}
         self._kept = {
@@ -34,18 +36,12 @@ class Recording:
             self._kept[name][self._rows] = on_host(array)
         self._rows += 1
 
-    def rows_until(self, end: float | None, dt: float) -> tuple[NDArray[np.float64], _core.Particles]:
-        """The times of a part of the push, and the place for their states. None is the end of the whole."""
-        first, sign = self._rows, np.sign(dt)
-        self._rows = (
-            len(self.times)
-            if end is None
-            else first + int(np.searchsorted(sign * self.times[first:], sign * end, "right"))
-        )
-        states = {name: rows[first : self._rows].reshape(-1) for name, rows in self._kept.items()}
-        return self.times[first : self._rows], Particles(
-            **states, proper_velocity=self._particles.proper_velocity
-        )._native()
+    def native(self, plane: str) -> _core.Particles:
+        """The place for all the states."""
+        states = {name: rows.reshape(-1) for name, rows in self._kept.items()}
+        return Particles(**states, proper_velocity=self._particles.proper_velocity)._native(None, plane)
 
-    def trajectory(self) -> Trajectory:
-        return Trajectory(self.times, **self._kept, proper_velocity=self._particles.proper_velocity)
+    def trajectory(self, is_complete: bool = True) -> Trajectory:
+        rows = slice(None if is_complete else self._rows)
+        kept = {name: array[rows] for name, array in self._kept.items()}
+        return Trajectory(self.times[rows], **kept, proper_velocity=self._particles.proper_velocity)

@@ -1,7 +1,7 @@
-import warnings
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from ._particles import Status
+from ._remarks import warn
 
 
 class ParticleWarning(UserWarning):
@@ -14,14 +14,20 @@ class ModelWarning(UserWarning):
 
 @dataclass(frozen=True)
 class Report:
+    """What a push did."""
+
     counts: dict[Status, int]
+    """The number of particles that have each status at its end."""
     engine: str
+    """The engine that LLEEI used, and "auto" for the other methods."""
     particle_steps: int
+    """The steps of all particles together. The ring method and Runge-Kutta count their own."""
     handed_over: int
     """The steps that another engine took, or that guiding-centre left to ring and runge-kutta."""
     suggested_dt: float | None
-    """If steps were too long to be trusted, a dt to try next."""
+    """If steps were too long to be trusted, a dt (s) to try next."""
     method: str = "lleei"
+    """The method that ran."""
     resolved_share: float = 0.0
     """The share of the particles' time that Runge-Kutta took, in steps that resolve the gyration."""
     field_values: int = 0
@@ -30,19 +36,6 @@ class Report:
     """The INACCURATE particles that stopped at a wall. They are not OUTSIDE, since they may not be lost."""
     cut_steps: int = 0
     """The steps that were too long for guiding-centre, and that it took in several pieces."""
-
-    def _followed_by(self, later: "Report", later_share: float) -> "Report":
-        """`later_share` is the later push's part of the two's time."""
-        return replace(
-            later,
-            particle_steps=self.particle_steps + later.particle_steps,
-            handed_over=self.handed_over + later.handed_over,
-            cut_steps=self.cut_steps + later.cut_steps,
-            resolved_share=self.resolved_share + (later.resolved_share - self.resolved_share) * later_share,
-            field_values=self.field_values + later.field_values,
-            inaccurate_contacts=self.inaccurate_contacts + later.inaccurate_contacts,
-            suggested_dt=min(filter(None, (self.suggested_dt, later.suggested_dt)), key=abs, default=None),
-        )
 
 
 def to_report(native: tuple[list[int], str, int, int, float, str, float, int, int, int]) -> Report:
@@ -62,8 +55,4 @@ def warn_of(report: Report) -> None:
             advice = "; the accuracy was out of reach within max_substeps, or in this precision"
         if report.inaccurate_contacts:
             advice += f"; {report.inaccurate_contacts} of those stopped at a wall, and are not OUTSIDE"
-        warnings.warn(
-            f"{nonfinite} particles are nonfinite and {inaccurate} inaccurate{advice}",
-            ParticleWarning,
-            stacklevel=3,
-        )
+        warn(f"{nonfinite} particles are nonfinite and {inaccurate} inaccurate{advice}", ParticleWarning)

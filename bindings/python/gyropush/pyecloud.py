@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from ._arguments import whole
 from ._core import InvalidInput
 from ._coupling import Coupling, Stage
 from ._fields import Field
@@ -37,8 +38,7 @@ def swap_pusher(simulation: Any, *, time_order: int | None = None, substeps: int
     """
     if not hasattr(simulation, "cloud_list"):
         raise TypeError(f"swap_pusher takes a BuildupSimulation, not a {type(simulation).__name__}")
-    if substeps < 1:
-        raise InvalidInput(f"substeps must be at least 1, but is {substeps}")
+    substeps = whole("substeps", substeps, 1)
     pushers = [_CloudPusher(simulation, cloud, substeps, options) for cloud in simulation.cloud_list]
     space_charge = None if time_order is None else _SpaceCharge(simulation, pushers, time_order, substeps)
     for cloud, pusher in zip(simulation.cloud_list, pushers, strict=True):
@@ -149,7 +149,9 @@ class _CloudPusher:
     def _push_gathered(self, columns: Any, values: list[Any], dt: float) -> None:
         ex, ey, ez, bx, by, bz = values
         self._gathered.update(ex, ey, ez, bx=bx, by=by, bz=bz)
-        self.pusher.push(self._electrons.on(columns), self._field, dt / self._substeps, self._substeps)
+        self.pusher.push(
+            self._electrons.on(columns), self._field, dt / self._substeps, self._substeps, progress=False
+        )
 
 
 class _SpaceCharge:
@@ -195,7 +197,7 @@ class _SpaceCharge:
             for n, cloud in enumerate(clouds)
         ]
         with self._host_field_kept():
-            self._coupling.step_species(species, dt, time=self._simulation.beamtim.tt_curr)
+            self._coupling.step_species(species, dt, time=self._simulation.beamtim.tt_curr, progress=False)
         return {
             pusher: (
                 end,

@@ -15,6 +15,7 @@ from typing import Any
 
 from pywarpx import callbacks, libwarpx
 
+from ._arguments import several, text, whole
 from ._core import InvalidInput
 from ._particles import Status
 from ._pic import ParticleTile, PicPusher
@@ -35,7 +36,7 @@ swapped_species: set[str] = set()
 
 
 def swap_pusher(species: Iterable[str] | str, *, halo: int | None = None, **options: Any) -> "Swap":
-    """From now on gyropush pushes the named species, and WarpX does all else as before.
+    """Makes gyropush push the named species from now on, while WarpX does all else as before.
 
     If WarpX is not initialised yet, the swap is made just before its first step. A simulation that gyropush
     does not support raises InvalidInput, which names each cause, and is left as it was.
@@ -44,7 +45,9 @@ def swap_pusher(species: Iterable[str] | str, *, halo: int | None = None, **opti
     takes them. With MPI each rank holds a copy of the whole E, unless `halo` limits that to so many cells
     around the rank's own boxes. A particle that then goes further in one step ends the run with an error.
     """
-    swap = Swap([species] if isinstance(species, str) else list(species), halo, options)
+    swap = Swap(
+        [species] if isinstance(species, str) else list(several("species", species, text)), halo, options
+    )
     if libwarpx.initialized:
         swap._install()
     else:
@@ -58,8 +61,9 @@ class Swap:
     def __init__(self, names: list[str], halo: int | None, options: dict[str, Any]) -> None:
         if unknown := sorted(set(options) - set(OPTIONS)):
             raise InvalidInput(f"swap_pusher has no option {unknown[0]!r}; it has halo, {', '.join(OPTIONS)}")
-        if halo is not None and (not isinstance(halo, int) or halo < 1):
-            raise InvalidInput(f"halo must be a whole number of cells, at least 1, but is {halo!r}")
+        halo = None if halo is None else whole("halo", halo, 1)
+        if "substeps" in options:
+            options["substeps"] = whole("substeps", options["substeps"], 1)
         if not names:
             raise InvalidInput("swap_pusher needs the name of a species")
         Pusher(charge=1, mass=1, **{name: value for name, value in options.items() if name != "substeps"})
