@@ -11,6 +11,7 @@ from pathlib import Path
 import gpu_model
 import heyoka_race
 import interfaces
+import interruption
 import long_steps
 import machines
 import matplotlib.pyplot as plt
@@ -207,6 +208,11 @@ TABLES: dict[str, tuple[Callable[[Path, Path], list[list[str]]], str]] = {
     "walls": (machines.walls_table, "The time of one particle."),
     "maps": (machines.maps_table, "The command, on 256³ nodes."),
     "python": (interfaces.python_table, "One step on all cores."),
+    "slicing": (
+        interruption.slicing_table,
+        "A push in Python, which can be interrupted, against one that cannot.",
+    ),
+    "interruption": (interruption.interruption_table, "From the signal until the push has ended."),
     "files": (interfaces.files_table, "The command: a step of one particle, and no steps of many."),
     "gpu": (
         lambda build, _: (
