@@ -28,7 +28,7 @@ class Stepper {
                  setup.mesh != nullptr ? &setup.mesh->grid : nullptr}),
         push_(pusher, workspace_, setup.field, whole, options_for(whole, ranks, remarks)) {
     if (pusher.method_in(setup.field) == Method::lleei) trials_.sample(table.view());
-    if (run::conserves_energy(setup.field))
+    if (!request.quiet && run::conserves_energy(setup.field))
       first_energies_ = run::particle_energies(table.view(), setup.field, setup.dynamics, 0);
   }
 
@@ -71,7 +71,7 @@ class Stepper {
   /// At the end of the run. If steps were too long, it tries shorter ones.
   [[nodiscard]] Summary finish() {
     Summary summary{push_.reports(), {}, {}, push_.seconds()};
-    if (run::conserves_energy(setup_->field))
+    if (!first_energies_.empty())
       summary.energy = run::energy_error(first_energies_, table_->view(), setup_->field, setup_->dynamics);
     if (const Report& report = summary.reports.report(); report.suggested_dt != 0)
       summary.advice = trials_.find(report.suggested_dt, report.particle_steps);

@@ -76,7 +76,7 @@ bool LongPush::advance(const ParticleView<Real>& particles, std::int64_t steps,
 
   Pace& pace = workspace_->pace;
   const auto most_count = static_cast<std::int64_t>(agreed(static_cast<double>(particles.count)));
-  pace.begin(field_, whole_.dt, most_count);
+  if (steps_done_ == 0) pace.begin(field_, whole_.dt, most_count);
   const bool is_worth_timing = observers.interruption != nullptr && steps > 0 && !pace.has_timing() &&
                                !is_adaptive(method_) && most_count >= least_sample * sample_spacing &&
                                options_.frames.empty();

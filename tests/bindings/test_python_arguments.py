@@ -35,6 +35,14 @@ def test_numbers_stand_for_expressions_and_floats_for_counts():
     assert gp.GridField(grid, X, X, stagger=np.zeros((2, 2))).at(0, 0)[0][0] == pytest.approx(-1)
 
 
+def test_what_the_releases_took_is_still_taken():
+    particles, pusher = gp.maxwellian(3), gp.Pusher(epsilon=np.array([2**-8]), relativistic=0)
+    path = pusher.trajectory(particles, FIELD, np.array([0.5]), 2)
+    assert len(gp.plot.orbits(pusher.guiding_centres(path, FIELD), most=None).lines) == 3
+    wrapping = gp.GridField(gp.Grid((12, 12), (1, 1), periodic=(1.0, 0.0)), X)
+    assert wrapping.potential_at(13, 1) == pytest.approx(X[1, 1])
+
+
 def calls(folder):
     """Each public function, with arguments that it takes."""
     pusher, particles, mesh = gp.Pusher(epsilon=2**-8), gp.maxwellian(3), gp.GridField(GRID, X * Y)

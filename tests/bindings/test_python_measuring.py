@@ -3,11 +3,11 @@
 import re
 
 import gyropush as gp
-import gyropush.plot
 import numpy as np
 import pandas as pd
 import pytest
 from conftest import PHYSICS, read_rows
+from gyropush import plot
 
 CELLS = gp.Field.potential(PHYSICS["--potential"])
 FLAGS = [f"{flag}={value}" for flag, value in PHYSICS.items()]
@@ -71,17 +71,17 @@ def test_a_count_that_does_not_fit_keeps_the_others():
         "out of memory",
         None,
     )
-    assert len(gp.plot.throughput([fits, does_not]).lines[0].get_xdata()) == 1
+    assert len(plot.throughput([fits, does_not]).lines[0].get_xdata()) == 1
 
 
 def test_the_plot_takes_results_and_the_commands_files(gyropush):
     gyropush.run("bench", *FLAGS, "--counts=100,10", "--seconds=0", "--order=2", "-o", "table.csv")
     rows = gp.bench(gp.Pusher(epsilon=2**-8), CELLS, 1, counts=np.logspace(1, 3, 3), seconds=0, quiet=True)
-    first, second = gp.plot.throughput(rows, gyropush.folder / "table.csv").lines
+    first, second = plot.throughput(rows, gyropush.folder / "table.csv").lines
     assert list(first.get_ydata()) == [row.particle_steps_per_second for row in rows]
     assert (list(second.get_xdata()), second.get_label().split(",")[0]) == ([10, 100], "lleei of order 2")
     with pytest.raises(gp.InvalidInput, match="in.csv is not a table of `gyropush bench`"):
-        gp.plot.throughput(gyropush.folder / "in.csv")
+        plot.throughput(gyropush.folder / "in.csv")
 
 
 def test_a_back_end_that_is_not_there():

@@ -5,6 +5,7 @@ import operator
 import os
 import reprlib
 from collections.abc import Callable, Iterable, Mapping
+from numbers import Real
 from typing import Any, TypeVar
 
 import numpy as np
@@ -30,12 +31,10 @@ def real(name: str, value: Any) -> float:
     """Anything that Python takes for a real number, such as a NumPy scalar. Text is not."""
     if type(value) is float:
         return value
-    is_a_number = (
-        not isinstance(value, str | bytes | complex | np.complexfloating) and getattr(value, "ndim", 0) == 0
-    )
     try:
-        if is_a_number:
-            return float(value)
+        number = value.item() if isinstance(value, np.ndarray) else value
+        if not isinstance(number, str | bytes | complex | np.complexfloating):
+            return float(number)
     except OverflowError:
         raise InvalidInput(f"{name} is too large for double precision") from None
     except (TypeError, ValueError):
@@ -74,7 +73,7 @@ def whole(name: str, value: Any, least: int = 0, most: int = MOST_INT64) -> int:
 
 def switch(name: str, value: Any) -> bool:
     """Text is refused, because "no" would count as true."""
-    if value is None or (isinstance(value, int | np.bool_ | np.integer) and value in (0, 1)):
+    if value is None or isinstance(value, Real | np.bool_):
         return bool(value)
     raise wrong_type(name, "True or False", value)
 

@@ -1,5 +1,6 @@
 import csv
 import os
+import sys
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from pathlib import Path
@@ -81,7 +82,8 @@ def rows_of(table: str, name: str) -> list[Throughput]:
 
 
 def print_now(text: str) -> None:
-    print(text, end="", flush=True)
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"  # which may have no µ
+    print(text.encode(encoding, "replace").decode(encoding), end="", flush=True)
 
 
 def bench(

@@ -86,7 +86,8 @@ def read_particles(
             warn(f"--{option} is ignored: the input is CSV", FileWarning)
     tell(found["remarks"])
     particles = assemble(about, found, chosen, speed)
-    particles.plane, particles.mass = plane, particles.mass or mass
+    # The command also lets x and y stand for the axes of another plane. Here they stay what they are called.
+    particles.plane, particles.mass = "xy" if particles.z is None else plane, particles.mass or mass
     return particles
 
 

@@ -86,7 +86,7 @@ def running(
     """However it ends, the particles' clock and times are those of the steps that were taken."""
     plane, stream, start = pusher._plane, steps.stream, particles.clock
     native_field = field._ready(stream, plane)
-    # As in the command, a file's particles go through a planar field in the plane, and along its normal apart.
+    # As in the command, a file's particles take a planar push in the plane, and then move along its normal.
     is_planar = (
         particles._origin is not None
         and keeps == "end"

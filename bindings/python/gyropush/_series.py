@@ -10,7 +10,7 @@ from ._remarks import naming_keywords, tell
 class SeriesField(Field):
     """The field of a series of meshes. It holds only the few frames that are in use, and reads the others."""
 
-    def __init__(self, file: _core.FieldFile, arguments: tuple[Any, ...]) -> None:
+    def __init__(self, file: "_core.FieldFile", arguments: tuple[Any, ...]) -> None:
         super().__init__(file.grid_field().field(), file.plane)
         self._file, self._arguments, self._times = file, arguments, file.times()
         self._turn = threading.RLock()
@@ -36,7 +36,7 @@ class SeriesField(Field):
             tell(self._file.hold(start, end))
 
 
-def for_any_folder(file: _core.FieldFile, arguments: tuple[Any, ...]) -> SeriesField:
+def for_any_folder(file: "_core.FieldFile", arguments: tuple[Any, ...]) -> SeriesField:
     """Frames are read later, when the working directory may be another."""
     path, *rest = arguments
     return (

@@ -41,14 +41,14 @@ def _or_new(axes: Axes | None) -> Axes:
     )
 
 
-def orbits(trajectory: Trajectory, *, most: int = 50, axes: Axes | None = None) -> Axes:
+def orbits(trajectory: Trajectory | GuidingCentres, *, most: int = 50, axes: Axes | None = None) -> Axes:
     """Draws x and y (m) along the trajectories of the first `most` particles.
 
     They are dots, because many gyrations lie between two of them.
     """
-    instance("trajectory", trajectory, Trajectory)
-    axes, most = _or_new(axes), whole("most", most)
-    axes.plot(trajectory.x[:, :most], trajectory.y[:, :most], ".", markersize=2)
+    x, y, _ = _paths(trajectory, most)
+    axes = _or_new(axes)
+    axes.plot(x, y, ".", markersize=2)
     axes.set(xlabel="x", ylabel="y", aspect="equal")
     return axes
 
@@ -58,10 +58,10 @@ def _positions(states: Particles | Trajectory | GuidingCentres) -> list[NDArray[
     return [x, on_host(states.y), np.zeros_like(x) if states.z is None else on_host(states.z)]
 
 
-def _paths(trajectory: Trajectory | GuidingCentres, most: int) -> list[NDArray[Any]]:
+def _paths(trajectory: Trajectory | GuidingCentres, most: int | None) -> list[NDArray[Any]]:
     if not isinstance(trajectory, Trajectory | GuidingCentres) or trajectory.x.ndim != 2:
         raise wrong_type("trajectory", "a gyropush.Trajectory, or the guiding centres of one", trajectory)
-    return [a[:, : whole("most", most)] for a in _positions(trajectory)]
+    return [a[:, : None if most is None else whole("most", most)] for a in _positions(trajectory)]
 
 
 def orbits_3d(trajectory: Trajectory | GuidingCentres, *, most: int = 10, axes: Any = None) -> Any:
