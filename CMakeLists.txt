@@ -10,7 +10,7 @@ option(GYROPUSH_BUILD_PYTHON "Build the Python package" OFF)
 option(GYROPUSH_BUILD_TESTS "Build the tests" OFF)
 option(GYROPUSH_BUILD_BENCHMARKS "Build the benchmarks" OFF)
 option(GYROPUSH_THIS_MACHINE_ONLY "Build one instruction set, and under AUTO no CUDA unless there is a GPU" OFF)
-option(GYROPUSH_SELF_CONTAINED "For a wheel that other machines use: link HDF5 statically, and leave MPI out" OFF)
+option(GYROPUSH_PORTABLE_WHEEL "For a wheel that other machines use: require the command, and leave MPI out of it" OFF)
 option(GYROPUSH_CCACHE "Compile through ccache if there is one" ${PROJECT_IS_TOP_LEVEL})
 option(GYROPUSH_WARNINGS_AS_ERRORS "Fail on compiler warnings" OFF)
 

@@ -32,9 +32,13 @@ configure_everything() {
   configure -DGYROPUSH_THIS_MACHINE_ONLY=OFF "$@"
 }
 
+find_nvcc() {
+  if ! command -v nvcc >/dev/null && [[ -x /usr/local/cuda/bin/nvcc ]]; then PATH=$PATH:/usr/local/cuda/bin; fi
+}
+
 # Arguments go to CMake.
 configure() {
-  if ! command -v nvcc >/dev/null && [[ -x /usr/local/cuda/bin/nvcc ]]; then PATH=$PATH:/usr/local/cuda/bin; fi
+  find_nvcc
   if ! command -v nvcc >/dev/null && has_gpu; then
     echo "There is a GPU but no nvcc, so this build is for the CPU alone. Install the CUDA Toolkit to use it." >&2
   fi
@@ -45,10 +49,12 @@ configure() {
 
 build() { cmake --build build --parallel "$(nproc)" "$@"; }
 
+system_python() { command -v /usr/bin/python3 || command -v python3; }
+
 # The Python tools live in build/venv.
 install_python_tools() {
   if ! cmp -s scripts/requirements.txt build/venv/requirements.txt; then
-    "$(command -v /usr/bin/python3 || command -v python3)" -m venv build/venv
+    "$(system_python)" -m venv build/venv
     build/venv/bin/pip install --quiet --no-compile -r scripts/requirements.txt
     cp scripts/requirements.txt build/venv/requirements.txt
   fi

@@ -6,4 +6,4 @@ add_library(gyropush_files STATIC
 gyropush_configure(gyropush_files)
 gyropush_compile_as_one(gyropush_files)
 target_compile_options(gyropush_files PRIVATE $<$<CONFIG:Release>:-O2>)
-target_link_libraries(gyropush_files PUBLIC gyropush_hdf5 fmt::fmt-header-only)
+target_link_libraries(gyropush_files PUBLIC HDF5::HDF5 fmt::fmt-header-only)

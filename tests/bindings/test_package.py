@@ -1,14 +1,19 @@
 """The Python package."""
 
+import os
+import re
 import runpy
+import subprocess
+import sys
 import threading
 import time
 
 import gyropush as gp
+import layouts
 import numpy as np
 import pandas as pd
 import pytest
-from conftest import ROOT
+from conftest import BUILD, ROOT
 from plasmapy.simulation.particle_integrators import BorisIntegrator
 
 CELLS = gp.Field.potential("exp(-y^2)*cos(x)")
@@ -152,9 +157,33 @@ def test_other_threads_run_during_a_push():
     assert seen_halfway
 
 
-def test_the_tutorial_runs(tmp_path, monkeypatch):
+def test_the_tutorial_finds_the_loss_cone(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = runpy.run_path(str(ROOT / "examples/tutorial.py"))
-    assert names["largest_error"] < 1e-5
-    assert names["grid_error"] < 1e-6
+    start, is_lost = names["start"], names["is_lost"]
+    pitch_angle = np.degrees(np.arctan2(np.hypot(start.vx, start.vy), abs(start.vz)))
+    assert not is_lost[pitch_angle > 46].any()
+    assert is_lost[(pitch_angle < 44) & (abs(start.vz) > 2e5)].all()
+    assert f"{is_lost.sum()} protons were lost" in (ROOT / "docs/python.md").read_text()
     assert (tmp_path / "tutorial.png").stat().st_size > 10_000
+
+
+def test_all_code_on_the_page_about_python_runs(tmp_path):
+    (tmp_path / "diags").mkdir()
+    layouts.warpx(tmp_path / "diags/openpmd_0.h5", np.full((3, 2), 0.5), np.full((3, 2), 1e5))
+    layouts.reversed_mesh(
+        tmp_path / "diags/fields.h5", "WarpX", (np.add, np.subtract), (9, 9), (0.2, 0.2), "xz"
+    )
+    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.S)
+    solver = "deposit = lambda p: p.y.mean(); solve_poisson = lambda y: y * grid.coordinates()[1]\n"
+    (tmp_path / "page.py").write_text(solver + "".join(blocks) + "print(len(results), len(survivors))")
+    environment = os.environ | {"PYTHONPATH": f"{BUILD}/python", "MPLBACKEND": "agg"}
+    result = subprocess.run(
+        [sys.executable, "-W", "error::UserWarning", "page.py"],
+        cwd=tmp_path,
+        env=environment,
+        capture_output=True,
+        text=True,
+    )
+    assert result.returncode == 0, result.stderr
+    assert re.search(r"\n4 1\d{3}\n$", result.stdout)

@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import tarfile
+from pathlib import Path
 
 import pytest
 from conftest import BUILD, CLEAN, PHYSICS, ROOT
@@ -144,42 +145,88 @@ def test_fetch_content_shared_and_with_no_cuda_or_mpi(outside, git_url):
     )
 
 
-def test_pip_installs_from_a_wheel_and_from_git(outside, git_url):
-    example = re.search(r"```python\n(.*?)```", (ROOT / "README.md").read_text(), re.S)[1]
-    # With the main build's options and layout, ccache has every object of the library already.
+@pytest.fixture(scope="module")
+def building_environment():
+    """With the main build's options and layout, ccache has every object of the library already."""
     cache = dict(re.findall(r"^(\w+):\w+=(.*)", (BUILD / "CMakeCache.txt").read_text(), re.M))
-    shared = ("GYROPUSH_CUDA", "GYROPUSH_WARNINGS_AS_ERRORS")
-    environment = os.environ | {
-        "CMAKE_ARGS": " ".join(f"-D{name}={cache[name]}" for name in shared),
+    has_cuda = "cpu, cuda" in run(BUILD / "gyropush", "info")
+    is_strict = cache["GYROPUSH_WARNINGS_AS_ERRORS"]
+    return os.environ | {
+        "CMAKE_ARGS": f"-DGYROPUSH_CUDA={has_cuda} -DGYROPUSH_WARNINGS_AS_ERRORS={is_strict}",
         "CXX": cache["CMAKE_CXX_COMPILER"],
         "CUDAARCHS": cache.get("CMAKE_CUDA_ARCHITECTURES", ""),
         "SKBUILD_BUILD_DIR": "build",
         "PYTHONPATH": "",
-        "MPLBACKEND": "agg",
     }
-    has_cuda = "cpu, cuda" in run(BUILD / "gyropush", "info")
-    run(
-        sys.executable,
-        "-m",
-        "pip",
-        "wheel",
-        "--no-deps",
-        "-w",
-        outside / "wheels",
-        outside / "repository",
-        env=environment,
+
+
+def without_tools(venv):
+    """No compiler is on this path, nor anything else."""
+    return {"env": {"PATH": f"{venv}/bin", "MPLBACKEND": "agg", "HOME": f"{venv}"}, "cwd": venv}
+
+
+def assert_the_readme_runs(venv):
+    readme, settings = (ROOT / "README.md").read_text(), without_tools(venv)
+    run("gyropush", "generate", "-n", 20, "-o", "in.csv", **settings)
+    pushes = re.findall(r"^(?:build/)?(gyropush push .*)", readme, re.M)
+    assert len(pushes) == 2
+    for line in pushes:
+        assert "pushed        20 particles" in run("/bin/sh", "-c", line, **settings)
+    assert "split" in run("python", "-c", re.search(r"```python\n(.*?)```", readme, re.S)[1], **settings)
+    assert "All checks passed" in run("gyropush", "check", "--seconds=0", **settings)
+    assert run("python", "-m", "gyropush", "info", **settings) == run(BUILD / "gyropush", "info")
+    assert list(venv.rglob("gyropush/py.typed"))
+    for program in venv.rglob("gyropush/*.so"):
+        assert not re.search(r"NEEDED.*(libcu[^r]|libnv|cuda)", run("readelf", "--dynamic", program))
+
+
+BESIDE_H5PY = """
+import {}, {}, numpy
+gyropush.write_particles("ours.h5", particles := gyropush.maxwellian(5))
+with h5py.File("ours.h5", "a") as file:
+    file["data/0/particles/particles/age"] = numpy.arange(5)
+again = gyropush.read_particles("ours.h5")
+assert list(again.x) == list(particles.x) and again.columns["age"][4] == 4
+print(open("/proc/self/maps").read())
+"""
+
+
+def test_the_wheel_needs_nothing_but_python(outside, git_url, building_environment):
+    run(outside / "repository/scripts/wheel.sh", sys.executable, env=building_environment)
+    (wheel,) = outside.glob("repository/dist/gyropush-*-manylinux_*.whl")
+    venv = outside / "of_the_wheel"
+    run(sys.executable, "-m", "venv", venv)
+    with_no_tools = os.environ | {"PATH": f"{venv}/bin", "PYTHONPATH": ""}
+    run("pip", "install", "--no-compile", "--only-binary=:all:", wheel, "h5py", env=with_no_tools)
+    assert_the_readme_runs(venv)
+
+    for order in ("gyropush", "h5py"), ("h5py", "gyropush"):
+        mapped = run("python", "-c", BESIDE_H5PY.format(*order), **without_tools(venv))
+        assert {Path(path).parent.name for path in re.findall(r"/\S*libhdf5\S*", mapped)} == {
+            "gyropush.libs",
+            "h5py.libs",
+        }
+    (module,), (command,) = venv.rglob("gyropush/_core*.so"), venv.rglob("gyropush/bin/gyropush")
+    of_the_system = set(re.findall(r"(\w[\w+]*)\.so\S* => /(?:usr/)?lib", run("ldd", module, command)))
+    assert (
+        {"libc"}
+        <= of_the_system
+        <= {"libc", "libm", "libstdc++", "libgcc_s", "libz", "libdl", "librt", "libpthread"}
     )
-    for number, source in enumerate((*outside.glob("wheels/gyropush-*.whl"), f"git+{git_url}")):
-        venv = outside / f"venv{number}"
-        run(sys.executable, "-m", "venv", venv)
-        run(venv / "bin/pip", "install", "--no-compile", source, env=environment)
-        assert "split" in run(venv / "bin/python", "-c", example, cwd=venv, env=environment)
-        assert list(venv.rglob("gyropush/py.typed"))
-        assert f"{has_cuda}" in run(
-            venv / "bin/python", "-c", "import gyropush; print(gyropush.info().cuda_built)"
-        )
-        (module,) = venv.rglob("gyropush/_core*.so")
-        assert not re.search("libcu|libnv|cuda", run("readelf", "--dynamic", module)), (
-            "it needs no CUDA to load"
-        )
-    assert number == 1
+
+
+def test_pip_installs_from_git(outside, git_url, building_environment):
+    venv = outside / "of_the_source"
+    run(sys.executable, "-m", "venv", venv)
+    run(venv / "bin/pip", "install", "--no-compile", f"git+{git_url}", env=building_environment)
+    assert_the_readme_runs(venv)
+
+    # Releases that read no files needed no HDF5, and a machine without it must still get the pusher.
+    without = building_environment["CMAKE_ARGS"] + " -DCMAKE_DISABLE_FIND_PACKAGE_HDF5=ON"
+    again = "install", "--no-compile", "--no-deps", "--force-reinstall", f"git+{git_url}"
+    run(venv / "bin/pip", *again, env=building_environment | {"CMAKE_ARGS": without})
+    code = "import gyropush as g; print(len(g.check(0, quiet=True))); g.read_particles('in.csv')"
+    for command, printed in (["python", "-c", code], r"\d+\n"), (["gyropush", "info"], ""):
+        result = subprocess.run(command, capture_output=True, text=True, **without_tools(venv))
+        assert (result.returncode, "libhdf5-dev" in result.stderr) == (1, True)
+        assert re.fullmatch(printed, result.stdout)

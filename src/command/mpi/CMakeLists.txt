@@ -2,7 +2,7 @@ add_library(gyropush_ranks STATIC ranks.cpp)
 gyropush_configure(gyropush_ranks)
 
 set(MPI_CXX_SKIP_MPICXX ON)
-if(NOT GYROPUSH_SELF_CONTAINED)
+if(NOT GYROPUSH_PORTABLE_WHEEL)
   find_package(MPI COMPONENTS CXX)
 endif()
 if(MPI_CXX_FOUND)
