@@ -208,11 +208,8 @@ def test_the_wheel_needs_nothing_but_python(outside, git_url, building_environme
         }
     (module,), (command,) = venv.rglob("gyropush/_core*.so"), venv.rglob("gyropush/bin/gyropush")
     of_the_system = set(re.findall(r"(\w[\w+]*)\.so\S* => /(?:usr/)?lib", run("ldd", module, command)))
-    assert (
-        {"libc"}
-        <= of_the_system
-        <= {"libc", "libm", "libstdc++", "libgcc_s", "libz", "libdl", "librt", "libpthread"}
-    )
+    of_glibc = {"libc", "libm", "libdl", "librt", "libpthread", "libresolv"}
+    assert {"libc"} <= of_the_system <= of_glibc | {"libstdc++", "libgcc_s", "libz"}
 
 
 def test_pip_installs_from_git(outside, git_url, building_environment):
