@@ -24,12 +24,11 @@ inline Stream to_stream(std::uintptr_t handle) { return std::bit_cast<Stream>(ha
 
 /// Text from a file may be in any encoding.
 inline nb::str to_str(std::string_view text) {
+  // NOLINTNEXTLINE(bugprone-suspicious-stringview-data-usage): the length is given
   return nb::steal<nb::str>(PyUnicode_DecodeUTF8(text.data(), std::ssize(text), "replace"));
 }
 
-inline nb::bytes to_bytes(std::string_view text) {
-  return nb::bytes(text.data(), text.size());
-}  // NOLINT(modernize-return-braced-init-list)
+inline nb::bytes to_bytes(std::string_view text) { return nb::bytes(text.data(), text.size()); }
 
 /// Raises what they raise, such as KeyboardInterrupt.
 inline void run_signal_handlers() {
