@@ -2,6 +2,7 @@
 
 import os
 import signal
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -13,7 +14,7 @@ from typing import Any
 CELLS = {"potential": "exp(-y^2) * cos(x)"}
 MIRROR = {"bx": "-x*z", "by": "-y*z", "bz": "1 + z^2", "potential": "z^2"}
 EPSILON = 2**-8
-ROUNDS = 7
+ROUNDS = 13  # a single round on a shared machine is off by 20% and more
 
 
 def case_of(build: Path, fields: dict[str, str], count: int) -> tuple[Any, Any, Any]:
@@ -40,7 +41,7 @@ def slicing_table(build: Path, _: Path) -> list[list[str]]:
         ("ring", {}, MIRROR, 2_000, 10, 1),
         ("runge-kutta", {"method": "runge-kutta"}, MIRROR, 2_000, 1, 5),
     ]
-    rows = [["method", "particles", "steps", "one call", "in slices", "ratio"]]
+    rows = [["method", "particles", "steps", "one call", "in slices", "median ratio", "range"]]
     for name, options, fields, count, dt, steps in cases:
         bare, sliced = [], []
         for _round in range(ROUNDS):
@@ -52,7 +53,10 @@ def slicing_table(build: Path, _: Path) -> list[list[str]]:
             start = time.perf_counter()
             pusher.push(particles, field, dt, steps, progress=False)
             sliced.append(time.perf_counter() - start)
-        times = f"{min(bare):.3f} s", f"{min(sliced):.3f} s", f"{min(sliced) / min(bare):.3f}"
+        # The two times of a round share the machine's load, so their ratio is steadier than either.
+        ratios = sorted(cut / whole for cut, whole in zip(sliced, bare, strict=True))
+        spread = f"{ratios[0]:.2f} to {ratios[-1]:.2f}"
+        times = f"{min(bare):.3f} s", f"{min(sliced):.3f} s", f"{statistics.median(ratios):.3f}", spread
         rows.append([name, f"{count:,}", str(steps), *times])
     return rows
 
