@@ -17,6 +17,7 @@ import os
 
 from . import _core
 from ._bench import Throughput, bench
+from ._boundaries import Absorbing, Periodic
 from ._core import BackendUnavailable, DeviceError, InvalidInput
 from ._coupling import Coupling, Stage
 from ._equilibrium import Equilibrium
@@ -26,7 +27,7 @@ from ._gathered import GatheredField
 from ._grid import Grid, GridField
 from ._particles import Face, GuidingCentres, Particles, Status, Trajectory, maxwellian
 from ._pic import ParticleTile, PicPusher
-from ._pusher import Absorbing, Periodic, Pusher, Thresholds
+from ._pusher import Pusher, Thresholds
 from ._remarks import FileWarning
 from ._report import ModelWarning, ParticleWarning, Report
 from ._system import CheckResult, System, check, info

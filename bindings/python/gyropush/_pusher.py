@@ -21,6 +21,7 @@ from ._arguments import (
     wrong_type,
 )
 from ._arrays import gpu_of, on_host, zeros_beside
+from ._boundaries import Absorbing, Periodic, to_faces, to_wall
 from ._fields import Field
 from ._particles import Face, GuidingCentres, Particles, Trajectory
 from ._planes import AXES, Plane, handedness, in_library_order, in_user_order
@@ -31,22 +32,6 @@ from ._run import Steps, check_field, check_subjects, running
 from ._times import set_times
 
 BACKENDS = ("auto", "cpu", "cuda")
-
-
-@dataclass(frozen=True)
-class Periodic:
-    """A boundary that wraps positions into [lower, upper) (m)."""
-
-    lower: float
-    upper: float
-
-
-@dataclass(frozen=True)
-class Absorbing:
-    """A boundary that stops the particles that would leave [lower, upper] (m). They become Status.OUTSIDE."""
-
-    lower: float
-    upper: float
 
 
 @dataclass(frozen=True)
@@ -62,23 +47,6 @@ class Thresholds:
     """The step from which the drift sets the error, as the median over the orbits."""
     least_drift_step: float
     greatest_drift_step: float
-
-
-def to_wall(name: str, boundary: Periodic | Absorbing | None) -> tuple[int, float, float]:
-    if boundary is None:
-        return 0, 0.0, 0.0
-    if not isinstance(boundary, Periodic | Absorbing):
-        raise wrong_type(name, "Periodic(lower, upper), Absorbing(lower, upper) or None", boundary)
-    kind = 1 if isinstance(boundary, Periodic) else 2
-    return kind, real(f"{name}.lower", boundary.lower), real(f"{name}.upper", boundary.upper)
-
-
-def to_faces(faces: Iterable[Face], plane: str) -> list[int]:
-    listed = list(faces) if isinstance(faces, Iterable) else None
-    if listed is None or not all(isinstance(face, Face) for face in listed):
-        raise TypeError(f"reflecting is a list of faces, such as [Face.Z_LOWER], but is {faces!r}")
-    to_library = str.maketrans("".join(AXES[plane]).upper(), "XYZ")
-    return [int(Face[face.name[0].translate(to_library) + face.name[1:]]) for face in listed]
 
 
 def to_dynamics(options: dict[str, Any], plane: str) -> _core.Dynamics:
