@@ -16,7 +16,7 @@ from ._equilibrium import Equilibrium
 from ._fields import Field
 from ._grid import GridField
 from ._origin import Origin
-from ._particles import Particles
+from ._particles import Particles, Status
 from ._planes import AXES
 from ._remarks import FileWarning, naming_keywords, require_files, tell, warn
 from ._series import for_any_folder
@@ -147,7 +147,9 @@ def assemble(
     )
     if "time" in arrays:
         # CSV has no time of its own. An inaccurate particle may be behind the others.
-        moving = [arrays["time"][particles.status == status] for status in (0, 3)]
+        moving = [
+            arrays["time"][particles.status == int(status)] for status in (Status.OK, Status.INACCURATE)
+        ]
         first = np.concatenate(moving)[:1]
         if not _core.is_openpmd(about["path"]) and np.isfinite(first).any():
             particles.clock = float(first[0])
@@ -225,11 +227,12 @@ def header_of(particles: Particles, is_openpmd: bool) -> dict[str, Any]:
 
 
 def species_name(name: Any) -> str:
-    if text("particles.species", name) in ("", ".") or "/" in name or "\0" in name:
+    checked = text("particles.species", name)
+    if checked in ("", ".") or "/" in checked or "\0" in checked:
         raise _core.InvalidInput(
             f"particles.species is {name!r}, which cannot name a group of an openPMD file"
         )
-    return text("particles.species", name)
+    return checked
 
 
 def warn_of_what_csv_loses(particles: Particles) -> None:
