@@ -11,7 +11,7 @@ namespace gyropush {
 
 /// One axis of a grid, on which node i lies at origin + i * spacing (m). A periodic axis has the period nodes
 /// * spacing, so its last node does not repeat the first. A bounded axis ends at its last node, and absorbs
-/// the particles that leave.
+/// the particles that leave. Along an axis of one node the field does not change, and that axis has no ends.
 struct GridAxis {
   std::int64_t nodes = 0;
   double origin = 0;

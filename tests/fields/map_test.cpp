@@ -160,6 +160,26 @@ TEST_P(Maps, MapsAndFormulasAddAndAnOrbitEndsWhereTheGridDoes) {
   EXPECT_LT(distance(land<float>(in_single, start).particles[0].x, wanted.particles[0].x), 1e-3);
 }
 
+TEST_P(Maps, AnAxisOfOneNodeHasNoEndsAndNoVariation) {
+  const Field typed = Field::electric("z^2", "1 - z", "z^3 / 2");
+  const Grid line{.x = {1, 0, 0.1}, .y = {21, -1, 0.1}, .xz_plane = true};
+  std::array<std::vector<double>, 3> values;
+  for (int n = 0; n < line.y.nodes; ++n) {
+    const Vector3<double> e = typed.at(0, 0, -1 + 0.1 * n).electric;
+    values[0].push_back(e.x);
+    values[1].push_back(e.y);
+    values[2].push_back(e.z);
+  }
+  GridField map = GridField::electric(line);
+  map.update(x_fastest(values[0].data(), 1, 21), x_fastest(values[1].data(), 1, 21),
+             x_fastest(values[2].data(), 1, 21));
+  const std::vector<Particle> start{{{-37.5, 12, 0.2}, {0.3, 0.1, 0.2}}, {{0, 0, 0.9}, {0, 0, 1}}};
+  const Landing found = land({Dynamics::from_epsilon(0.1), map, {1}, {.tolerance = 1e-9}}, start);
+  const Landing wanted = land({Dynamics::from_epsilon(0.1), typed, {1}, {.tolerance = 1e-9}}, start);
+  EXPECT_EQ(found.statuses, (std::vector{Status::ok, Status::outside}));
+  EXPECT_LT(distance(found.particles[0].x, wanted.particles[0].x), 2e-9);
+}
+
 TEST_P(Maps, FramesAreInterpolatedInTimeForwardsAndBack) {
   const Field pulse = Field::electric("0", "x * t^3", "z * (1 - t^2)");
   Grid grid = cube(5, 3);

@@ -10,9 +10,9 @@ namespace {
 
 void check_length(const std::string& name, int n, std::int64_t length, double stagger, const Grid& grid) {
   const GridAxis& axis = axis_of(grid, n);
-  const bool has_margins = !axis.periodic && grid.values == GridValues::coefficients;
+  const bool has_margins = !has_periodic_spline(axis) && grid.values == GridValues::coefficients;
   const std::int64_t full = axis.nodes + (has_margins ? grid.degree / 2 * 2 : 0);
-  const bool may_be_short = !axis.periodic && stagger != 0;
+  const bool may_be_short = !has_periodic_spline(axis) && stagger != 0;
   if (length == full || (may_be_short && length == full - 1)) return;
   reject("update: ", name, " has ", length, " samples along ", letter_of(grid, n), ", but the grid needs ",
          may_be_short ? concatenate(full - 1, " or ") : "", full,
@@ -58,7 +58,7 @@ GridComponent::GridComponent(std::string name, const Grid& grid, const Stagger& 
     if (offset != 0 && offset != 0.5)
       reject("the stagger of ", name_, " along ", letter_of(grid, n), " must be 0 or 0.5, but is ", offset);
     const int least = grid.degree + (offset != 0 && !axis.periodic ? 2 : 1);
-    if (axis.nodes < least) {
+    if (axis.nodes < least && !(is_invariant(axis) && !(grid.axisymmetric && n == 0))) {
       reject("the grid is too small: it has ", axis.nodes, " nodes along ", letter_of(grid, n),
              ", and degree ", grid.degree, " needs ", least);
     }
@@ -122,11 +122,11 @@ void GridComponent::take_shape(const std::array<std::int64_t, 3>& lengths) {
   workshops_.clear();
   for (int n = 0; n < dimensions_of(grid_); ++n) {
     const auto length = static_cast<int>(lengths.at(n));
-    filters_.at(n) = is_mirrored(n)
-                         ? make_mirrored_filter(length, misses_axis(), sign_, grid_.degree)
-                         : make_line_filter(length, axis_of(grid_, n).periodic, grid_.degree, grid_.values);
+    const bool is_periodic = has_periodic_spline(axis_of(grid_, n));
+    filters_.at(n) = is_mirrored(n) ? make_mirrored_filter(length, misses_axis(), sign_, grid_.degree)
+                                    : make_line_filter(length, is_periodic, grid_.degree, grid_.values);
     std::vector<FilterRow>& rows = filters_.at(n).rows;
-    cells_.at(n) = axis_of(grid_, n).periodic ? length : static_cast<int>(rows.size()) - degree_along(n);
+    cells_.at(n) = is_periodic ? length : static_cast<int>(rows.size()) - degree_along(n);
     // What a stencil reads beyond a lower degree has no weight, and need only be finite.
     rows.resize(cells_.at(n) + stencil_degree_of(grid_), FilterRow{rows.back()});
   }
@@ -171,7 +171,8 @@ SplineAxes<S> GridComponent::axes(int derivatives) const {
     const int margin = grid_.degree / 2;
     const double first_knot = first_sample(n) + ((degree_along(n) - 1) / 2.0 - margin) * axis.spacing;
     const double origin = !is_mirrored(n) ? first_knot : misses_axis() ? -axis.spacing / 2 : 0;
-    found[n] = {static_cast<S>(origin), static_cast<S>(1 / axis.spacing), cells_.at(n), axis.periodic,
+    found[n] = {static_cast<S>(origin), static_cast<S>(1 / axis.spacing), cells_.at(n),
+                has_periodic_spline(axis),
                 static_cast<std::int8_t>(stencil_degree_of(grid_) - degree_along(n))};
   }
   return found;

@@ -12,6 +12,10 @@ namespace gyropush::detail {
 
 inline int dimensions_of(const Grid& grid) { return grid.z.nodes != 0 ? 3 : 2; }
 inline const GridAxis& axis_of(const Grid& grid, int n) { return n == 0 ? grid.x : n == 1 ? grid.y : grid.z; }
+/// The field does not change along an axis of one node. Its spline is a periodic one, but no particle is
+/// wrapped.
+inline bool is_invariant(const GridAxis& axis) { return axis.nodes == 1; }
+inline bool has_periodic_spline(const GridAxis& axis) { return axis.periodic || is_invariant(axis); }
 inline char letter_of(const Grid& grid, int n) {
   return (grid.axisymmetric ? "rz?" : grid.xz_plane ? "xz?" : "xyz")[n];
 }

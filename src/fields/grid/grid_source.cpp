@@ -19,8 +19,11 @@ Extent extent_of(const Grid& grid, int n) {
     reject("the grid needs a finite origin and a positive spacing along ", letter_of(grid, n), ", but has ",
            axis.origin, " and ", axis.spacing);
   }
+  if (is_invariant(axis)) return {};
   return {axis.periodic ? Boundary::periodic : Boundary::absorbing, axis.origin, end};
 }
+
+double cells_per_length(const GridAxis& axis) { return is_invariant(axis) ? 0 : 1 / axis.spacing; }
 
 /// What does not depend on its values.
 FieldTraits traits_of_grid(const Grid& grid, MapContent content) {
@@ -28,8 +31,8 @@ FieldTraits traits_of_grid(const Grid& grid, MapContent content) {
   FieldTraits traits{content != MapContent::electric,
                      false,
                      {extent_of(grid, 0), extent_of(grid, 1), is_3d ? extent_of(grid, 2) : Extent{}},
-                     1 / grid.x.spacing,
-                     1 / grid.y.spacing};
+                     cells_per_length(grid.x),
+                     cells_per_length(grid.y)};
   traits.has_magnetic = traits.magnetic_varies = content == MapContent::magnetic;
   traits.has_knots = true;
   traits.has_electric = !traits.has_magnetic;
