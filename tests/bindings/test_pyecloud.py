@@ -1,5 +1,7 @@
 """The adapter, in PyECLOUD as it comes from PyPI."""
 
+import math
+
 import numpy as np
 import pytest
 from electron_cloud import DIOCOTRON_GROWTH, buildup, diocotron, quietly, simulation_in
@@ -57,6 +59,7 @@ def test_the_diocotron_grows_as_in_theory(tmp_path):
     [
         {"B_multip": [0.3]},
         {"B_multip": [0.1, 12.0, 800.0, 5e4], "B_skew": [0.05, -3.0, 500.0, -7e4], "B0x": 0.02, "B0z": -0.1},
+        {"B_multip": [0.1, *(math.factorial(n) * 0.02 * (-90.0) ** n for n in range(1, 30))]},
         {"B_multip": [0.0, 12.0], "flag_em_tracking": True, "Dt_sc": 2.4e-11},
         {"track_method": "Boris", "B0x": 0.1, "B0y": -0.2, "B0z": 0.15},
         {
@@ -80,6 +83,16 @@ def test_each_magnet_gives_the_orbits_of_the_hosts_pusher(tmp_path, magnet):
     found = run(simulation)
     assert np.abs(found - wanted)[:3].max() < 1e-3 * np.abs(wanted - start)[:3].max()
     assert np.abs(found - wanted)[3:].max() < 1e-3 * np.abs(wanted)[3:].max()
+
+
+def test_skew_terms_that_the_host_passes_over_are_not_applied(tmp_path):
+    magnet = {"B_multip": [0.5], "B_skew": [0, 12.1]}
+    start = state_of(with_electrons(tmp_path, **magnet))
+    wanted = run(with_electrons(tmp_path, N_sub_steps=2000, **magnet))
+    simulation = with_electrons(tmp_path, **magnet)
+    with pytest.warns(UserWarning, match="B_skew has 2 entries"):
+        swap_pusher(simulation)
+    assert np.abs(run(simulation) - wanted)[:3].max() < 1e-3 * np.abs(wanted - start)[:3].max()
 
 
 @pytest.mark.parametrize("time_order", [None, 2])

@@ -9,22 +9,33 @@ from numpy.typing import ArrayLike
 from ._core import InvalidInput
 from ._fields import Field
 from ._grid import Grid, GridField
+from ._remarks import warn
+from ._report import ModelWarning
 
 MARGIN = 2
 """Cells that are added round a map, so that a particle is beyond the wall before the map ends."""
 
 
-def multipoles(normal: ArrayLike, skew: ArrayLike, bz: float) -> Field:
-    """By + i Bx is the sum of (normal[n] + i skew[n]) (x + i y)^n."""
-    strengths = np.asarray(normal, float) + 1j * np.asarray(skew, float)
-    terms = [
-        (complex(strength) * comb(n, k) * (1, 1j, -1, -1j)[k % 4], "*x" * (n - k) + "*y" * k)
-        for n, strength in enumerate(strengths)
-        for k in range(n + 1)
-    ]
+def multipole(n: int, strength: complex) -> Field:
+    terms = [(strength * comb(n, k) * (1, 1j, -1, -1j)[k % 4], f"*x^{n - k}*y^{k}") for k in range(n + 1)]
     bx = " + ".join(f"({factor.imag!r}){power}" for factor, power in terms if factor.imag)
     by = " + ".join(f"({factor.real!r}){power}" for factor, power in terms if factor.real)
-    return Field.magnetic(bx or "0", by or "0", repr(float(bz)))
+    return Field.magnetic(bx or "0", by or "0")
+
+
+def multipoles(normal: ArrayLike, skew: ArrayLike, bz: float) -> Field:
+    """By + i Bx is the sum of (normal[n] + i skew[n]) (x + i y)^n."""
+    normals, skews = np.asarray(normal, float), np.asarray(skew, float)
+    if skews[len(normals) :].any():
+        warn(
+            f"B_skew has {len(skews)} entries, but PyECLOUD takes only as many as B_multip has, "
+            f"{len(normals)}, and so does gyropush; pad B_multip with zeros to use the others",
+            ModelWarning,
+        )
+    strengths = (normals + 1j * skews[: len(normals)]).tolist()
+    # Each is a field of its own, because an expression has a limit of length.
+    terms = (multipole(n, strength) for n, strength in enumerate(strengths) if strength)
+    return sum(terms, Field.magnetic(bz=float(bz)))
 
 
 def mapped(source: Any, chamber: Any) -> Field:
