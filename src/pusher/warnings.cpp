@@ -207,8 +207,11 @@ std::optional<Warning> phase_warning(double angle, bool frequency_varies) {
 
 /// Whether the field changes by much from one value of t to the next that this precision has.
 template <class S>
-std::optional<Warning> time_warning(const detail::PointField<double>& field, const ParticleView<S>& sample,
+std::optional<Warning> time_warning(const detail::FieldSource& source, const ParticleView<S>& sample,
                                     const Interval& interval) {
+  const detail::PointField<double> field = without_gathered(source);
+  // Beyond the frames that it holds, a series is an extrapolation whose rounding says nothing.
+  const auto [first_frame, last_frame] = source.traits().times;
   constexpr std::int64_t most_points = 16;
   constexpr double small = 1e-3;
   const double end = interval.time + interval.duration();
@@ -217,7 +220,8 @@ std::optional<Warning> time_warning(const detail::PointField<double>& field, con
   std::array<double, 2> change{};
   for (std::int64_t n = 0; n < most_points; ++n) {
     const Vector3<S> x = detail::read_spatial_state(sample, n * sample.count / most_points).x;
-    const double time = std::lerp(interval.time, end, static_cast<double>(n) / most_points);
+    const double time = std::clamp(std::lerp(interval.time, end, static_cast<double>(n) / most_points),
+                                   first_frame, last_frame);
     const FieldValue now = detail::value_at(field, detail::spread<double>(x), time);
     const FieldValue next = detail::value_at(field, detail::spread<double>(x), time + grain);
     const auto compare = [&](int part, const Vector3<double>& a, const Vector3<double>& b) {
@@ -289,7 +293,7 @@ std::vector<Warning> find_warnings(const Pusher& pusher, const ParticleView<S>& 
     add(step_warning(method, found, frequency, std::abs(interval.dt)));
     if (method == Method::guiding_centre) add(weak_field_warning(found, frequency));
   }
-  if (field.depends_on_time()) add(time_warning(without_gathered(source), sample.view(), interval));
+  if (field.depends_on_time()) add(time_warning(source, sample.view(), interval));
   if (found.stalls) {
     add(Warning{Concern::rounding,
                 "the steps of some particles vanish in the rounding of single precision, so they stall; take "
