@@ -1,5 +1,6 @@
 import csv
 import os
+import signal
 import subprocess
 from pathlib import Path
 
@@ -75,6 +76,14 @@ def gyropush(tmp_path):
     command = Command(tmp_path)
     command.write(CLEAN)
     return command
+
+
+@pytest.fixture
+def ctrl_c():
+    """A shell's background job ignores SIGINT, and Python then installs no handler."""
+    earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, earlier)
 
 
 def mpirun(ranks):

@@ -79,6 +79,7 @@ def test_species_may_change_in_number_between_steps():
 
 
 @pytest.mark.parametrize("trouble", [ZeroDivisionError, KeyboardInterrupt])
+@pytest.mark.usefixtures("ctrl_c")
 def test_trouble_in_the_solver_leaves_a_whole_number_of_steps(trouble):
     field, pusher = gp.GridField(GRID, 0 * X), gp.Pusher(epsilon=0.01)
 
