@@ -15,7 +15,7 @@ add_library(gyropush_host OBJECT
   cpu/runtime/cpu_backend.cpp cpu/runtime/dispatch.cpp cpu/runtime/tile_pusher.cpp
   pusher/advice.cpp pusher/coupling.cpp pusher/diagnostics.cpp pusher/ensemble.cpp pusher/equilibrium.cpp pusher/field.cpp pusher/gathered.cpp
   pusher/grid.cpp pusher/guiding_centre_warnings.cpp
-  pusher/maxwellian.cpp pusher/names.cpp pusher/pic.cpp pusher/planner.cpp pusher/pusher.cpp pusher/spare_particles.cpp
+  pusher/maxwellian.cpp pusher/named_particles.cpp pusher/names.cpp pusher/pic.cpp pusher/planner.cpp pusher/pusher.cpp pusher/spare_particles.cpp
   pusher/warnings.cpp
   ../bindings/c/c_coupling.cpp ../bindings/c/c_fields.cpp ../bindings/c/c_interface.cpp ../bindings/c/c_pic.cpp)
 gyropush_configure(gyropush_host)

@@ -38,6 +38,14 @@ const char* as_lines(const std::vector<Warning>& warnings) {
 const char* gyropush_version() { return version().data(); }
 const char* gyropush_last_error() { return detail::last_error.data(); }
 
+int gyropush_named_particle(const char* name, double* charge, double* mass) {
+  return guarded(__func__, [&] {
+    const NamedParticle particle = named_particle(&required(name, "name"));
+    required(charge, "charge") = particle.charge;
+    required(mass, "mass") = particle.mass;
+  });
+}
+
 int gyropush_pusher_from_epsilon(gyropush_pusher** pusher, double epsilon, const gyropush_options* options) {
   return create(__func__, pusher, [&] {
     return gyropush_pusher{detail::make_pusher(Dynamics::from_epsilon(epsilon), options)};

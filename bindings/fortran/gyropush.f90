@@ -126,6 +126,13 @@ contains
     sized%size = c_sizeof(sized)
   end function
 
+  subroutine gyropush_named_particle(name, charge, mass, stat)
+    character(len=*), intent(in) :: name
+    real(c_double), intent(out) :: charge, mass
+    integer, intent(out), optional :: stat
+    call finish(c_named_particle(trim(name)//c_null_char, charge, mass), stat)
+  end subroutine
+
   subroutine gyropush_pusher_from_epsilon(pusher, epsilon, options, stat)
     type(gyropush_pusher), intent(out) :: pusher
     real(c_double), intent(in) :: epsilon

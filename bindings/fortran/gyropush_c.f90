@@ -186,6 +186,11 @@ module gyropush_c
       import
       type(c_ptr), value :: text
     end function
+    integer(c_int) function c_named_particle(name, charge, mass) bind(c, name="gyropush_named_particle")
+      import
+      character(kind=c_char), intent(in) :: name(*)
+      real(c_double), intent(out) :: charge, mass
+    end function
     integer(c_int) function c_pusher_from_epsilon(pusher, epsilon, options) bind(c, name="gyropush_pusher_from_epsilon")
       import
       type(c_ptr), intent(out) :: pusher

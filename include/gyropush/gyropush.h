@@ -270,6 +270,10 @@ const char* gyropush_version(void);
 /** Returns the message of the last call on this thread that failed. It is valid until the next one fails. */
 const char* gyropush_last_error(void);
 
+/** Gives the `charge` (C) and the `mass` (kg) of an electron, positron, proton, deuteron, triton or alpha, by
+ * that name. */
+int gyropush_named_particle(const char* name, double* charge, double* mass);
+
 /** Makes a pusher in the paper's dimensionless units, in which B is the field's own divided by `epsilon`,
  * or else Bz = 1 / `epsilon`. `options` may be null. On an error the handle is set to null. */
 int gyropush_pusher_from_epsilon(gyropush_pusher** pusher, double epsilon, const gyropush_options* options);

@@ -16,6 +16,7 @@
 #include "gyropush/field.hpp"
 #include "gyropush/gathered.hpp"
 #include "gyropush/grid.hpp"
+#include "gyropush/named_particles.hpp"
 #include "gyropush/oracle.hpp"
 #include "gyropush/pic.hpp"
 #include "gyropush/pusher.hpp"

@@ -26,6 +26,16 @@ gyropush_particles one_particle(double* state) {
   return particles;
 }
 
+TEST(CInterface, ParticlesHaveNames) {
+  double charge = 0;
+  double mass = 0;
+  ASSERT_EQ(gyropush_named_particle("alpha", &charge, &mass), GYROPUSH_SUCCESS);
+  EXPECT_EQ(charge, 2 * 1.602176634e-19);
+  EXPECT_EQ(mass, 6.6446573450e-27);
+  EXPECT_TRUE(is_rejected(gyropush_named_particle("muon", &charge, &mass), "electron, positron"));
+  EXPECT_TRUE(is_rejected(gyropush_named_particle(nullptr, &charge, &mass), "name"));
+}
+
 TEST(CInterface, WrongCallsGiveACodeAndAMessage) {
   gyropush_pusher* pusher = nullptr;
   gyropush_field* field = nullptr;
