@@ -8,7 +8,8 @@ add_library(gyropush_host OBJECT
   fields/single_points.cpp fields/sum_source.cpp fields/expression/compiler.cpp fields/expression/derivative.cpp fields/expression/formula.cpp
   fields/expression/formula_source.cpp fields/expression/parser.cpp fields/expression/tape_compiler.cpp
   fields/grid/coefficients.cpp fields/grid/grid_component.cpp fields/grid/grid_source.cpp fields/grid/line_filter.cpp
-  fields/equilibrium/convention.cpp fields/equilibrium/equilibrium_source.cpp fields/equilibrium/geqdsk.cpp
+  fields/equilibrium/convention.cpp fields/equilibrium/equilibrium_source.cpp fields/equilibrium/flux_surface.cpp
+  fields/equilibrium/geqdsk.cpp fields/equilibrium/outlines.cpp fields/equilibrium/psi_checks.cpp
   fields/gathered/gathered_source.cpp fields/wall/wall_source.cpp
   lleei/oracle.cpp lleei/pattern.cpp lleei/plan.cpp lleei/team_layout.cpp ring/tables.cpp
   cpu/fields/spline_fit.cpp cpu/guiding_centre/steps.cpp cpu/lleei/steps.cpp

@@ -102,9 +102,8 @@ int gyropush_field_equilibrium(gyropush_field** field, const gyropush_equilibriu
 
 int gyropush_field_geqdsk(gyropush_field** field, const char* path, int32_t cocos, int32_t no_limiter) {
   return create(__func__, field, [&] {
-    EquilibriumData data = read_geqdsk(&required(path, "path"));
+    EquilibriumData data = read_geqdsk(&required(path, "path"), no_limiter != 0);
     data.cocos = cocos;
-    if (no_limiter != 0) data.limiter = {};
     return holding(Equilibrium(data));
   });
 }

@@ -131,12 +131,13 @@ inline void values_at(const Field& field, const Doubles& x, const Doubles& y, co
   }
 }
 
-/// The axes, psi, F, five numbers, the outlines and the remarks.
-using EquilibriumParts = std::tuple<Axis, Axis, std::vector<double>, std::vector<double>,
-                                    std::array<double, 5>, Polygon, Polygon, std::vector<std::string>>;
+/// The axes, psi, F, five numbers, the outlines, the remarks and the stated conventions.
+using EquilibriumParts =
+    std::tuple<Axis, Axis, std::vector<double>, std::vector<double>, std::array<double, 5>, Polygon, Polygon,
+               std::vector<std::string>, std::array<int, 2>>;
 
-inline EquilibriumParts read_parts(const nb::bytes& path) {
-  const EquilibriumData d = read_geqdsk({path.c_str(), path.size()});
+inline EquilibriumParts read_parts(const nb::bytes& path, bool no_limiter) {
+  const EquilibriumData d = read_geqdsk({path.c_str(), path.size()}, no_limiter);
   const auto axis = [](const GridAxis& a) { return Axis{a.nodes, a.origin, a.spacing, false}; };
   return {axis(d.r),
           axis(d.z),
@@ -145,11 +146,12 @@ inline EquilibriumParts read_parts(const nb::bytes& path) {
           {d.psi_axis, d.psi_boundary, d.r_axis, d.z_axis, d.current},
           {d.boundary.r, d.boundary.z},
           {d.limiter.r, d.limiter.z},
-          d.remarks};
+          d.remarks,
+          {d.cocos_in_title, d.cocos_in_notes}};
 }
 
 inline void make_equilibrium(Equilibrium* self, const EquilibriumParts& parts, int cocos, int degree) {
-  const auto& [r, z, psi, f, numbers, boundary, limiter, remarks] = parts;
+  const auto& [r, z, psi, f, numbers, boundary, limiter, remarks, stated] = parts;
   new (self) Equilibrium({to_axis(r),
                           to_axis(z),
                           psi,
@@ -163,7 +165,9 @@ inline void make_equilibrium(Equilibrium* self, const EquilibriumParts& parts, i
                           {limiter[0], limiter[1]},
                           cocos,
                           degree,
-                          remarks});
+                          remarks,
+                          stated[0],
+                          stated[1]});
 }
 
 inline void psi_at(const Equilibrium& self, const Doubles& r, const Doubles& z, const Results& out) {
@@ -203,6 +207,8 @@ inline void bind_fields(nb::module_& module) {
       .def("__init__", &make_equilibrium)
       .def_prop_ro("cocos", &Equilibrium::cocos)
       .def_prop_ro("findings", &Equilibrium::findings)
+      .def_prop_ro("limiter",
+                   [](const Equilibrium& self) { return Polygon{self.limiter().r, self.limiter().z}; })
       .def_prop_ro("flux_per_psi", &Equilibrium::flux_per_psi)
       .def("psi_at", &psi_at)
       .def("field", [](const Equilibrium& self) { return self.field(); });

@@ -21,7 +21,7 @@ struct EquilibriumData {
   double r_axis = 0;
   double z_axis = 0;
   double current = 0;  ///< The plasma's, which settles the convention of psi.
-  /// Optional. Beyond the plasma's outline, as under an X-point, F is that of the vacuum whatever psi is.
+  /// Optional. The plasma's outline, against which psi and the limiter are checked.
   Outline boundary{};
   Outline limiter{};  ///< Optional. It is a wall of the field.
   /// Sauter and Medvedev's number, 1 to 8 or 11 to 18. At 0, phi is counter-clockwise from above, and
@@ -30,11 +30,17 @@ struct EquilibriumData {
   int degree = 5;  ///< Of the splines.
   /// What a reader found odd, and how it took that. They join the equilibrium's findings.
   std::vector<std::string> remarks{};
+  /// The convention that a file states in its title, and in the notes at its end, or 0. Where `cocos` is 0, a
+  /// stated convention is taken if its sign and unit of psi fit Ampere's law.
+  int cocos_in_title = 0;
+  int cocos_in_notes = 0;  ///< See cocos_in_title.
 };
 
 /// Reads a G-EQDSK file. It accepts numbers that run together, a missing limiter, and further text at the
 /// end.
 EquilibriumData read_geqdsk(const std::string& path);
+/// Reads a G-EQDSK file. With `no_limiter` the limiter is left out, and so may be incomplete or hold NaN.
+EquilibriumData read_geqdsk(const std::string& path, bool no_limiter);
 
 namespace detail {
 class EquilibriumSource;
@@ -47,7 +53,9 @@ class EquilibriumSource;
 ///     Pusher(Dynamics::from_si(charge, mass)).push(particles, tokamak, dt);
 class Equilibrium {
  public:
-  /// Fits splines to the data, and settles the convention of psi.
+  /// Fits splines to the data, settles the convention of psi, and checks psi, the outline and the limiter
+  /// against each other. It throws InvalidInput if psi is transposed, or if the magnetic axis is outside the
+  /// limiter.
   explicit Equilibrium(const EquilibriumData& data);
 
   /// Returns the COCOS number that was given or found. B does not depend on the direction of the poloidal
@@ -55,6 +63,8 @@ class Equilibrium {
   [[nodiscard]] int cocos() const;
   /// Returns a sentence that says how the convention was settled, and then a sentence for each doubt.
   [[nodiscard]] const std::vector<std::string>& findings() const;
+  /// Returns the limiter (m) that is the wall. Where it differs from that of the data, findings() says how.
+  [[nodiscard]] const Outline& limiter() const;
 
   /// Returns the poloidal flux at R = `r` and Z = `z` (m), in the data's own convention (Wb or Wb/rad). It is
   /// NaN off the grid.

@@ -19,6 +19,18 @@ Field magnetic_field(const std::array<std::string, 3>& b, const PushRequest& req
   return naming_options([&] { return Field::magnetic(b[0], b[1], b[2], request.constants, name(plane)); });
 }
 
+/// An equilibrium's messages name the library's arguments.
+std::string with_option_names(std::string message) {
+  for (const auto& [argument, option] :
+       {std::pair<std::string_view, const char*>{"give cocos", "give --cocos"},
+        {"cocos is ", "--cocos is "},
+        {"give no_limiter", "give --no-limiter"}}) {
+    if (const std::size_t at = message.rfind(argument); at != std::string::npos)
+      message.replace(at, argument.size(), option);
+  }
+  return message;
+}
+
 }  // namespace
 
 bool has_any(const Components& components) {
@@ -53,22 +65,24 @@ Field add_walls(Field field, const PushRequest& request, io::Plane plane) {
 }
 
 Field read_equilibrium(const std::string& path, const PushRequest& request, io::Remarks& remarks) {
-  EquilibriumData data = read_geqdsk(path);
+  EquilibriumData data;
+  try {
+    data = read_geqdsk(path, request.has_no_limiter);
+  } catch (const InvalidInput& error) {
+    reject(with_option_names(error.what()));
+  }
   data.cocos = request.cocos;
   data.degree = request.spline_degree;
-  if (data.limiter.r.empty())
+  if (data.limiter.r.empty() && !request.has_no_limiter)
     remarks.notes.push_back(path + " has no limiter, so the ends of its grid are the wall");
-  if (request.has_no_limiter) data.limiter = {};
   try {
     const Equilibrium equilibrium(data);
     for (const std::string& finding : equilibrium.findings())
       (&finding == equilibrium.findings().data() ? remarks.notes : remarks.warnings)
-          .push_back(detail::concatenate(path, ": ", finding));
+          .push_back(detail::concatenate(path, ": ", with_option_names(finding)));
     return equilibrium;
   } catch (const InvalidInput& error) {
-    std::string message = error.what();
-    if (const std::size_t at = message.find("cocos"); at != std::string::npos) message.insert(at, "--");
-    reject("--equilibrium ", path, ": ", message);
+    reject("--equilibrium ", path, ": ", with_option_names(error.what()));
   }
 }
 

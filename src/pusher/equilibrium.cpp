@@ -12,11 +12,12 @@ Equilibrium::Equilibrium(const EquilibriumData& data)
             return detail::host_fitter<double>();
           })),
       field_(detail::FieldAccess::wrap(source_)) {
-  if (!data.limiter.r.empty() || !data.limiter.z.empty()) field_ = field_ + Field::limiter(data.limiter);
+  if (!limiter().r.empty()) field_ = field_ + Field::limiter(limiter());
 }
 
 int Equilibrium::cocos() const { return source_->convention().cocos; }
 const std::vector<std::string>& Equilibrium::findings() const { return source_->convention().findings; }
+const Outline& Equilibrium::limiter() const { return source_->limiter(); }
 double Equilibrium::psi_at(double r, double z) const { return source_->psi_at(r, z).value; }
 double Equilibrium::flux_per_psi() const { return -source_->convention().factor; }
 

@@ -1,3 +1,5 @@
+#include <complex>
+
 #include "support/space.hpp"
 #include "support/tokamak.hpp"
 
@@ -47,6 +49,50 @@ TEST_P(Tokamaks, TheLimiterAndThenTheGridStopAnIon) {
   const Landing free = land<float>({Dynamics::from_epsilon(2), Equilibrium(data), {1}}, start);
   EXPECT_EQ(free.statuses, std::vector(2, Status::outside));
   EXPECT_NEAR(std::hypot(free.particles[0].x.x, free.particles[0].x.y), 1.5, 1e-6);
+}
+
+/// The X-point is 0.3 from the axis, below it for an angle of zero.
+EquilibriumData diverted_data(double angle, double plasma_f) {
+  EquilibriumData data{.r = {49, 0.4, 0.025},
+                       .z = {49, -0.6, 0.025},
+                       .f = {2 + plasma_f, 2},
+                       .psi_boundary = 0.03,
+                       .r_axis = 1,
+                       .cocos = 1};
+  for (int j = 0; j < data.z.nodes; ++j) {
+    for (int i = 0; i < data.r.nodes; ++i) {
+      const auto place = std::complex(-0.6 + 0.025 * i, -0.6 + 0.025 * j) * std::polar(1.0, -angle);
+      data.psi.push_back(std::norm(place) + std::pow(place.imag(), 3) / 0.45);
+    }
+  }
+  return data;
+}
+
+TEST_P(Tokamaks, FIsThatOfTheVacuumJustBeyondAnXPoint) {
+  for (const double angle : is_simulated() ? std::vector{0.7} : std::vector{0.0, 0.7, 3.0}) {
+    SCOPED_TRACE(angle);
+    const Equilibrium tokamak(diverted_data(angle, 0.5));
+    const auto towards_x_point = [&](double distance) {
+      return Vector3{1 + distance * std::sin(angle), 0.0, -distance * std::cos(angle)};
+    };
+    const auto f_at = [&](const Vector3<double>& x) {
+      return tokamak.field().at(x.x, 0, x.z).magnetic.y * x.x;
+    };
+    EXPECT_NEAR(f_at(towards_x_point(0.301)), 2, 1e-14);
+    EXPECT_NEAR(f_at(towards_x_point(0.31)), 2, 1e-14);
+    EXPECT_NEAR(f_at(towards_x_point(0.29)), 2 + 0.5 * (1 - (0.29 * 0.29 - std::pow(0.29, 3) / 0.45) / 0.03),
+                1e-12);
+
+    const auto end_in_private_region = [&](const Field& field) {
+      return land({Dynamics::from_epsilon(0x1p-6), field, {0.2}, {.tolerance = 1e-10}},
+                  {{towards_x_point(0.315), {0.1, 0.1, 0}}})
+          .particles[0]
+          .x;
+    };
+    EXPECT_LT(
+        distance(end_in_private_region(tokamak), end_in_private_region(Equilibrium(diverted_data(angle, 0)))),
+        1e-12);
+  }
 }
 
 TEST(Equilibria, FIsThatOfTheVacuumBeyondThePlasma) {

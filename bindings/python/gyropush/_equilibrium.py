@@ -36,6 +36,9 @@ class Equilibrium(Field):
     field, at even steps from `psi_axis` to `psi_boundary`. The magnetic `axis`, the plasma's `boundary` and
     the `limiter` are pairs of R and Z. The limiter is a wall. The `current` (A) settles the sign and the unit
     of psi, unless `cocos` does.
+
+    The data are checked against each other, so give the `boundary` if you have it. A transposed `psi` is
+    refused, and so is a limiter that leaves the magnetic axis outside. Other doubts are warnings.
     """
 
     cocos: int
@@ -60,7 +63,7 @@ class Equilibrium(Field):
         limiter: Outline | None = None,
         cocos: int | None = None,
         degree: int = 5,
-        _of_file: tuple[Axis, Axis, Sequence[str]] | None = None,
+        _of_file: tuple[Axis, Axis, Sequence[str], Sequence[int]] | None = None,
     ) -> None:
         self.r, self.z, self.psi, self.f = (
             numbers(name, a).copy() for name, a in (("r", r), ("z", z), ("psi", psi), ("f", f))
@@ -68,7 +71,12 @@ class Equilibrium(Field):
         self.psi_axis, self.psi_boundary = real("psi_axis", psi_axis), real("psi_boundary", psi_boundary)
         self.axis, self.current = several("axis", axis, real, 2), real("current", current)
         self.boundary, self.limiter_outline = as_arrays("boundary", boundary), as_arrays("limiter", limiter)
-        r_axis, z_axis, remarks = _of_file or (even_axis("r", self.r), even_axis("z", self.z), ())
+        r_axis, z_axis, remarks, stated = _of_file or (
+            even_axis("r", self.r),
+            even_axis("z", self.z),
+            (),
+            (0, 0),
+        )
         if self.psi.shape != (len(self.r), len(self.z)):
             raise _core.InvalidInput(
                 f"psi has the shape {self.psi.shape}, but r and z have {len(self.r)} and {len(self.z)} nodes"
@@ -82,6 +90,7 @@ class Equilibrium(Field):
             [a.tolist() for a in self.boundary],
             [a.tolist() for a in self.limiter_outline],
             list(remarks),
+            stated,
         )
         self._fit(
             parts,
@@ -95,6 +104,7 @@ class Equilibrium(Field):
         self._recipe = recipe
         self._equilibrium = native = _core.Equilibrium(*recipe)
         self.cocos, self.findings, self.flux_per_psi = native.cocos, native.findings, native.flux_per_psi
+        self.limiter_outline = as_arrays("limiter", (native.limiter[0], native.limiter[1]))
         super().__init__(native.field())
 
     def __getstate__(self) -> dict[str, Any]:
@@ -113,7 +123,9 @@ class Equilibrium(Field):
         `cocos` states the convention of psi, which is otherwise found. `degree` is that of the splines: 3, 5
         or 7.
         """
-        *axes, psi, f, scalars, boundary, limiter, remarks = _core.read_geqdsk(file_path("path", path))
+        *axes, psi, f, scalars, boundary, limiter, remarks, stated = _core.read_geqdsk(
+            file_path("path", path), switch("no_limiter", no_limiter)
+        )
         r, z = (start + step * np.arange(count) for count, start, step, _ in axes)
         return Equilibrium(
             r,
@@ -125,10 +137,10 @@ class Equilibrium(Field):
             axis=(scalars[2], scalars[3]),
             current=scalars[4],
             boundary=(boundary[0], boundary[1]),
-            limiter=None if switch("no_limiter", no_limiter) else (limiter[0], limiter[1]),
+            limiter=(limiter[0], limiter[1]),
             cocos=cocos,
             degree=degree,
-            _of_file=(axes[0], axes[1], remarks),
+            _of_file=(axes[0], axes[1], remarks, stated),
         )
 
     def psi_at(self, r: ArrayLike, z: ArrayLike) -> NDArray[np.float64]:

@@ -1,17 +1,9 @@
 // The sign and the unit of psi, after Sauter and Medvedev, Comput. Phys. Commun. 184, 293 (2013).
 #pragma once
 
-#include <functional>
-
-#include "gyropush/equilibrium.hpp"
+#include "fields/equilibrium/flux_surface.hpp"
 
 namespace gyropush::detail {
-
-struct PsiSample {
-  double value;
-  double by_r;
-  double by_z;
-};
 
 struct Convention {
   int cocos;
@@ -21,7 +13,6 @@ struct Convention {
 };
 
 /// Rejects data that do not settle it, unless they name it.
-Convention settle_convention(const EquilibriumData& data,
-                             const std::function<PsiSample(double r, double z)>& psi);
+Convention settle_convention(const EquilibriumData& data, const PsiFunction& psi, const FluxSurface& edge);
 
 }  // namespace gyropush::detail

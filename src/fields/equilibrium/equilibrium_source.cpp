@@ -1,5 +1,7 @@
 #include "fields/equilibrium/equilibrium_source.hpp"
 
+#include "fields/equilibrium/outlines.hpp"
+#include "fields/equilibrium/psi_checks.hpp"
 #include "fields/grid/map_values.hpp"
 #include "gyropush/detail/message.hpp"
 
@@ -9,6 +11,8 @@ namespace {
 /// It is fitted as a plain array, since psi has no use for an image across the axis.
 Grid grid_of(const EquilibriumData& data) {
   if (data.r.periodic || data.z.periodic) reject("the axes of an equilibrium cannot be periodic");
+  if (is_invariant(data.r) || is_invariant(data.z))
+    reject("the grid is too small: it has one node along R or Z");
   if (data.r.origin < 0) reject("R starts at ", data.r.origin, ", before the axis of symmetry");
   return {.x = data.r, .y = data.z, .degree = data.degree};
 }
@@ -54,13 +58,49 @@ std::vector<ProfilePiece<double>> pieces_of(const std::vector<double>& f, int mo
   return pieces;
 }
 
+/// One that holds NaN is no outline.
+Polygon outline_of_plasma(const EquilibriumData& data, std::vector<std::string>& doubts) {
+  Polygon points = without_padding(data.boundary, data);
+  if (std::ranges::any_of(points, [](PoloidalPoint point) { return !std::isfinite(std::abs(point)); })) {
+    doubts.emplace_back("the plasma's outline holds NaN or infinity, and is not used");
+    return {};
+  }
+  return points.size() < 3 ? Polygon{} : points;
+}
+
+/// Stretched about the magnetic axis. Of many points it keeps enough to show the shape.
+Polygon scaled_about_axis(const Polygon& points, double factor, const EquilibriumData& data) {
+  constexpr std::size_t enough = 512;
+  Polygon scaled;
+  for (std::size_t n = 0; n < points.size(); n += 1 + points.size() / enough)
+    scaled.push_back(magnetic_axis(data) + factor * (points[n] - magnetic_axis(data)));
+  return scaled;
+}
+
 /// An outline that does not even go round the axis says nothing.
-PlasmaSpan<double> span_of(const std::vector<double>& outline, double axis) {
-  for (const double value : outline) require_finite(value, "the boundary");
-  if (outline.size() < 3) return {};
-  const auto [least, most] = std::ranges::minmax(outline);
-  return least < axis && axis < most ? PlasmaSpan<double>{(least + most) / 2, 2 / (most - least)}
-                                     : PlasmaSpan<double>{};
+Array<PlasmaSpan<double>, 2> spans_of(const Polygon& outline, PoloidalPoint axis) {
+  const auto span = [&](auto coordinate) {
+    const auto [lower, upper] = std::ranges::minmax(outline, {}, coordinate);
+    const double least = coordinate(lower);
+    const double most = coordinate(upper);
+    return least < coordinate(axis) && coordinate(axis) < most
+               ? PlasmaSpan<double>{(least + most) / 2, 2 / (most - least)}
+               : PlasmaSpan<double>{};
+  };
+  if (outline.empty()) return {};
+  return {{span([](PoloidalPoint point) { return point.real(); }),
+           span([](PoloidalPoint point) { return point.imag(); })}};
+}
+
+/// What a limiter should leave free. With no outline, the data do not say how far the plasma truly reaches,
+/// so it is only the core.
+Polygon plasma_within_limiter(const EquilibriumData& data, const PsiFunction& psi, const Polygon& outline) {
+  // A limited plasma touches its limiter, and both are only polygons.
+  constexpr double share_of_outline = 0.95;
+  constexpr double core_level = 0.5;
+  if (!outline.empty()) return scaled_about_axis(outline, share_of_outline, data);
+  FluxSurface core = trace_surface(data, psi, core_level);
+  return core.is_closed ? std::move(core.points) : Polygon{};
 }
 
 }  // namespace
@@ -77,21 +117,30 @@ EquilibriumSource::EquilibriumSource(const EquilibriumData& data, GridSource::Fi
   psi_.update<double>({}, {&samples, 1}, fitter_for, nullptr);
   flux_.psi = psi_.map<double>(Memory::host, nullptr);
 
-  const double depth = data.psi_boundary - data.psi_axis;
-  const double on_axis = psi_at(data.r_axis, data.z_axis).value;
-  if (std::isnan(on_axis))
-    reject("the magnetic axis, at R = ", data.r_axis, " and Z = ", data.z_axis, ", is off the grid");
-  if (std::abs(on_axis - data.psi_axis) > 0.1 * std::abs(depth)) {
-    reject("psi is said to run from ", data.psi_axis, " on the magnetic axis to ", data.psi_boundary,
-           " on the boundary, but on the axis its grid has ", on_axis);
-  }
-  convention_ = settle_convention(data, [this](double r, double z) { return psi_at(r, z); });
-  convention_.findings.insert(convention_.findings.end(), data.remarks.begin(), data.remarks.end());
+  const PsiFunction psi = [this](double r, double z) { return psi_at(r, z); };
+  std::vector<std::string> doubts = data.remarks;
+  Polygon outline = outline_of_plasma(data, doubts);
+  std::ranges::move(check_psi(data, psi, outline), std::back_inserter(doubts));
+  const FluxSurface edge = trace_surface(data, psi, edge_level);
+  convention_ = settle_convention(data, psi, edge);
+
   pieces_ = pieces_of(data.f, data.degree);
   flux_.psi_axis = data.psi_axis;
-  flux_.pieces_per_psi = static_cast<double>(pieces_.size()) / depth;
+  flux_.pieces_per_psi = static_cast<double>(pieces_.size()) / (data.psi_boundary - data.psi_axis);
   flux_.vacuum_f = data.f.back();
-  flux_.plasma = {{span_of(data.boundary.r, data.r_axis), span_of(data.boundary.z, data.z_axis)}};
+  flux_.plasma = spans_of(outline, magnetic_axis(data));
+  flux_.x_points = find_x_points(data, psi, edge);
+  if (flux_.plasma[0].per_half_width == 0 || flux_.plasma[1].per_half_width == 0) {
+    // The boundary lies a little beyond the edge, and most so at an X-point.
+    constexpr double margin = 1.15;
+    outline.clear();
+    if (edge.is_closed)
+      flux_.plasma = spans_of(scaled_about_axis(edge.points, margin, data), magnetic_axis(data));
+  }
+
+  if (!data.limiter.r.empty() || !data.limiter.z.empty())
+    limiter_ = settle_limiter(data, plasma_within_limiter(data, psi, outline), doubts);
+  std::ranges::move(doubts, std::back_inserter(convention_.findings));
 }
 
 PsiSample EquilibriumSource::psi_at(double r, double z) const {
@@ -126,10 +175,20 @@ void EquilibriumSource::add_flux(PointField<S>& field, Memory memory, Stream str
     return PlasmaSpan<S>{static_cast<S>(flux_.plasma[n].middle),
                          static_cast<S>(flux_.plasma[n].per_half_width)};
   };
-  field.flux = {psi_.map<S>(memory, stream),          pieces.data(),
-                static_cast<int>(pieces_.size()),     static_cast<S>(flux_.psi_axis),
-                static_cast<S>(flux_.pieces_per_psi), static_cast<S>(convention_.toroidal * flux_.vacuum_f),
-                static_cast<S>(convention_.factor),   {{span(0), span(1)}}};
+  const auto line = [&](int n) {
+    const XPointLine<double>& exact = flux_.x_points[n];
+    return XPointLine<S>{static_cast<S>(exact.along_r), static_cast<S>(exact.along_z),
+                         static_cast<S>(exact.offset)};
+  };
+  field.flux = {psi_.map<S>(memory, stream),
+                pieces.data(),
+                static_cast<int>(pieces_.size()),
+                static_cast<S>(flux_.psi_axis),
+                static_cast<S>(flux_.pieces_per_psi),
+                static_cast<S>(convention_.toroidal * flux_.vacuum_f),
+                static_cast<S>(convention_.factor),
+                {{span(0), span(1)}},
+                {{line(0), line(1)}}};
 }
 
 void EquilibriumSource::add_to(PointField<float>& field, Memory memory, Stream stream) const {

@@ -8,13 +8,14 @@
 
 namespace gyropush::detail {
 
-/// Without the limiter.
+/// The limiter is settled here, but is a field of its own.
 class EquilibriumSource final : public FieldSource {
  public:
   EquilibriumSource(const EquilibriumData& data, GridSource::FitterFor<double> fitter_for);
 
   [[nodiscard]] FieldTraits traits() const override;
   [[nodiscard]] const Convention& convention() const { return convention_; }
+  [[nodiscard]] const Outline& limiter() const { return limiter_; }
   [[nodiscard]] PsiSample psi_at(double r, double z) const;
 
  private:
@@ -26,6 +27,7 @@ class EquilibriumSource final : public FieldSource {
   GridSource psi_;
   Flux<double> flux_{};  // on the host, and with no pieces
   Convention convention_{};
+  Outline limiter_;
   std::vector<ProfilePiece<double>> pieces_;
   std::tuple<Mirror<ProfilePiece<float>>, Mirror<ProfilePiece<double>>> placed_pieces_;
 };

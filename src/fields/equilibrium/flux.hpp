@@ -20,6 +20,15 @@ struct PlasmaSpan {
   S per_half_width;  ///< Zero if it is not known.
 };
 
+/// A line through an X-point, with the plasma on the side where along_r R + along_z Z >= offset and the
+/// private flux region on the other. All zeros cut nothing off.
+template <class S>
+struct XPointLine {
+  S along_r;
+  S along_z;
+  S offset;
+};
+
 template <class S>
 struct Flux {
   Map<S> psi;                     ///< Of degree 0 if there is no equilibrium.
@@ -30,6 +39,7 @@ struct Flux {
   S vacuum_f;
   S factor;
   Array<PlasmaSpan<S>, 2> plasma;
+  Array<XPointLine<S>, 2> x_points;  ///< Below the magnetic axis, and above it.
 };
 
 }  // namespace gyropush::detail

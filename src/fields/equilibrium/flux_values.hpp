@@ -16,6 +16,13 @@ GYROPUSH_INLINE Real near_plasma(const Real& coordinate, const PlasmaSpan<Scalar
   return one - s * s * s * (constant<Real>(10) + s * (s * constant<Real>(6) - constant<Real>(15)));
 }
 
+/// Negative beyond the X-point. The line runs outside the separatrix, where F is the vacuum's on both of its
+/// sides, so this cut makes no jump.
+template <class Real>
+GYROPUSH_INLINE Real side_of_x_point(const Real& r, const Real& z, const XPointLine<Scalar<Real>>& line) {
+  return r * Real(line.along_r) + z * Real(line.along_z) - Real(line.offset);
+}
+
 /// F less that of the vacuum.
 template <class Real>
 GYROPUSH_INLINE Real plasma_f(const Flux<Scalar<Real>>& flux, const Real& psi) {
@@ -47,8 +54,12 @@ template <class Real>
 GYROPUSH_INLINE Vector3<Real> field_of_flux(const Flux<Scalar<Real>>& flux, const Vector3<Real>& x) {
   const Azimuth<Real> about(x);
   const MapSample<Real> psi = sample_map(flux.psi, {about.r, x.z, x.z}, constant<Real>(0));
-  const Real f = Real(flux.vacuum_f) + plasma_f(flux, psi.scalar) * near_plasma(about.r, flux.plasma[0]) *
-                                           near_plasma(x.z, flux.plasma[1]);
+  const Real zero = constant<Real>(0);
+  const Real side = smaller(side_of_x_point(about.r, x.z, flux.x_points[0]),
+                            side_of_x_point(about.r, x.z, flux.x_points[1]));
+  const Real of_plasma = select(side < zero, zero, plasma_f(flux, psi.scalar));
+  const Real f = Real(flux.vacuum_f) +
+                 of_plasma * near_plasma(about.r, flux.plasma[0]) * near_plasma(x.z, flux.plasma[1]);
   const Real poloidal = about.per_r * Real(flux.factor);
   return about.cartesian(psi.vector[1] * poloidal, f * about.per_r, -psi.vector[0] * poloidal);
 }
