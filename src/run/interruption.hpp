@@ -13,7 +13,7 @@ namespace gyropush::run {
 class Interruption {
  public:
   enum class Handling : std::uint8_t {
-    only_once,  ///< A second signal ends the process, as usual.
+    only_once,  ///< A signal that comes well after the first ends the process, as usual.
     passed_on   ///< The handler that was there before gets each signal too.
   };
 
@@ -35,6 +35,7 @@ class Interruption {
   static void note(int signal);
 
   std::atomic<int> signal_ = 0;
+  std::atomic<double> first_heard_ = 0;  // in seconds of the monotonic clock
   std::atomic<detail::PushMonitor*> monitor_ = nullptr;
   Handling handling_;
   std::map<int, struct sigaction> earlier_;
