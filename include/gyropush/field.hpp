@@ -35,6 +35,8 @@ inline constexpr int max_expression_nesting = 64;
 
 /// Returns the value of an expression that has no variables, such as 2^-8. Error messages call it `what`.
 double evaluate_number(std::string_view expression, std::string_view what = "the number");
+/// Returns the value of an expression that may also use the `constants`.
+double evaluate_number(std::string_view expression, std::string_view what, const Constants& constants);
 
 /// E (V/m) and B (T) at one place and time. B is the field's own, before any division by epsilon.
 struct FieldValue {

@@ -67,7 +67,11 @@ Field Field::limiter(const Outline& outline) {
 }
 
 double evaluate_number(std::string_view expression, std::string_view what) {
-  const detail::Formula formula = detail::parse_expression(expression, {}, what);
+  return evaluate_number(expression, what, {});
+}
+
+double evaluate_number(std::string_view expression, std::string_view what, const Constants& constants) {
+  const detail::Formula formula = detail::parse_expression(expression, constants, what);
   if (!detail::is_constant(formula)) {
     const bool in_plane = detail::depends_on(formula, 0) || detail::depends_on(formula, 1);
     detail::reject(what, " must not depend on ", in_plane ? "x or y" : "z or t");
