@@ -11,6 +11,7 @@ option(GYROPUSH_BUILD_TESTS "Build the tests" OFF)
 option(GYROPUSH_BUILD_BENCHMARKS "Build the benchmarks" OFF)
 option(GYROPUSH_THIS_MACHINE_ONLY "Build one instruction set, and under AUTO no CUDA unless there is a GPU" OFF)
 option(GYROPUSH_PORTABLE_WHEEL "For a wheel that other machines use: require the command, and leave MPI out of it" OFF)
+option(GYROPUSH_ADIOS2 "Read openPMD files of ADIOS2, if that library is found" ON)
 option(GYROPUSH_CCACHE "Compile through ccache if there is one" ${PROJECT_IS_TOP_LEVEL})
 option(GYROPUSH_WARNINGS_AS_ERRORS "Fail on compiler warnings" OFF)
 

@@ -21,3 +21,22 @@ if(NOT GYROPUSH_WITH_COMMAND)
   message(WARNING "gyropush: this package will have no command, because that needs HDF5, fmt and CLI11. Without the "
                   "first two it also reads no files. On Debian they are libhdf5-dev, libfmt-dev and libcli11-dev.")
 endif()
+
+# ADIOS2 is optional. It is the Python package adios2, from pip's build environment or as the scripts fetch it, unless
+# ADIOS2_ROOT names another. That may be needed for its compressors.
+set(GYROPUSH_WITH_ADIOS2 OFF)
+if(GYROPUSH_WITH_FILES AND GYROPUSH_ADIOS2)
+  find_path(GYROPUSH_ADIOS2_PACKAGE libadios2_cxx.so PATHS ${CMAKE_PREFIX_PATH} ${PROJECT_BINARY_DIR}/adios2
+            PATH_SUFFIXES adios2 NO_DEFAULT_PATH)
+  if(ADIOS2_ROOT OR DEFINED ENV{ADIOS2_ROOT} OR NOT EXISTS ${GYROPUSH_ADIOS2_PACKAGE}.libs)
+    set(GYROPUSH_ADIOS2_PACKAGE "")
+    find_package(ADIOS2 2.9 QUIET CONFIG)
+  endif()
+  if(GYROPUSH_ADIOS2_PACKAGE OR ADIOS2_FOUND)
+    set(GYROPUSH_WITH_ADIOS2 ON)
+  elseif(GYROPUSH_PORTABLE_WHEEL)
+    message(FATAL_ERROR "gyropush: a wheel for others needs ADIOS2; -DGYROPUSH_ADIOS2=OFF does without it.")
+  else()
+    message(STATUS "gyropush: there is no ADIOS2, so .bp files will not be read. ADIOS2_ROOT names its folder.")
+  endif()
+endif()

@@ -3,8 +3,8 @@ set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 
 BUILD_PACKAGES=(g++ gfortran cmake ninja-build ccache pkg-config libeigen3-dev libxsimd-dev libcli11-dev libfmt-dev
-  libhdf5-dev libopenmpi-dev openmpi-bin libfftw3-dev libstb-dev)
-TEST_PACKAGES=(libgtest-dev libbenchmark-dev libboost-dev python3-dev python3-venv git dpkg-dev file time)
+  libhdf5-dev libopenmpi-dev openmpi-bin libfftw3-dev libstb-dev python3-venv)
+TEST_PACKAGES=(libgtest-dev libbenchmark-dev libboost-dev python3-dev git dpkg-dev file time)
 
 WITH_PYTHON=(-DGYROPUSH_BUILD_PYTHON=ON "-DPython_EXECUTABLE=$PWD/build/venv/bin/python")
 
@@ -36,9 +36,19 @@ find_nvcc() {
   if ! command -v nvcc >/dev/null && [[ -x /usr/local/cuda/bin/nvcc ]]; then PATH=$PATH:/usr/local/cuda/bin; fi
 }
 
+# Debian 12 has no ADIOS2, but its makers' Python package holds the whole library. A build can do without it.
+fetch_adios2() {
+  [[ ! -d build/adios2/adios2 && -z ${ADIOS2_ROOT:-} ]] || return 0
+  "$(system_python)" -m venv build/adios2/tools &&
+    build/adios2/tools/bin/pip install --quiet --no-compile --no-deps --only-binary :all: --target build/adios2 \
+      "$(grep -o 'adios2>=[0-9.,<]*' pyproject.toml)" ||
+    echo "ADIOS2 could not be fetched, so this build will not read .bp files." >&2
+}
+
 # Arguments go to CMake.
 configure() {
   find_nvcc
+  fetch_adios2
   if ! command -v nvcc >/dev/null && has_gpu; then
     echo "There is a GPU but no nvcc, so this build is for the CPU alone. Install the CUDA Toolkit to use it." >&2
   fi

@@ -7,7 +7,7 @@
 #   CMAKE_ARGS=-DGYROPUSH_CUDA=OFF scripts/wheel.sh
 source "$(dirname "$0")/common.sh"
 
-install_packages "${BUILD_PACKAGES[@]}" python3-dev python3-venv
+install_packages "${BUILD_PACKAGES[@]}" python3-dev
 find_nvcc
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT

@@ -11,6 +11,11 @@ function(gyropush_add_python_package target folder)
     target_compile_definitions(${target} PRIVATE GYROPUSH_WITH_FILES)
     target_link_libraries(${target} PRIVATE gyropush_files)
   endif()
+  if(TARGET gyropush-adios2)
+    set(programs ${PROJECT_BINARY_DIR}/${folder}/gyropush/bin)
+    add_custom_command(TARGET ${target} POST_BUILD COMMAND ${CMAKE_COMMAND} -E make_directory ${programs}
+                       COMMAND ${CMAKE_COMMAND} -E create_symlink $<TARGET_FILE:gyropush-adios2> ${programs}/gyropush-adios2)
+  endif()
   target_link_libraries(${target} PRIVATE gyropush_run ${ARGN})
   set_target_properties(${target} PROPERTIES OUTPUT_NAME _core INSTALL_RPATH_USE_LINK_PATH ON INSTALL_RPATH $ORIGIN
                         LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/${folder}/gyropush)

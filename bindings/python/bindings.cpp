@@ -3,6 +3,7 @@
 #include "files.hpp"
 #include "gyropush/detail/fork.hpp"
 #include "long_push.hpp"
+#include "markers.hpp"
 #include "measuring.hpp"
 #include "pic.hpp"
 #include "run/centres.hpp"
@@ -190,6 +191,7 @@ NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param)
       .def("report", [](const detail::ReportSum& self) { return to_tuple(self.report()); });
 
   bind_long_push(module);
+  bind_markers(module);
   bind_measuring(module);
 #ifdef GYROPUSH_WITH_FILES
   bind_files(module);

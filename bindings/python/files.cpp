@@ -11,6 +11,7 @@
 #include "files/file_names.hpp"
 #include "files/particle_reader.hpp"
 #include "files/settings.hpp"
+#include "markers.hpp"
 
 namespace gyropush::python {
 namespace {
@@ -115,6 +116,7 @@ class ParticleFile {
     found["dt"] = iteration ? iteration->dt() : 0;
     found["charge"] = species ? to_pair(species->charge()) : std::nullopt;
     found["mass"] = species ? to_pair(species->mass()) : std::nullopt;
+    found["has_unset_dt"] = iteration && iteration->has_unset_dt();
     found["has_momenta"] = species && species->group().has("momentum");
     return found;
   }
@@ -150,6 +152,14 @@ class ParticleFile {
 
     nb::dict found;
     found["arrays"] = arrays;
+    if (layout.has_markers) {
+      nb::list rows;
+      for (std::vector<double>& column : table.marker) rows.append(to_numpy(std::move(column)));
+      const io::MarkerForm& form = layout.marker_form;
+      found["markers"] =
+          nb::make_tuple(rows, form.unit().name, form.has_phi_in_degrees, form.has_gyrophase_in_degrees,
+                         form.has_negative_phi, layout.lacks_velocity, layout.lacks_gyrophase);
+    }
     found["has_signed_ids"] = layout.has_signed_ids;
     found["was_proper"] = layout.was_proper;
     found["species"] = to_str(header.species);
@@ -158,6 +168,7 @@ class ParticleFile {
     found["others"] =
         OtherColumns{io::restore_columns(dynamic_cast<const io::ReadColumns&>(*header.others).saved())};
     found["unread"] = to_list(reader_.unread_parts(false));
+    found["doubt_about_time"] = to_str(reader_.doubt_about_time());
     found["velocity_delay"] = reader_.velocity_delay(0, remarks);
     found["remarks"] = to_lists(remarks);
     return found;
@@ -191,6 +202,10 @@ io::FileHeader header_from(const nb::dict& given) {
     settings.push_back({key, value});
   header.settings = io::to_text(settings);
   header.has_old_settings = !std::isfinite(header.light_speed);
+  io::MarkerForm& form = header.layout.marker_form;
+  form.energy_unit = io::find_energy_unit(nb::cast<std::string>(given["energy_unit"])).value_or(0);
+  take("has_phi_in_degrees", form.has_phi_in_degrees);
+  take("has_gyrophase_in_degrees", form.has_gyrophase_in_degrees);
   return header;
 }
 
@@ -199,7 +214,7 @@ nb::tuple write_particles(const nb::bytes& name, const Particles& particles,
                           const HostArray<std::uint64_t>& ids, const std::optional<Doubles>& weights,
                           const OtherColumns* kept,
                           const std::vector<std::pair<std::string, nb::object>>& added,
-                          const nb::dict& keywords) {
+                          const std::optional<MarkerRows>& markers, const nb::dict& keywords) {
   constexpr std::int64_t piece_size = std::int64_t{1} << 18U;
   const std::string path = to_string(name);
   io::FileHeader header = header_from(keywords);
@@ -213,6 +228,9 @@ nb::tuple write_particles(const nb::bytes& name, const Particles& particles,
   particles.with_view([&]<class Real>(const ParticleView<Real>& view) {
     io::Layout given = header.layout;
     given.has_weight = weights.has_value();
+    given.has_markers = markers.has_value();
+    const auto marker_columns =
+        markers ? to_columns(*markers, view.count, 1, false).columns : std::array<double*, 6>{};
     given.has_time = view.time.data != nullptr;
     given.is_proper = view.proper_velocity;
     const bool in_space =
@@ -234,6 +252,7 @@ nb::tuple write_particles(const nb::bytes& name, const Particles& particles,
       copy(view.time, table.time);
       copy(ids.data(), table.id);
       if (weights) copy(weights->data(), table.weight);
+      for (std::size_t n = 0; n < marker_columns.size(); ++n) copy(marker_columns.at(n), table.marker.at(n));
       io::conform(table, {given.axes, in_space, header.light_speed}, path);
       return table;
     };
@@ -279,7 +298,7 @@ auto layout_of(const io::FieldFile& file) {
                     grid.time_degree,
                     false,
                     grid.axisymmetric,
-                    false,
+                    grid.xz_plane,
                     false,
                     std::array{triple(grid.ex_stagger), triple(grid.ey_stagger), triple(grid.ez_stagger)}};
 }
@@ -307,7 +326,7 @@ void bind_particle_files(nb::module_& module) {
       .def("read_single", &ParticleFile::read<float>)
       .def("read_double", &ParticleFile::read<double>);
   module.def("write_particles", &write_particles, nb::arg(), nb::arg(), nb::arg(), nb::arg().none(),
-             nb::arg().none(), nb::arg(), nb::arg());
+             nb::arg().none(), nb::arg(), nb::arg().none(), nb::arg());
   module.def("choose_property", [](const std::string& what, double given, const std::string& option,
                                    const std::pair<double, std::string>& of_file, const nb::bytes& path) {
     io::Remarks remarks;

@@ -15,9 +15,10 @@ constexpr std::int64_t most_particles = std::int64_t{1} << 40U;
 
 void add_input(CLI::App* command, PushRequest& request) {
   Flags flags(command);
-  flags.text("input", "FILE", request.input,
-             "openPMD (.h5, or a series such as data%T.h5), or CSV with columns x, y, [z,] vx, vy[, vz]; - "
-             "is standard input");
+  flags.text(
+      "input", "FILE", request.input,
+      "openPMD (.h5, .bp5, a series such as data%T.h5, or its folder), or CSV with the columns x, y, [z,] "
+      "vx, vy[, vz] or R, phi, Z, energy, pitch; - is standard input");
   flags.text("--config", "FILE", request.config, "Options as lines of name = value; flags override them");
   flags.text("--species", "NAME", request.species, "Of an openPMD input that has several");
   flags.add("--iteration", "N", "Of an openPMD input [the last]", [&request](const std::string& text) {
@@ -85,6 +86,9 @@ void add_physics(CLI::App* command, PushRequest& request) {
       "The paper's units: charge = mass = 1, and B is (bx, by, bz) / epsilon, or else Bz = 1 / epsilon");
   flags.real("--charge", request.charge, "Or SI units: the charge in C");
   flags.real("--mass", request.mass, "With --charge: the mass in kg");
+  std::vector<std::pair<std::string, std::optional<NamedParticle>>> particles;
+  for (const NamedParticle& particle : named_particles()) particles.emplace_back(particle.name, particle);
+  flags.choice("--particle", request.particle, particles, "Or both by a name, from CODATA 2022");
   command->add_flag("--relativistic", request.is_relativistic, "With relativity, in SI");
   flags.real("--light-speed", request.light_speed, "With relativity, in any units");
   for (int axis = 0; axis < 3; ++axis) {
@@ -114,11 +118,8 @@ void add_physics(CLI::App* command, PushRequest& request) {
   add_repeated(command, "--wall", "EXPR",
                "Particles live where this is positive, and stop at their first contact",
                [&request](const std::string& text) { request.walls.push_back(text); });
-  add_repeated(command, "-D,--constant", "NAME=VALUE", "A name for the expressions",
-               [&request](const std::string& text) {
-                 const auto [name, value] = named_value("--constant", text);
-                 request.constants[name] = value;
-               });
+  add_repeated(command, "-D,--constant", "NAME=VALUE", "A name for the expressions, and for other constants",
+               [](const std::string& text) { named_text("--constant", text); });
 }
 
 /// How and where a push is computed.
@@ -169,6 +170,13 @@ CLI::App* add_push(CLI::App& app, PushRequest& request) {
             });
   command->add_flag("--guiding-centre", request.wants_centres,
                     "Add the guiding centre and the magnetic moment to what is written");
+  command->add_flag("--markers", request.wants_markers,
+                    "Add R, phi, Z, energy, pitch and gyrophase to what is written [if the input has them]");
+  flags.choice("--trajectory-layout", request.trajectory_layout,
+               {{"auto", io::TrajectoryLayout::automatic},
+                {"iterations", io::TrajectoryLayout::iterations},
+                {"table", io::TrajectoryLayout::table}},
+               "Of an openPMD trajectory [auto: a table for many samples of few particles]");
   flags.text("--write-config", "FILE", request.config_to_write, "Keep this run's options in a config file");
   add_physics(command, request);
   add_computing(command, request);

@@ -9,6 +9,7 @@
 #include "command/mpi/ranks.hpp"
 #include "files/csv.hpp"
 #include "files/settings.hpp"
+#include "files/trajectory_file.hpp"
 #include "gyropush/gyropush.hpp"
 #include "run/placement.hpp"
 
@@ -34,6 +35,7 @@ struct PushRequest {
   std::optional<double> epsilon;
   std::optional<double> charge;
   std::optional<double> mass;
+  std::optional<NamedParticle> particle;
   bool is_relativistic = false;
   std::optional<double> light_speed;
   std::optional<std::string> potential;
@@ -57,7 +59,9 @@ struct PushRequest {
   std::vector<std::string> walls;
   std::string trajectory;
   std::optional<double> sample_interval;
+  io::TrajectoryLayout trajectory_layout = io::TrajectoryLayout::automatic;
   bool wants_centres = false;
+  bool wants_markers = false;
   std::optional<std::string> periodic_mesh_axes;  ///< Their letters.
   int spline_degree = Grid{}.degree;
   Options options;

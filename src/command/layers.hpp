@@ -2,7 +2,7 @@
 
 #include <CLI/CLI.hpp>
 
-#include "command/commands.hpp"
+#include "command/constants.hpp"
 #include "files/file_names.hpp"
 #include "files/openpmd.hpp"
 #include "gyropush/detail/message.hpp"
@@ -49,12 +49,8 @@ inline std::vector<std::string> apply_layer(const Settings& layer, CLI::App& com
   return applied;
 }
 
-/// Flags come first, then the config file, then what an openPMD input remembers of the run that wrote it.
-inline void complete_from_files(CLI::App& command, const CLI::App& known, PushRequest& request,
-                                bool may_print) {
-  request.settings = given_settings(command);
-  if (!request.config.empty()) apply_layer(io::read_settings_file(request.config), command, known, request);
-  if (!io::is_openpmd(request.input)) return;
+/// What an openPMD input remembers of the run that wrote it.
+inline void apply_stored(CLI::App& command, const CLI::App& known, PushRequest& request, bool may_print) {
   Settings stored =
       io::parse_settings(io::Iteration(request.input, request.iteration).settings(), request.input);
   for (Setting& setting : stored) {
@@ -66,6 +62,20 @@ inline void complete_from_files(CLI::App& command, const CLI::App& known, PushRe
     std::cerr << "gyropush: note: going on with these options of " << request.input << ": "
               << io::listed(applied) << '\n';
   }
+}
+
+/// Flags come first, then the config file, then the stored settings.
+inline void complete_from_files(CLI::App& command, const CLI::App& known, PushRequest& request,
+                                bool may_print) {
+  request.settings = given_settings(command);
+  if (!request.config.empty()) apply_layer(io::read_settings_file(request.config), command, known, request);
+  request.input = io::series_at(request.input);
+  if (io::is_openpmd(request.input)) apply_stored(command, known, request, may_print);
+  for (std::optional<std::string>* path : {&request.field_file, &request.magnetic_file}) {
+    if (*path) *path = io::series_at(**path);
+  }
+  request.constants = evaluate_constants(request.settings);
+  reject_euler_in_charge(request);
 }
 
 }  // namespace gyropush::cli

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <set>
+
 #include "files/words.hpp"
 
 namespace gyropush::cli {
@@ -16,8 +18,10 @@ inline void flush(io::Remarks& remarks, bool may_print, bool quiet) {
   for (const std::string& note : remarks.notes) {
     if (may_print && !quiet) fmt::print(stderr, "gyropush: note: {}\n", note);
   }
+  // E and B from one file have the same faults.
+  std::set<std::string_view> told;
   for (const std::string& warning : remarks.warnings) {
-    if (may_print) fmt::print(stderr, "gyropush: warning: {}\n", warning);
+    if (may_print && told.insert(warning).second) fmt::print(stderr, "gyropush: warning: {}\n", warning);
   }
   remarks = {};
 }

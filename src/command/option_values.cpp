@@ -1,10 +1,11 @@
 #include "command/option_values.hpp"
 
+#include <algorithm>
+#include <cctype>
 #include <charconv>
 #include <cmath>
 
-#include "gyropush/detail/message.hpp"
-#include "gyropush/field.hpp"
+#include "files/csv_cells.hpp"
 
 namespace gyropush::cli {
 namespace {
@@ -19,13 +20,13 @@ bool reads_as(const std::string& text, T& value) {
 
 }  // namespace
 
-double real_value(const std::string& option, const std::string& text) {
+double real_value(const std::string& option, const std::string& text, const Constants& constants) {
   double value = 0;
   if (reads_as(text, value)) {
     detail::require_finite(value, option.c_str());
     return value;
   }
-  return evaluate_number(text, option);
+  return evaluate_number(text, option, constants);
 }
 
 std::int64_t whole_value(const std::string& option, const std::string& text, std::int64_t least,
@@ -50,11 +51,18 @@ std::pair<double, double> pair_value(const std::string& option, const std::strin
   return {real_value(option, text.substr(0, comma)), real_value(option, text.substr(comma + 1))};
 }
 
-std::pair<std::string, double> named_value(const std::string& option, const std::string& text) {
+std::pair<std::string, std::string> named_text(const std::string& option, const std::string& text) {
   const std::size_t equals = text.find('=');
   if (equals == std::string::npos) reject(option, " needs NAME=VALUE, but is ", text);
-  const std::string name = text.substr(0, equals);
-  return {name, real_value(option + " " + name, text.substr(equals + 1))};
+  const std::string_view whole = text;
+  return {std::string(io::trimmed(whole.substr(0, equals))),
+          std::string(io::trimmed(whole.substr(equals + 1)))};
+}
+
+bool mentions(std::string expression, const std::string& name) {
+  std::ranges::replace_if(
+      expression, [](unsigned char c) { return std::isalnum(c) == 0 && c != '_' && c != '.'; }, ' ');
+  return (' ' + expression + ' ').find(' ' + name + ' ') != std::string::npos;
 }
 
 }  // namespace gyropush::cli

@@ -6,11 +6,12 @@
 #include <utility>
 
 #include "gyropush/detail/message.hpp"
+#include "gyropush/field.hpp"
 
 namespace gyropush::cli {
 
 /// A finite number, or an expression for one such as 2^-8 or 2*pi.
-double real_value(const std::string& option, const std::string& text);
+double real_value(const std::string& option, const std::string& text, const Constants& constants = {});
 
 /// A whole number in [least, most]. It may be written as 1e6.
 std::int64_t whole_value(const std::string& option, const std::string& text, std::int64_t least,
@@ -20,7 +21,10 @@ std::int64_t whole_value(const std::string& option, const std::string& text, std
 std::pair<double, double> pair_value(const std::string& option, const std::string& text);
 
 /// "name=value"
-std::pair<std::string, double> named_value(const std::string& option, const std::string& text);
+std::pair<std::string, std::string> named_text(const std::string& option, const std::string& text);
+
+/// Whether the expression has this name in it.
+bool mentions(std::string expression, const std::string& name);
 
 /// The library's messages begin with the name of an argument, which is the option's without the dashes.
 template <class Make>

@@ -1,4 +1,6 @@
+#include "command/constants.hpp"
 #include "command/interrupted_run.hpp"
+#include "command/markers.hpp"
 #include "command/messages.hpp"
 #include "command/run_warnings.hpp"
 #include "command/snapshots.hpp"
@@ -45,7 +47,7 @@ void try_options(const PushRequest& request, const Setup& setup, Pusher& pusher,
 }
 
 Settings settings_to_store(const PushRequest& request, const Setup& setup) {
-  Settings stored = worth_storing(request.settings, setup.plane, setup.mesh != nullptr);
+  Settings stored = worth_storing(with_names_resolved(request), setup.plane, setup.mesh != nullptr);
   // The file in which they are stored would lead to another choice.
   const bool has_choice = std::ranges::count(stored, "field-iteration", &Setting::name) > 0;
   for (const auto& file : setup.files) {
@@ -102,8 +104,9 @@ io::FileHeader after_steps(io::FileHeader start, std::int64_t steps, double time
 
 /// Writes the particles of a run that was stopped, unless its input has them as they are.
 template <class Real>
-void keep_interrupted(const PushRequest& request, std::int64_t steps_done, io::FileHeader now,
-                      io::ParticleTable<Real>& table, const mpi::Ranks& ranks, io::Remarks& remarks) {
+void keep_interrupted(const PushRequest& request, std::int64_t steps_done, std::int64_t samples,
+                      io::FileHeader now, io::ParticleTable<Real>& table, const mpi::Ranks& ranks,
+                      io::Remarks& remarks) {
   std::error_code ignored;
   const bool was_a_stream = request.input == "-" || std::filesystem::is_other(request.input, ignored);
   std::string path;
@@ -113,6 +116,9 @@ void keep_interrupted(const PushRequest& request, std::int64_t steps_done, io::F
     write_shared(path, now, table, ranks);
   }
   flush(remarks, ranks.is_root(), request.quiet);
+  if (samples > 0 && ranks.is_root())
+    fmt::print(stderr, "gyropush: {} has the trajectory so far, in {} samples\n", request.trajectory,
+               samples);
   if (ranks.is_root()) tell_of_interruption(request, steps_done, now.time, path);
 }
 
@@ -146,11 +152,14 @@ void run_in(const PushRequest& request, const mpi::Ranks& ranks) {
                        .dt = request.dt,
                        .settings = to_text(stored),
                        .has_old_settings = fits_version_1(stored) && setup.field.has_jets(),
+                       .has_escaped_settings = needs_escapes(stored),
                        .mesh = setup.mesh};
   io::ParticleTable<Real> table = load_particles<Real>(input, setup, start, remarks);
   add_derived_columns(table, run::finds_contacts(pusher, setup.field), request.wants_centres, request, input,
                       remarks);
   start.layout = table.layout;
+  if (setup.field.depends_on_time() && !request.time && !input.doubt_about_time().empty())
+    remarks.warnings.push_back(input.doubt_about_time());
   if (ranks.is_root()) {
     protect_inputs(request, output, input, setup);
     if (!request.config_to_write.empty()) write_config(request);
@@ -168,40 +177,53 @@ void run_in(const PushRequest& request, const mpi::Ranks& ranks) {
   if (!request.trajectory.empty()) {
     const auto complete = [&](io::ParticleTable<Real>& sample, double time) {
       find_centres(sample, time, pusher, setup.field, placement.memory);
+      find_markers(sample, setup, time, nullptr);
     };
     trajectory.emplace(request, start, table, complete, ranks);
+    if (trajectory->is_table() && request.trajectory_layout == io::TrajectoryLayout::automatic) {
+      remarks.notes.push_back(request.trajectory +
+                              " gets all samples as the rows of one iteration; --trajectory-layout "
+                              "iterations would make one for each, at 17 kB apiece");
+    }
   }
   if (snapshots) {
     find_centres(table, start.time, pusher, setup.field, placement.memory);
+    find_markers(table, setup, start.time, &remarks);
     snapshots->write(start, table, remarks);
     snapshots->set_strangers_aside(remarks);  // where the input is the first, and nothing was written
   }
   flush(remarks, ranks.is_root(), request.quiet);
   std::optional<Stepper<Real>> stepper(std::in_place, request, setup, pusher, placement.memory, whole, table,
                                        ranks, remarks);
-  std::array signal{0.0};
-  {
-    run::Interruption interruption({SIGINT, SIGTERM}, run::Interruption::Handling::only_once);
-    do {
-      const std::int64_t left = request.steps - stepper->steps_done();
-      const bool took_all = stepper->advance(snapshots ? std::min(request.snapshot_every, left) : left,
-                                             interruption, trajectory ? &*trajectory : nullptr);
-      now = after_steps(start, stepper->steps_done(), stepper->time());
-      agree_on_time_column(table, now, ranks);
-      if (took_all) stepper->find_centres();
-      if (took_all && snapshots && left > 0) snapshots->write(now, table, remarks);
-      signal[0] = interruption.signal();
-      ranks.maximum(signal);
-    } while (signal[0] == 0 && stepper->steps_done() < request.steps);
-  }
+  std::optional<run::Interruption> interruption;
+  run::Interruption& listening = interruption.emplace(std::initializer_list{SIGINT, SIGTERM, SIGHUP},
+                                                      run::Interruption::Handling::only_once);
+  const auto agreed_signal = [&] {
+    std::array number{static_cast<double>(listening.signal())};
+    ranks.maximum(number);
+    return static_cast<int>(number[0]);
+  };
+  do {
+    const std::int64_t left = request.steps - stepper->steps_done();
+    const bool took_all = stepper->advance(snapshots ? std::min(request.snapshot_every, left) : left,
+                                           listening, trajectory ? &*trajectory : nullptr);
+    now = after_steps(start, stepper->steps_done(), stepper->time());
+    agree_on_time_column(table, now, ranks);
+    if (took_all) stepper->find_centres();
+    find_markers(table, setup, now.time, &remarks);
+    if (took_all && snapshots && left > 0) snapshots->write(now, table, remarks);
+  } while (agreed_signal() == 0 && stepper->steps_done() < request.steps);
 
+  const std::int64_t samples = trajectory ? trajectory->commit() : 0;
+  const int signal = agreed_signal();
+  // A run that is stopping goes on listening, so that the echo of its signal does not end it while it writes.
+  if (signal == 0) interruption.reset();
   const std::int64_t steps_done = stepper->steps_done();
   if (steps_done == request.steps) write_shared(request.output, now, table, ranks);
-  if (trajectory) trajectory->commit();
-  if (signal[0] != 0) {
+  if (signal != 0) {
     stepper.reset();
-    keep_interrupted(request, steps_done, now, table, ranks, remarks);
-    end_by_signal(static_cast<int>(signal[0]), ranks);
+    keep_interrupted(request, steps_done, samples, now, table, ranks, remarks);
+    end_by_signal(signal, ranks);
   }
   Summary summary = stepper->finish();
   stepper.reset();  // and with it the bar

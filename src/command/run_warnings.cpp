@@ -3,18 +3,14 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cctype>
 #include <cmath>
 #include <sstream>
 
+#include "command/option_values.hpp"
+#include "files/file_names.hpp"
+
 namespace gyropush::cli {
 namespace {
-
-bool mentions(const std::optional<std::string>& expression, const std::string& name) {
-  std::string words = expression.value_or("");
-  std::ranges::replace_if(words, [](unsigned char c) { return std::isalnum(c) == 0 && c != '_'; }, ' ');
-  return fmt::format(" {} ", words).find(fmt::format(" {} ", name)) != std::string::npos;
-}
 
 template <class Real>
 double greatest_speed(const io::ParticleTable<Real>& table) {
@@ -66,14 +62,23 @@ void note_ignored_options(const PushRequest& request, const Input& input, const 
             {"field-iteration"}, "there is only one");
   ignore_if(!request.equilibrium_file, {"cocos", "no-limiter"}, "there is no --equilibrium");
   ignore_if(request.trajectory.empty(), {"sample-every"}, "there is no --trajectory");
+  ignore_if(!io::is_openpmd(request.trajectory) || io::is_series_pattern(request.trajectory),
+            {"trajectory-layout"}, "the trajectory is not one openPMD file");
   ignore_if(request.snapshot_every == 0, {"snapshot-folder"}, "there is no --snapshot-every");
   ignore_if(memory == Memory::device, {"threads", "simd"}, "the push runs on a GPU");
   for (const Setting& setting : request.settings) {
     if (setting.name != "constant" || setting.is_stored) continue;
-    const std::string constant = setting.value.substr(0, setting.value.find('='));
-    const auto uses = [&](const std::optional<std::string>& text) { return mentions(text, constant); };
+    const std::string constant = named_text("--constant", setting.value).first;
+    const auto uses = [&](const std::optional<std::string>& text) {
+      return mentions(text.value_or(""), constant);
+    };
+    const auto is_defined_by_it = [&](const Setting& other) {
+      return other.name == "constant" && &other != &setting &&
+             uses(named_text("--constant", other.value).second);
+    };
     if (!uses(request.potential) && std::ranges::none_of(request.electric, uses) &&
-        std::ranges::none_of(request.magnetic, uses) && std::ranges::none_of(request.walls, uses))
+        std::ranges::none_of(request.magnetic, uses) && std::ranges::none_of(request.walls, uses) &&
+        std::ranges::none_of(request.settings, is_defined_by_it))
       remarks.warnings.push_back(fmt::format("the constant {} is ignored: no expression has it", constant));
   }
 }

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "command/field_options.hpp"
+#include "command/markers.hpp"
 #include "command/option_values.hpp"
 #include "files/file_names.hpp"
 #include "gyropush/detail/message.hpp"
@@ -92,14 +93,22 @@ io::Axes choose_axes(io::Plane plane, bool leaves_plane, const Input& input, io:
 /// `uniform` is the field along the library's z, if the options give one that is uniform.
 Dynamics make_dynamics(const PushRequest& request, const Input& input, io::Plane plane,
                        std::optional<double> uniform, io::Remarks& remarks) {
+  if (request.particle && (request.epsilon || request.charge || request.mass))
+    reject("--particle excludes --epsilon, --charge and --mass");
   if (request.epsilon && (request.charge || request.mass)) reject("--epsilon excludes --charge and --mass");
   std::optional<double> charge = request.epsilon ? 1 : request.charge;
   std::optional<double> mass = request.epsilon ? 1 : request.mass;
+  if (request.particle) {
+    charge = request.particle->charge;
+    mass = request.particle->mass;
+  }
   if (const std::optional<io::Species>& species = input.species()) {
-    charge = choose_property("charge", charge, request.epsilon ? "--epsilon" : "--charge", species->charge(),
-                             input.path(), remarks);
-    mass = choose_property("mass", mass, request.epsilon ? "--epsilon" : "--mass", species->mass(),
-                           input.path(), remarks);
+    const auto option_for = [&](const char* own) {
+      return request.epsilon ? "--epsilon" : request.particle ? "--particle" : own;
+    };
+    charge =
+        choose_property("charge", charge, option_for("--charge"), species->charge(), input.path(), remarks);
+    mass = choose_property("mass", mass, option_for("--mass"), species->mass(), input.path(), remarks);
     // PIConGPU's ions have these in place of a charge.
     if (const auto bound = species->property("boundElectrons"); bound && !bound->disagreement.empty())
       remarks.warnings.push_back(
@@ -107,11 +116,11 @@ Dynamics make_dynamics(const PushRequest& request, const Input& input, io::Plane
   }
   const bool has_b = has_any(request.magnetic) || request.magnetic_file || request.equilibrium_file;
   if (!charge && !mass && !has_b)
-    reject("give the magnetic field: --epsilon, or --bz with --charge and --mass");
+    reject("give the magnetic field: --epsilon, or --bz with --charge and --mass, or with --particle");
   if (!charge || !mass) {
     reject(request.magnetic[2] ? "--bz" : "a push in SI", " needs ", charge ? "--mass" : "--charge",
            input.species() ? ", which " + input.path() + " does not give" : "",
-           charge || mass ? "" : ", or else --epsilon");
+           charge || mass ? "" : ", or else --epsilon or --particle");
   }
   if (!request.epsilon && !has_b)
     remarks.warnings.emplace_back("there is no magnetic field; --bz 0 confirms that");
@@ -172,20 +181,36 @@ Setup set_up(const PushRequest& request, const Input& input, io::Remarks& remark
   field = add_walls(field, request, plane);
   const Options options = options_in(plane, request);
   const bool leaves_plane = run::needs_z(field, options);
-  const io::Axes axes = choose_axes(plane, leaves_plane, input, remarks);
+  const bool wants_markers = request.wants_markers || input.coordinates().are_markers;
+  const io::Axes axes = choose_axes(plane, leaves_plane || wants_markers, input, remarks);
   const Dynamics dynamics = with_relativity(make_dynamics(request, input, plane, uniform, remarks), request);
   // With relativity the motion along B slows the gyration.
   const io::Coordinates& found = input.coordinates();
   const bool shows_normal = (!request.trajectory.empty() || request.wants_centres) && found.has(axes[2]);
-  const bool in_space =
-      leaves_plane || shows_normal || (dynamics.is_relativistic() && found.has_velocity.at(axes[2]));
+  const bool in_space = leaves_plane || shows_normal || wants_markers || input.coordinates().has_markers ||
+                        (dynamics.is_relativistic() && found.has_velocity.at(axes[2]));
   const io::Mesh* embedded = nullptr;
   if (!files.empty()) {
     if (const std::optional<io::Mesh>& mesh = files[0]->plain_mesh()) embedded = &*mesh;
   }
-  return {plane,   {axes, in_space, dynamics.light_speed()}, dynamics, std::move(field), options, files,
-          embedded};
+  return {plane,    {axes, in_space, dynamics.light_speed()},
+          dynamics, std::move(field),
+          options,  files,
+          embedded, wants_markers};
 }
+
+template <class Real>
+io::ParticleTable<Real> load_particles(Input& input, const Setup& setup, io::FileHeader& header,
+                                       io::Remarks& remarks) {
+  io::ParticleTable<Real> table = input.read<Real>(setup.wanted, setup.dynamics.mass(), header, remarks);
+  if (const double delay = input.velocity_delay(remarks); delay != 0)
+    Pusher(setup.dynamics).from_leapfrog(table.view(), setup.field, Interval{-2 * delay, 1, header.time});
+  settle_markers(table, setup, header.time, input.path());
+  return table;
+}
+
+template io::ParticleTable<float> load_particles(Input&, const Setup&, io::FileHeader&, io::Remarks&);
+template io::ParticleTable<double> load_particles(Input&, const Setup&, io::FileHeader&, io::Remarks&);
 
 run::Placement choose_backend(BackendChoice choice, const Options& options, const mpi::Ranks& ranks,
                               io::Remarks& remarks) {

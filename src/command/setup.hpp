@@ -18,6 +18,8 @@ struct Setup {
   Options options;
   std::vector<std::shared_ptr<FieldFile>> files;  ///< That of E comes first.
   const io::Mesh* mesh;                           ///< If outputs embed one.
+  bool wants_markers;  ///< In the outputs. Those of an input that has both them and velocities are kept up to
+                       ///< date too.
 };
 
 Setup set_up(const PushRequest& request, const Input& input, io::Remarks& remarks);
@@ -29,12 +31,7 @@ inline bool is_planar(const Setup& setup) {
 /// This rank's share of the particles, with their velocities at the time of their positions.
 template <class Real>
 io::ParticleTable<Real> load_particles(Input& input, const Setup& setup, io::FileHeader& header,
-                                       io::Remarks& remarks) {
-  io::ParticleTable<Real> table = input.read<Real>(setup.wanted, setup.dynamics.mass(), header, remarks);
-  if (const double delay = input.velocity_delay(remarks); delay != 0)
-    Pusher(setup.dynamics).from_leapfrog(table.view(), setup.field, Interval{-2 * delay, 1, header.time});
-  return table;
-}
+                                       io::Remarks& remarks);
 
 /// On a GPU it also gives this rank its device.
 run::Placement choose_backend(BackendChoice choice, const Options& options, const mpi::Ranks& ranks,

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "files/file_names.hpp"
 #include "gyropush/detail/message.hpp"
 
 namespace gyropush::cli {
@@ -17,10 +16,8 @@ constexpr double most_states = 1 << 27;
 
 template <class Real>
 Trajectory<Real>::Trajectory(const PushRequest& request, const io::FileHeader& start,
-                             const io::ParticleTable<Real>& particles, Completion complete,
-                             const mpi::Ranks& ranks)
-    : path_(request.trajectory),
-      header_(start),
+                             io::ParticleTable<Real>& particles, Completion complete, const mpi::Ranks& ranks)
+    : header_(start),
       particles_(&particles),
       complete_(std::move(complete)),
       ranks_(&ranks),
@@ -44,8 +41,13 @@ Trajectory<Real>::Trajectory(const PushRequest& request, const io::FileHeader& s
   header_.steps_after = 0;
   header_.dt = interval_;
   header_.layout.has_normal_position = header_.layout.has_normal_velocity = header_.layout.is_in_space;
-  header_.layout.has_time = !io::is_openpmd(path_);
-  if (ranks.is_root() && !io::is_series_pattern(path_)) file_.emplace(path_);
+  header_.has_escaped_settings = false;
+  header_.layout.has_time = true;
+  sample_.layout = header_.layout;
+  sample_.id = particles.id;
+  sample_.weight = particles.weight;
+  sample_.resize(particles.size());
+  if (ranks.is_root()) file_.emplace(request.trajectory, header_, count_, request.trajectory_layout);
 }
 
 template <class Real>
@@ -65,29 +67,29 @@ Recording<Real> Trajectory<Real>::begin(const Interval& call, bool is_last) {
 
 template <class Real>
 void Trajectory<Real>::end() {
-  const io::ParticleTable<Real>& particles = *particles_;
-  io::ParticleTable<Real> sample;
-  sample.layout = header_.layout;
-  sample.id = particles.id;
-  sample.weight = particles.weight;
-  sample.resize(particles.size());
-  for (std::int64_t k = 0; k < std::ssize(times_); ++k) {
-    ParticleView<Real> to = sample.view();
-    to.proper_velocity = false;
-    copy_particles(states_.view().slice(k * to.count, to.count), to);
-    std::ranges::fill(sample.time, times_[k]);
-    complete_(sample, times_[k]);
-    header_.time = times_[k];
-    header_.iteration = written_++;
-    gather<Real>(header_, sample, *ranks_, [&](const io::ParticleSource<Real>& source) {
-      file_ ? file_->add(header_, source) : io::write_particles(path_, header_, source);
-    });
-  }
+  const std::int64_t count = particles_->size();
+  for (std::int64_t k = 0; k < std::ssize(times_); ++k)
+    write(states_.view().slice(k * count, count), times_[k]);
 }
 
 template <class Real>
-void Trajectory<Real>::commit() {
-  if (file_ && written_ > 0) file_->commit();
+void Trajectory<Real>::write(const ParticleView<Real>& states, double time) {
+  ParticleView<Real> to = sample_.view();
+  to.proper_velocity = states.proper_velocity;
+  copy_particles(states, to);
+  std::ranges::fill(sample_.time, time);
+  complete_(sample_, time);
+  ++written_;
+  gather<Real>(header_, sample_, *ranks_, [&](const io::ParticleSource<Real>& source) {
+    if (file_) file_->add(time, source);
+  });
+}
+
+template <class Real>
+std::int64_t Trajectory<Real>::commit() {
+  if (written_ == 0) write(particles_->view(), start_);
+  if (file_) file_->commit();
+  return written_;
 }
 
 template class Trajectory<float>;

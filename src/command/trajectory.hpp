@@ -14,20 +14,23 @@ class Trajectory final : public run::Sampler<Real> {
 
   /// `start` is the header of the particles at the start of the run, and they must outlive this. All ranks
   /// make one, and call it together.
-  Trajectory(const PushRequest& request, const io::FileHeader& start,
-             const io::ParticleTable<Real>& particles, Completion complete, const mpi::Ranks& ranks);
+  Trajectory(const PushRequest& request, const io::FileHeader& start, io::ParticleTable<Real>& particles,
+             Completion complete, const mpi::Ranks& ranks);
 
   [[nodiscard]] std::int64_t most_steps() const override { return most_steps_; }
   Recording<Real> begin(const Interval& call, bool is_last) override;
   void end() override;
 
-  /// Puts the file in its place, if it has any sample.
-  void commit();
+  [[nodiscard]] bool is_table() const { return file_ && file_->is_table(); }
+  /// Puts the file in its place, and returns its number of samples. If it has none yet, the particles are
+  /// still at the start, and are its first.
+  std::int64_t commit();
 
  private:
-  std::string path_;
+  void write(const ParticleView<Real>& states, double time);
+
   io::FileHeader header_;
-  const io::ParticleTable<Real>* particles_;
+  io::ParticleTable<Real>* particles_;
   Completion complete_;
   const mpi::Ranks* ranks_;
   double start_;
@@ -37,7 +40,8 @@ class Trajectory final : public run::Sampler<Real> {
   std::int64_t written_ = 0;
   std::vector<double> times_;
   Ensemble<Real> states_;
-  std::optional<io::ParticleFile> file_;  // on the root, unless it is a series
+  io::ParticleTable<Real> sample_;
+  std::optional<io::TrajectoryFile<Real>> file_;  // on the root
 };
 
 extern template class Trajectory<float>;

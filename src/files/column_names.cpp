@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <map>
+#include <numbers>
 
 #include "files/csv_cells.hpp"
+#include "files/marker_columns.hpp"
 #include "files/words.hpp"
 
 namespace gyropush::io {
@@ -22,6 +24,13 @@ std::optional<long double> length_of(std::string_view unit) {
                              {"mm", 1e-3L}, {"um", 1e-6L}, {"micron", 1e-6L}, {"microns", 1e-6L},
                              {"nm", 1e-9L}, {"pm", 1e-12L}};
   return look_up(lengths, unit);
+}
+
+std::optional<long double> angle_of(std::string_view unit) {
+  constexpr long double degree = std::numbers::pi_v<long double> / 180;
+  static const Units angles{{"rad", 1},         {"radian", 1},       {"radians", 1},       {"deg", degree},
+                            {"degree", degree}, {"degrees", degree}, {"\xC2\xB0", degree}, {"\xB0", degree}};
+  return look_up(angles, unit);
 }
 
 std::optional<long double> speed_of(std::string_view unit) {
@@ -51,6 +60,11 @@ std::optional<int> column_of_stem(std::string_view stem) {
     if (word == "v" + letter || is("vel") || is("velocity")) return vx_column + axis;
     if (word == "u" + letter) return ux_column + axis;
   }
+  if (trimmed(stem).size() == 1 && word == "r") return r_column;
+  if (word == "phi" || word == "\xCF\x86" || word == "\xCF\x95") return phi_column;
+  if (word == "energy" || word == "kineticenergy" || word == "ekin") return energy_column;
+  if (word == "pitch") return pitch_column;
+  if (word == "gyrophase") return gyrophase_column;
   return std::nullopt;
 }
 
@@ -63,7 +77,13 @@ std::optional<std::string_view> in_brackets(std::string_view text) {
 }
 
 std::optional<long double> unit_factor(std::string_view unit, int column) {
+  if (column == energy_column) {
+    const auto found = find_energy_unit(unit);
+    return found ? std::optional<long double>(energy_units.at(*found).joules) : std::nullopt;
+  }
   if (unit.empty() || unit == "-" || unit == "1" || unit == "SI") return 1;
+  if (column == pitch_column) return std::nullopt;
+  if (column == phi_column || column == gyrophase_column) return angle_of(lower_case(unit));
   // Headers are often capitalised, but Mm and Pm could be meant.
   const bool is_ambiguous =
       unit.find("Mm") != std::string_view::npos || unit.find("Pm") != std::string_view::npos;
@@ -73,7 +93,7 @@ std::optional<long double> unit_factor(std::string_view unit, int column) {
     for (std::size_t at = text.find(sign); at != std::string::npos; at = text.find(sign))
       text.replace(at, sign.size(), plain);
   }
-  return column < vx_column ? length_of(text) : speed_of(text);
+  return column < vx_column || column == r_column ? length_of(text) : speed_of(text);
 }
 
 std::optional<ColumnName> read_column_name(std::string_view cell) {

@@ -16,7 +16,13 @@ enum CsvColumn : std::uint8_t {
   ux_column = 6,
   id_column = 9,
   weight_column,
-  status_column
+  status_column,
+  // Those of markers, which have no places of their own in a header.
+  r_column,
+  phi_column,
+  energy_column,
+  pitch_column,
+  gyrophase_column
 };
 inline constexpr std::array<std::string_view, 12> column_names{"x",  "y",  "z",  "vx", "vy",     "vz",
                                                                "ux", "uy", "uz", "id", "weight", "status"};
@@ -29,7 +35,7 @@ struct ColumnName {
 
 std::optional<ColumnName> read_column_name(std::string_view cell);
 
-/// What turns a position or a velocity in this unit into SI, if the unit is known.
+/// What turns a value in this unit into SI, if the unit is known.
 std::optional<long double> unit_factor(std::string_view unit, int column);
 
 /// What stands between ( and ), or [ and ], if that is all of the text.

@@ -25,13 +25,16 @@ class CsvFile {
 
   [[nodiscard]] Coordinates coordinates() const { return header_.coordinates(); }
 
+  /// Whether it has the columns by which gyropush's own files are known.
+  [[nodiscard]] bool may_be_an_output() const { return header_.has(id_column) && header_.has(status_column); }
+
   /// Reads the rest, once.
   template <class Real>
   CsvContent<Real> read(const Wanted& wanted, DecimalMark mark, Remarks& remarks);
 
  private:
   TextReader reader_;
-  std::optional<std::string_view> first_row_;
+  std::optional<std::string> first_row_;
   CsvHeader header_;
 };
 

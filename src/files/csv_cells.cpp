@@ -54,17 +54,22 @@ std::string_view trimmed(std::string_view text) {
     for (const std::string_view space :
          {" ", "\t", "\x1A", "\xC2\xA0", "\xE2\x80\x8B", "\xEF\xBB\xBF", "\xA0"}) {
       if (text.starts_with(space)) text.remove_prefix(space.size());
-      if (text.ends_with(space) && !(space == "\xA0" && text.ends_with("\xC2\xA0")))
-        text.remove_suffix(space.size());
+      // After another byte that is not ASCII, that of the 8-bit space ends a character of UTF-8.
+      const bool ends_character =
+          space == "\xA0" && text.size() > 1 && static_cast<unsigned char>(text[text.size() - 2]) > 127;
+      if (text.ends_with(space) && !ends_character) text.remove_suffix(space.size());
     }
   }
   return text;
 }
 
-bool split_cells(std::string_view line, char delimiter, std::vector<std::string_view>& cells) {
+bool split_cells(std::string_view line, char delimiter, std::vector<std::string_view>& cells,
+                 std::vector<std::string_view>* whole) {
   cells.clear();
+  if (whole != nullptr) whole->clear();
   const auto ends_cell = [&](char c) { return delimiter == ' ' ? is_blank(c) : c == delimiter; };
   for (std::size_t at = 0; at <= line.size(); ++at) {
+    const std::size_t after_delimiter = at;
     while (at < line.size() && is_blank(line[at]) && (delimiter == ' ' || line[at] != delimiter)) ++at;
     if (delimiter == ' ' && at == line.size()) break;
     const std::size_t start = at;
@@ -76,8 +81,33 @@ bool split_cells(std::string_view line, char delimiter, std::vector<std::string_
       cell = trimmed(cell.substr(1, cell.size() - 2));
     }
     cells.push_back(cell);
+    const std::size_t first = delimiter == ' ' ? start : after_delimiter;
+    if (whole != nullptr) whole->push_back(line.substr(first, at - first));
   }
   return true;
+}
+
+void CellStyle::learn_from(std::string_view whole) {
+  const std::string_view bare = trimmed(whole);
+  is_padded = is_padded || bare.size() < whole.size();
+  has_single_quotes = has_single_quotes || bare.starts_with('\'');
+}
+
+std::string_view text_of(std::string_view whole, const CellStyle& style, std::string& buffer) {
+  const std::string_view bare = trimmed(whole);
+  const auto is_in = [&](char quote) {
+    return bare.size() >= 2 && bare.front() == quote && bare.back() == quote;
+  };
+  if (is_in('"')) {
+    // Inside quotes, a quote is written twice.
+    const std::string_view inner = bare.substr(1, bare.size() - 2);
+    buffer.clear();
+    for (std::size_t at = 0; at < inner.size(); at += inner.substr(at).starts_with("\"\"") ? 2 : 1)
+      buffer += inner[at];
+    return buffer;
+  }
+  if (style.has_single_quotes && is_in('\'')) return bare.substr(1, bare.size() - 2);
+  return style.is_padded || whole.ends_with('\x1A') ? bare : whole;
 }
 
 template <class Real>

@@ -1,8 +1,10 @@
 #include "files/csv_header.hpp"
 
 #include <algorithm>
+#include <set>
 
 #include "files/csv_cells.hpp"
+#include "files/marker_columns.hpp"
 #include "files/words.hpp"
 #include "gyropush/detail/message.hpp"
 
@@ -28,6 +30,7 @@ int found_of(const CsvHeader& header, Plane plane) {
 }
 
 Plane likeliest_plane(const CsvHeader& header) {
+  if (header.has_markers) return Plane::xy;
   return std::ranges::max(planes, {}, [&](Plane plane) { return found_of(header, plane); });
 }
 
@@ -48,6 +51,7 @@ std::vector<std::string> names_in(const std::vector<std::string_view>& cells, ch
     } else {
       names.emplace_back(cell);
     }
+    std::ranges::replace_if(names.back(), [](char c) { return c == '\n' || c == '\r'; }, ' ');
     const std::size_t bracket = cell.find_last_of("([)]");
     if (bracket != std::string_view::npos) is_open = cell[bracket] == '(' || cell[bracket] == '[';
   }
@@ -76,12 +80,34 @@ bool names_no_velocity(const std::vector<std::string>& names) {
   });
 }
 
-std::vector<std::optional<ColumnName>> meanings_of(const std::vector<std::string>& names) {
-  std::vector<std::optional<ColumnName>> meanings(names.size());
-  std::ranges::transform(names, meanings.begin(), read_column_name);
-  const bool takes_u = names_no_velocity(names);
+using Meanings = std::vector<std::optional<ColumnName>>;
+
+/// A file that gives its particles' velocities is not one of markers, whatever other columns it has.
+void find_markers(CsvHeader& header) {
+  std::set<int> found;
+  for (const std::string& name : header.names) {
+    if (const auto meaning = read_column_name(name)) found.insert(meaning->column);
+  }
+  const auto velocities =
+      std::ranges::count_if(found, [](int column) { return column >= vx_column && column < id_column; });
+  header.has_markers = velocities < 2 && (found.contains(energy_column) || found.contains(pitch_column));
+  header.is_cylindrical = header.has_markers && !(found.contains(x_column) && found.contains(x_column + 1)) &&
+                          (found.contains(r_column) || found.contains(phi_column));
+}
+
+/// By the places that they stand in.
+Meanings meanings_of(const CsvHeader& header) {
+  Meanings meanings(header.names.size());
+  std::ranges::transform(header.names, meanings.begin(), read_column_name);
+  const bool takes_u = header.is_proper();
   for (std::optional<ColumnName>& meaning : meanings) {
-    if (takes_u && meaning && meaning->column / 3 == ux_column / 3) meaning->column += vx_column - ux_column;
+    if (!meaning) continue;
+    int& column = meaning->column;
+    if (takes_u && column / 3 == ux_column / 3) column += vx_column - ux_column;
+    if (!header.has_markers) continue;
+    int place = 0;
+    while (place < std::ssize(column_names) && header.meaning_of(place) != column) ++place;
+    column = place / 3 == ux_column / 3 ? r_column : place;  // which is nobody's place
   }
   return meanings;
 }
@@ -110,8 +136,9 @@ bool take_units(CsvHeader& header, std::string_view line) {
     return false;
   const bool has_units = std::ranges::all_of(columns_of(likeliest_plane(header)), [&](int column) {
     const std::string_view cell = cells[header.place.at(column)];
+    if (header.meaning_of(column) == pitch_column && (cell.empty() || cell == "1")) return true;
     return header.unit.at(column).empty() && !cell.empty() && !is_number(cell) &&
-           (in_brackets(cell) || unit_factor(cell, column));
+           (in_brackets(cell) || unit_factor(cell, header.meaning_of(column)));
   });
   for (int column = 0; has_units && column < id_column; ++column) {
     if (!header.has(column)) continue;
@@ -125,15 +152,19 @@ void check_header(const CsvHeader& header, const TextReader& reader) {
   if (required_found(header) == 0) {
     reject(reader.name(),
            reader.line_number() == 0 ? " is empty" : concatenate(", line ", reader.line_number()),
-           ": there is no header; the columns x, y, vx and vy must be named in a line above the particles");
+           ": there is no header; the columns x, y, vx and vy must be named in a line above the particles, "
+           "or else "
+           "R, phi, Z, energy and pitch");
   }
-  const auto meanings = meanings_of(header.names);
+  const auto meanings = meanings_of(header);
   const auto needed = columns_of(likeliest_plane(header));
   for (int column = 0; column < std::ssize(column_names); ++column) {
     const std::size_t count = claims_to(column, header.names, meanings).size();
-    const bool is_needed = std::ranges::count(needed, column) > 0;
-    if ((count > 1 && (is_needed || column >= id_column)) || (count == 0 && is_needed)) {
-      reject(reader.name(), ", line ", header.line_number, ": column '", column_names.at(column), "' is ",
+    const bool is_needed =
+        std::ranges::count(needed, column) > 0 || (header.has_markers && column == x_column + 2);
+    if ((count > 1 && (is_needed || column >= id_column || header.has_markers)) ||
+        (count == 0 && is_needed)) {
+      reject(reader.name(), ", line ", header.line_number, ": column '", header.name_of(column), "' is ",
              count == 0 ? "missing" : "there more than once", "; the header has '",
              listed(header.names, "', '"), "'");
     }
@@ -152,7 +183,37 @@ char delimiter_of_rows(const CsvHeader& header, std::string_view row) {
   return found != delimiters.end() ? *found : header.delimiter;
 }
 
+/// A spreadsheet's wrapped cell makes a header of several lines. But a title may have a stray quote, so the
+/// next lines are taken only if that gives a whole header.
+std::string with_wrapped_lines(std::string line, TextReader& reader) {
+  constexpr int most_lines = 256;
+  const auto is_open = [](std::string_view text) { return std::ranges::count(text, '"') % 2 == 1; };
+  if (!is_open(line) || is_comment(line) || as_header(line, 0).is_complete()) return line;
+  std::string joined = line;
+  std::string taken;
+  int count = 0;
+  for (; is_open(joined) && count < most_lines && joined.size() < max_line_bytes; ++count) {
+    const auto more = reader.next_line();
+    if (!more) break;
+    joined.append(reader.last_line_end()).append(*more);
+    taken.append(*more).append("\n");
+  }
+  if (as_header(joined, 0).is_complete()) return joined;
+  reader.put_back(taken, count);
+  return line;
+}
+
 }  // namespace
+
+int CsvHeader::meaning_of(int column) const {
+  if (is_cylindrical && column < x_column + 2) return r_column + column - x_column;
+  return has_markers && column / 3 == vx_column / 3 ? energy_column + column - vx_column : column;
+}
+
+std::string_view CsvHeader::name_of(int column) const {
+  const bool is_of_marker = column < ux_column && (column < vx_column ? is_cylindrical : has_markers);
+  return is_of_marker ? marker_names.at(column) : column_names.at(column);
+}
 
 bool is_comment(std::string_view line) {
   line = trimmed(line);
@@ -160,15 +221,18 @@ bool is_comment(std::string_view line) {
 }
 
 Coordinates CsvHeader::coordinates() const {
-  Coordinates found;
+  Coordinates found{.are_markers = has_markers};
+  found.has_markers = has(id_column) && has(status_column) && has(x_column + 2) && has(vx_column + 2) &&
+                      std::ranges::count(names, marker_names[marker_pitch]) > 0 &&
+                      std::ranges::count(names, marker_names[marker_r]) > 0;
   for (int axis = 0; axis < 3; ++axis) {
     found.has_position.at(axis) = has(x_column + axis);
-    found.has_velocity.at(axis) = has(vx_column + axis);
+    found.has_velocity.at(axis) = has_markers || has(vx_column + axis);
   }
   return found;
 }
 
-bool CsvHeader::is_proper() const { return names_no_velocity(names); }
+bool CsvHeader::is_proper() const { return !has_markers && names_no_velocity(names); }
 
 bool CsvHeader::is_complete() const { return required_found(*this) == required_columns; }
 
@@ -176,11 +240,22 @@ CsvHeader as_header(std::string_view line, std::int64_t line_number) {
   CsvHeader best;
   best.place.fill(CsvHeader::absent);
   std::vector<std::string_view> cells;
+  std::vector<std::string_view> whole;
+  std::string buffer;
   for (const char delimiter : delimiters) {
-    if (!split_cells(without_comment_mark(line), delimiter, cells)) continue;
+    if (!split_cells(without_comment_mark(line), delimiter, cells, &whole)) continue;
     while (!cells.empty() && cells.back().empty()) cells.pop_back();
     CsvHeader header{std::string(line), line_number, names_in(cells, delimiter), {}, {}, delimiter};
-    const auto meanings = meanings_of(header.names);
+    header.labels = header.names;
+    for (std::size_t n = 0; n < cells.size(); ++n) {
+      header.style.is_padded = header.style.is_padded || trimmed(whole[n]).size() < whole[n].size();
+      if (read_column_name(header.names[std::min(n, header.names.size() - 1)]))
+        header.style.learn_from(whole[n]);
+    }
+    for (std::size_t n = 0; cells.size() == header.names.size() && n < cells.size(); ++n)
+      header.labels[n] = text_of(whole[n], header.style, buffer);
+    find_markers(header);
+    const auto meanings = meanings_of(header);
     for (int column = 0; column < std::ssize(column_names); ++column) {
       const std::vector<std::size_t> places = claims_to(column, header.names, meanings);
       header.place.at(column) = places.empty() ? CsvHeader::absent : places[0];
@@ -191,11 +266,12 @@ CsvHeader as_header(std::string_view line, std::int64_t line_number) {
   return best;
 }
 
-CsvHeader read_header(TextReader& reader, std::optional<std::string_view>& first_row) {
+CsvHeader read_header(TextReader& reader, std::optional<std::string>& first_row) {
   // A title can mention the columns too, so the header is the last line before the rows that names them.
   CsvHeader header = as_header("", 0);
   std::int64_t lines = 0;
   for (int titles = 0; (first_row = reader.next_line()) && titles < max_title_lines;) {
+    if (!header.is_complete()) first_row = with_wrapped_lines(*first_row, reader);
     const std::string_view line = *first_row;
     if (trimmed(line).find_first_not_of(",;| \t") == std::string_view::npos) continue;
     const bool has_header = header.is_complete();

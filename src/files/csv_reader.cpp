@@ -7,6 +7,7 @@
 
 #include "files/csv.hpp"
 #include "files/csv_cells.hpp"
+#include "files/csv_markers.hpp"
 #include "gyropush/detail/message.hpp"
 
 namespace gyropush::io {
@@ -15,21 +16,20 @@ namespace {
 using detail::concatenate;
 using detail::reject;
 
-/// Inside quotes, a quote is written twice.
-std::string_view unescaped(std::string_view cell, std::string& buffer) {
-  if (cell.find("\"\"") == std::string_view::npos) return cell;
-  buffer.clear();
-  for (std::size_t at = 0; at < cell.size(); at += cell.substr(at).starts_with("\"\"") ? 2 : 1)
-    buffer += cell[at];
-  return buffer;
-}
-
 /// Whether it is empty, or only counts the rows as pandas's index does.
 bool says_nothing(const TextColumn& cells) {
   for (std::int64_t i = 0; i < cells.size(); ++i) {
     if (!cells[i].empty() && cells[i] != std::to_string(i)) return false;
   }
   return true;
+}
+
+const char* usual_units(int column) {
+  if (column == energy_column) return "write one of meV, eV, keV, MeV, GeV and J";
+  if (column == pitch_column) return "the pitch is the velocity along B over the speed, and has none";
+  if (column == phi_column) return "write rad or deg";
+  return column < vx_column || column == r_column ? "write one such as m or mm, or none"
+                                                  : "write one such as m/s or km/s, or none";
 }
 
 template <class Real>
@@ -45,7 +45,7 @@ class RowReader {
         lines_passed_(header.lines_passed) {
     table_.layout = {
         .axes = wanted.axes, .has_weight = header.has(weight_column), .is_proper = header.is_proper()};
-    for (const std::size_t place : other_places(header)) others_.push_back({header.names[place], {}});
+    for (const std::size_t place : other_places(header)) others_.push_back({header.labels[place], {}});
     follow(header);
   }
 
@@ -75,8 +75,11 @@ class RowReader {
     table_.id.push_back(has(id_column) ? id() : table_.id.size());
     table_.status.push_back(has(status_column) ? status() : Status::ok);
     if (has(weight_column)) table_.weight.push_back(number<double>(weight_column));
+    if (others_.empty()) return;
+    CellStyle style = header_.style;
+    for (const int column : state_) style.learn_from(whole_cells_[header_.place.at(column)]);
     for (std::size_t n = 0; n < others_.size(); ++n)
-      others_[n].cells.push_back(unescaped(cells_[place_of_other_[n]], buffer_));
+      others_[n].cells.push_back(text_of(whole_cells_[place_of_other_[n]], style, buffer_));
   }
 
   CsvContent<Real> finish(Remarks& remarks) {
@@ -104,6 +107,7 @@ class RowReader {
         table_.time = std::move(*times);
         table_.layout.has_time = true;
       }
+      if (!first_header_.has_markers) take_derived_markers(table_, others_);
     }
     return {std::move(table_), keep_columns(std::move(others_)), lines_passed_};
   }
@@ -112,9 +116,9 @@ class RowReader {
   [[nodiscard]] bool has(int column) const { return header_.has(column); }
   [[nodiscard]] std::string_view cell(int column) const { return cells_[header_.place.at(column)]; }
 
-  /// Every name of a velocity has a v or a u, and no number does.
+  /// Every name of a velocity or an energy has one of these letters, and no number does.
   static bool may_be_a_name(std::string_view text) {
-    return text.find_first_of("vVuU") != std::string_view::npos;
+    return text.find_first_of("vVuUgGkK") != std::string_view::npos;
   }
 
   /// The columns along the normal are among these, until they have proved to be numbers.
@@ -132,19 +136,25 @@ class RowReader {
     header_ = header;
     for (std::size_t n = 0; n < state_.size(); ++n) {
       const std::string& unit = header.unit.at(state_.at(n));
-      const std::optional<long double> factor = unit_factor(unit, state_.at(n));
+      const int meaning = header.meaning_of(state_.at(n));
+      const std::optional<long double> factor = unit_factor(unit, meaning);
       if (!factor) {
         reject(reader_->name(), ", line ", header.line_number, ": the unit '", unit, "' of column '",
-               column_names.at(state_.at(n)), "' is not known; write one such as ",
-               n < 2 ? "m or mm" : "m/s or km/s", ", or none");
+               header.name_of(state_.at(n)), "' is not known; ", usual_units(meaning));
       }
       factor_.at(n) = *factor;
+      // In joules, an energy would be near the end of single precision's range.
+      if (meaning != energy_column) continue;
+      const std::string& first_unit = first_header_.unit[vx_column];
+      if (unit.empty() != first_unit.empty())
+        fail(": of this header and the first, only one has a unit of energy");
+      factor_.at(n) /= unit_factor(first_unit, meaning).value_or(1);
     }
     std::vector<std::size_t> free = other_places(header);
     place_of_other_.clear();
     for (const NamedColumn& other : others_) {
       const auto found =
-          std::ranges::find(free, other.name, [&](std::size_t place) { return header.names[place]; });
+          std::ranges::find(free, other.name, [&](std::size_t place) { return header.labels[place]; });
       if (found == free.end())
         fail(concatenate(": this header lacks the column '", brief(other.name), "' of the first one"));
       place_of_other_.push_back(*found);
@@ -161,8 +171,11 @@ class RowReader {
     for (int column = 0; column < std::ssize(column_names); ++column) {
       if (next.has(column) != header_.has(column))
         fail(concatenate(": this header and the one on line ", header_.line_number, " differ in '",
-                         column_names.at(column), "'"));
+                         header_.name_of(column), "'"));
     }
+    if (next.has_markers != header_.has_markers || next.is_cylindrical != header_.is_cylindrical)
+      fail(concatenate(": this header and the one on line ", header_.line_number,
+                       " give the particles in other terms"));
     if (next.is_proper() != header_.is_proper())
       fail(concatenate(": of this header and the one on line ", header_.line_number,
                        ", one has v and the other u"));
@@ -205,14 +218,16 @@ class RowReader {
   /// Makes numbers of a column. One that is something else stays as it is, if the push can do without it.
   bool take_from_others(int column, std::vector<double>& values, Remarks& remarks) {
     if (!first_header_.has(column)) return false;
-    const std::string& name = first_header_.names[first_header_.place.at(column)];
-    if (name == "Z" && !first_header_.has(vx_column + 2)) return false;  // as likely a charge number
+    const std::string& name = first_header_.labels[first_header_.place.at(column)];
+    if (name == "Z" && !first_header_.coordinates().has_velocity[2])
+      return false;  // as likely a charge number
     const auto other = std::ranges::find(others_, name, &NamedColumn::name);
-    const std::optional<long double> factor = unit_factor(first_header_.unit.at(column), column);
+    const std::optional<long double> factor =
+        unit_factor(first_header_.unit.at(column), first_header_.meaning_of(column));
     std::string trouble =
         factor ? "" : concatenate("its unit '", first_header_.unit.at(column), "' is not known");
     for (std::int64_t i = 0; i < other->cells.size() && trouble.empty(); ++i) {
-      const std::string_view text = other->cells[i];
+      const std::string_view text = trimmed(other->cells[i]);
       const bool has_wrong_mark = mark_ == DecimalMark::comma
                                       ? text.find('.') != std::string_view::npos
                                       : text.find(',') != std::string_view::npos &&
@@ -244,7 +259,7 @@ class RowReader {
   }
 
   [[nodiscard]] std::string where(int column) const {
-    return concatenate(reader_->name(), ", line ", line_number_, ", column '", column_names.at(column),
+    return concatenate(reader_->name(), ", line ", line_number_, ", column '", header_.name_of(column),
                        "': '", brief(cell(column)), '\'');
   }
 
@@ -268,13 +283,13 @@ class RowReader {
 
   /// A quoted cell can run over several lines.
   void split(std::string_view line) {
-    if (split_cells(line, header_.delimiter, cells_)) return;
+    if (split_cells(line, header_.delimiter, cells_, &whole_cells_)) return;
     joined_ = line;
     do {
       const auto more = reader_->next_line();
       if (!more || joined_.size() > max_line_bytes) fail(": a quote is never closed");
-      joined_.append("\n").append(*more);
-    } while (!split_cells(joined_, header_.delimiter, cells_));
+      joined_.append(reader_->last_line_end()).append(*more);
+    } while (!split_cells(joined_, header_.delimiter, cells_, &whole_cells_));
   }
 
   template <class T>
@@ -352,6 +367,7 @@ class RowReader {
   std::vector<NamedColumn> others_;
   std::vector<std::size_t> place_of_other_;
   std::vector<std::string_view> cells_;
+  std::vector<std::string_view> whole_cells_;
   std::string joined_;
   std::string buffer_;
   std::string doubtful_comma_;
@@ -365,9 +381,12 @@ CsvFile::CsvFile(const std::string& path) : reader_(path), header_(read_header(r
 
 template <class Real>
 CsvContent<Real> CsvFile::read(const Wanted& wanted, DecimalMark mark, Remarks& remarks) {
-  RowReader<Real> rows(reader_, header_, wanted, mark);
-  for (auto line = first_row_; line; line = reader_.next_line()) rows.read(*line);
-  return rows.finish(remarks);
+  RowReader<Real> rows(reader_, header_,
+                       header_.has_markers ? Wanted{axes_of(Plane::xy), true, HUGE_VAL} : wanted, mark);
+  for (std::optional<std::string_view> line = first_row_; line; line = reader_.next_line()) rows.read(*line);
+  CsvContent<Real> content = rows.finish(remarks);
+  if (header_.has_markers) take_markers(content.table, header_, wanted.axes, reader_.name(), remarks);
+  return content;
 }
 
 template CsvContent<float> CsvFile::read(const Wanted&, DecimalMark, Remarks&);

@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "files/column_names.hpp"
+#include "files/csv_cells.hpp"
 #include "files/output_file.hpp"
 #include "files/particle_writer.hpp"
 
@@ -31,6 +32,8 @@ std::vector<std::string> derived_names(const Layout& layout) {
   for (int n = 0; n < centre_axes(layout); ++n)
     names.push_back(centre_name + ('_' + letter(layout.axes.at(n))));
   if (layout.has_centres) names.emplace_back(moment_name);
+  for (int n = 0; layout.has_markers && n < std::ssize(marker_names); ++n)
+    names.push_back(layout.marker_form.heading(n));
   return names;
 }
 
@@ -40,11 +43,13 @@ void append_derived(const ParticleTable<Real>& table, std::int64_t i, fmt::memor
   if (table.layout.has_time) append(table.time[i]);
   for (int n = 0; n < centre_axes(table.layout); ++n) append(table.centre.at(n)[i]);
   if (table.layout.has_centres) append(table.moment[i]);
+  for (int n = 0; table.layout.has_markers && n < std::ssize(marker_names); ++n)
+    append(table.marker.at(n)[i] / (table.layout.marker_form.is_in_degrees(n) ? radians_per_degree : 1));
 }
 
 void append_text(std::string_view text, fmt::memory_buffer& block) {
-  const bool needs_quotes =
-      text.find_first_of(",;|\"\t\n\r") != std::string_view::npos || text.starts_with('\'');
+  const bool needs_quotes = text.find_first_of(",;|\"\t\n\r") != std::string_view::npos ||
+                            text.starts_with('\'') || trimmed(text).size() < text.size();
   if (needs_quotes) block.push_back('"');
   for (const char c : text) {
     if (c == '"') block.push_back(c);
@@ -79,7 +84,7 @@ void append_header(const std::vector<int>& columns, const std::vector<std::strin
   for (const std::string& name : derived) fmt::format_to(fmt::appender(block), "{},", name);
   for (const std::string& name : others) {
     // A name that has a meaning here would take that on when the file is read again.
-    const std::optional<ColumnName> meaning = read_column_name(name);
+    const std::optional<ColumnName> meaning = read_column_name(trimmed(name));
     const bool is_taken = meaning && meaning->is_plain && name != "Z" &&
                           (meaning->column >= id_column || std::ranges::count(columns, meaning->column) > 0);
     append_text(

@@ -59,6 +59,7 @@ void give(GridField& field, const double* time, const std::vector<GridArray<Real
 FieldFile::FieldFile(FieldChoice choice, std::optional<std::pair<double, double>> start_and_end,
                      Remarks& remarks)
     : choice_(std::move(choice)), option_(choice_.mesh.is_magnetic ? "--magnetic-field" : "--field") {
+  choice_.path = series_at(choice_.path);
   choose_frames(remarks);
   choice_.of_particles.reset();
   choice_.mesh.with_normal = !choice_.is_plain || is_series();
@@ -83,10 +84,10 @@ void FieldFile::choose_frames(Remarks& remarks) {
   for_each_iteration(path, [&](const Iteration& iteration) {
     ++iterations;
     if (const auto time = time_of_mesh(iteration, choice_.mesh))
-      frames_.push_back({*time, iteration.path(), iteration.index()});
+      frames_.push_back({*time, iteration.path(), iteration.index(), iteration.name()});
   });
   const auto hold_steady = [&](const Iteration& iteration) {
-    frames_ = {{0, iteration.path(), iteration.index()}};
+    frames_ = {{0, iteration.path(), iteration.index(), iteration.name()}};
     if (iterations > 1) chosen_ = iteration.index();
   };
   if (choice_.iteration && iterations > 1) return hold_steady({path, choice_.iteration});
@@ -94,9 +95,9 @@ void FieldFile::choose_frames(Remarks& remarks) {
   if (frames_.size() == 1) return;
 
   // A planar run has always taken one mesh of a file, and so keeps to LLEEI.
-  const Iteration usual = is_own ? *of_particles : Iteration(frames_.back().path, frames_.back().iteration);
+  const Iteration usual = is_own ? *of_particles : frames_.back().open();
   const bool is_planar_run = choice_.is_plain && (is_own || !is_series_pattern(path)) &&
-                             is_planar_mesh({frames_.back().path, frames_.back().iteration}, choice_.mesh);
+                             is_planar_mesh(frames_.back().open(), choice_.mesh);
   const bool has_none_ahead =
       is_own && usual.index() == (choice_.goes_back ? frames_.front() : frames_.back()).iteration;
   if (!choice_.takes_all_frames && (is_planar_run || has_none_ahead)) {
@@ -154,20 +155,48 @@ void FieldFile::hold(double from, double to, Remarks& remarks) {
 }
 
 Mesh FieldFile::read(const Frame& frame, Remarks& remarks) const {
-  Mesh mesh = read_mesh({frame.path, frame.iteration}, choice_.mesh, remarks);
+  Mesh mesh = read_mesh(frame.open(), choice_.mesh, remarks);
   mesh.grid.degree = choice_.spline_degree;
   mesh.grid.time_degree = choice_.time_degree;
   if (const std::optional<std::string>& periodic = choice_.periodic_axes) {
     std::size_t found = 0;
     for (int n = 0; n < mesh.dimensions(); ++n) {
-      mesh.axis(n).periodic = periodic->find(mesh.label(n)) != std::string::npos;
+      mesh.set_periodic(n, periodic->find(mesh.label(n)) != std::string::npos);
       found += mesh.axis(n).periodic ? 1 : 0;
     }
-    if (found < periodic->size() && !choice_.shares_periodic_axes)
-      reject("--mesh-periodic is ", *periodic, ", but the mesh lies in the plane ", mesh.label(0),
-             mesh.label(1));
+    if (found < periodic->size() && !choice_.shares_periodic_axes) {
+      reject("--mesh-periodic is ", *periodic, ", but the mesh lies ",
+             mesh.is_line ? "along " + mesh.label(mesh.grid.x.nodes > 1 ? 0 : 1)
+                          : "in the plane " + mesh.label(0) + mesh.label(1));
+    }
   }
   return mesh;
+}
+
+/// Of what WarpX knows, and leaves out of its files. The first frame of a series is often all zero.
+void FieldFile::warn_of_omissions(const Mesh& first, Remarks& remarks) const {
+  const bool is_periodic = first.grid.x.periodic || first.grid.y.periodic || first.grid.z.periodic;
+  if (first.is_from_warpx && !choice_.periodic_axes && !is_periodic) {
+    remarks.warnings.push_back(fmt::format(
+        "{}: WarpX's files do not record periodic axes, so particles stop at every side of the box; give "
+        "--mesh-periodic with the letters of the periodic axes, or --mesh-periodic none",
+        choice_.path));
+  }
+  Remarks repeated;
+  const auto is_zero = [&](const Frame& frame) { return read(frame, repeated).is_zero(); };
+  const bool is_magnetic = choice_.mesh.is_magnetic;
+  if (!(is_magnetic || first.is_from_warpx) || !first.is_zero()) return;
+  if (is_series() && !(is_zero(frames_.back()) && is_zero(frames_[frames_.size() / 2]))) return;
+  remarks.warnings.push_back(fmt::format(
+      "{}: the mesh of {} is zero everywhere{}", choice_.path,
+      is_magnetic            ? "B"
+      : first.is_potential() ? "the potential"
+                             : "E",
+      !first.is_from_warpx ? ""
+      : is_magnetic        ? "; WarpX does not write the fields that it applies to particles alone, such as "
+                             "particles.B_external_particle, so give those with --bx, --by and --bz"
+                           : "; WarpX does not write the fields that it applies to particles alone, such as "
+                             "particles.E_external_particle, so give those with --ex, --ey and --ez"));
 }
 
 void FieldFile::take(const Frame& frame, Remarks& remarks) {
@@ -177,6 +206,7 @@ void FieldFile::take(const Frame& frame, Remarks& remarks) {
   Mesh mesh = read(frame, has_warned_ ? repeated : remarks);
   has_warned_ = has_warned_ || remarks.warnings.size() > warnings;
   if (!repeated_nodes_) {
+    warn_of_omissions(mesh, remarks);
     // The last frame decides, wherever the run begins. The first is often all zero.
     const bool is_periodic = mesh.grid.x.periodic || mesh.grid.y.periodic || mesh.grid.z.periodic;
     std::optional<Mesh> last;

@@ -54,10 +54,14 @@ class FieldFile {
     double time;
     std::string path;
     std::int64_t iteration;
+    std::string name;  // of its group
+
+    [[nodiscard]] Iteration open() const { return {path, iteration, name}; }
   };
 
   void choose_frames(Remarks& remarks);
   [[nodiscard]] Mesh read(const Frame& frame, Remarks& remarks) const;
+  void warn_of_omissions(const Mesh& first, Remarks& remarks) const;
   void take(const Frame& frame, Remarks& remarks);
 
   FieldChoice choice_;

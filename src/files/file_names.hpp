@@ -7,10 +7,16 @@
 
 namespace gyropush::io {
 
-/// Whether a file is openPMD. Any other is CSV.
+/// Whether it is an openPMD file or series, or stands for one as a folder or a .pmd file does. Any other is
+/// CSV.
 bool is_openpmd(const std::string& path);
+bool is_adios2(const std::string& path);
 
-/// Rejects a name that promises a format which gyropush neither reads nor writes.
+/// The file, or the pattern of the series, that a folder or a .pmd file stands for. Any other path stays as
+/// it is.
+std::string series_at(const std::string& path);
+
+/// Rejects a name that promises a format which gyropush does not write.
 void reject_foreign_format(const std::string& path);
 
 /// Under any spelling and through any link. Files that do not exist yet are compared by their paths.

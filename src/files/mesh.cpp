@@ -61,7 +61,19 @@ void Mesh::Array::crop(int axis, std::int64_t from, std::int64_t count) {
 
 std::string Mesh::label(int n) const {
   if (grid.axisymmetric) return n == 0 ? "r" : "z";
-  return letter(axes_of(plane).at(n));
+  return letter(axes_of(grid.xz_plane ? Plane::xz : plane).at(n));
+}
+
+bool Mesh::is_zero() const { return std::ranges::all_of(arrays, &Array::is_zero); }
+
+const Stagger& Mesh::stagger(std::size_t array) const {
+  return array == 0 ? grid.ex_stagger : array == 1 ? grid.ey_stagger : grid.ez_stagger;
+}
+
+void Mesh::set_periodic(int n, bool is_periodic) {
+  // The last edge of a periodic axis is its first.
+  if (is_cell_centred.at(n) && is_periodic != axis(n).periodic) axis(n).nodes += is_periodic ? -1 : 1;
+  axis(n).periodic = is_periodic;
 }
 
 void drop_last_nodes(Mesh& mesh, const std::array<bool, 3>& axes) {
@@ -76,7 +88,7 @@ std::array<bool, 3> find_repeated_nodes(Mesh& mesh, const std::string& file, Rem
   std::array<bool, 3> is_repeated{};
   for (int n = 0; n < mesh.dimensions(); ++n) {
     const GridAxis& axis = mesh.axis(n);
-    if (!axis.periodic || axis.nodes < 4) continue;
+    if (!axis.periodic || axis.nodes < 4 || mesh.is_cell_centred.at(n)) continue;
     Seam seam = Seam::uniform;
     for (const Mesh::Array& array : mesh.arrays) {
       if (array.is_left_out()) continue;

@@ -26,6 +26,9 @@ struct Mesh {
     }
     /// Sample `along` of one of those lines.
     [[nodiscard]] double at(int axis, std::int64_t along, std::int64_t line) const;
+    [[nodiscard]] std::int64_t place_of(const std::array<std::int64_t, 3>& index) const {
+      return first + index[0] * strides[0] + index[1] * strides[1] + index[2] * strides[2];
+    }
     /// Keeps this many samples along an axis, from `from` on.
     void crop(int axis, std::int64_t from, std::int64_t count);
   };
@@ -33,12 +36,21 @@ struct Mesh {
   Plane plane = Plane::xy;
   Grid grid;
   std::vector<Array> arrays;  ///< The potential, or Ex and Ey, or three components.
+  /// Along these axes all samples are at the centres of cells, and the nodes are the cells' edges.
+  std::array<bool, 3> is_cell_centred{};
+  bool is_line =
+      false;  ///< It is 1D. The grid has one node along another axis, and the components are x, y and z.
+  bool is_from_warpx = false;
 
   [[nodiscard]] bool is_potential() const { return arrays.size() == 1; }
   [[nodiscard]] int dimensions() const { return grid.z.nodes > 0 ? 3 : 2; }
-  [[nodiscard]] bool is_planar() const { return dimensions() == 2 && !grid.axisymmetric; }
+  [[nodiscard]] bool is_planar() const { return dimensions() == 2 && !grid.axisymmetric && !is_line; }
   [[nodiscard]] GridAxis& axis(int n) { return n == 0 ? grid.x : n == 1 ? grid.y : grid.z; }
+  [[nodiscard]] const GridAxis& axis(int n) const { return n == 0 ? grid.x : n == 1 ? grid.y : grid.z; }
   [[nodiscard]] std::string label(int n) const;
+  [[nodiscard]] bool is_zero() const;
+  [[nodiscard]] const Stagger& stagger(std::size_t array) const;
+  void set_periodic(int n, bool is_periodic);
 };
 
 struct MeshChoice {
@@ -53,6 +65,10 @@ std::optional<double> time_of_mesh(const Iteration& iteration, const MeshChoice&
 /// These two fail if it does not. The first reads no values.
 bool is_planar_mesh(const Iteration& iteration, const MeshChoice& choice);
 Mesh read_mesh(const Iteration& iteration, const MeshChoice& choice, Remarks& remarks);
+
+/// WarpX writes a refined level over the whole box, with zeros outside its patches. This puts the values of
+/// the level below there.
+void fill_from_coarser(Mesh& fine, const Mesh& coarse);
 
 /// Many tools end a periodic axis with a copy of its first node, which would make the period a cell too long.
 std::array<bool, 3> find_repeated_nodes(Mesh& mesh, const std::string& file, Remarks& remarks);

@@ -30,9 +30,9 @@ MeshGeometry::MeshGeometry(const Node& record, const Node& sample)
   for (const char axis : std::string_view(is_axisymmetric_ ? "rz" : "xyz")) {
     if (std::ranges::count(labels_, std::string{axis}) == 1) axes_.push_back({axis});
   }
-  if (axes_.size() < 2 || axes_.size() != labels_.size()) {
+  if (axes_.size() < (is_axisymmetric_ ? 2 : 1) || axes_.size() != labels_.size()) {
     record.fail(fmt::format("gyropush needs {}, but they are {}",
-                            is_axisymmetric_ ? "the axes r and z" : "two of the axes x, y and z, or all",
+                            is_axisymmetric_ ? "the axes r and z" : "axes among x, y and z",
                             listed(labels_)));
   }
   if (axes_.size() == 3) {
@@ -41,6 +41,7 @@ MeshGeometry::MeshGeometry(const Node& record, const Node& sample)
         axes_, {}, [&](const std::string& axis) { return extent(any, axis).length; });
     if (extent(any, *thinnest).length <= 2) axes_.erase(thinnest);
   }
+  if (is_line()) axes_ = {"x", axes_[0] == "z" ? "z" : "y"};
   if (is_planar()) plane_ = plane_across(3 - (axes_[0][0] - 'x') - (axes_[1][0] - 'x'));
 }
 
@@ -50,7 +51,7 @@ std::string MeshGeometry::component_name(int n) const {
 
 std::size_t MeshGeometry::entry_of(int n, bool by_alphabet) const {
   const std::string& label = axes_.at(n);
-  if (by_alphabet)
+  if (by_alphabet && !is_line())
     return std::ranges::count_if(labels_, [&](const std::string& other) { return other < label; });
   return std::ranges::find(labels_, label) - labels_.begin();
 }
@@ -61,7 +62,7 @@ Place MeshGeometry::numbers(const Node& node, const std::string& attribute, bool
   if (values.size() != labels_.size())
     node.fail(fmt::format("{} has {} values for {} axes", attribute, values.size(), labels_.size()));
   Place place{};
-  for (int n = 0; n < dimensions(); ++n) place.at(n) = values[entry_of(n, by_alphabet)];
+  for (int n = 0; n < dimensions(); ++n) place.at(n) = has_axis(n) ? values[entry_of(n, by_alphabet)] : 0;
   return place;
 }
 
@@ -77,6 +78,7 @@ MeshGeometry::Extent MeshGeometry::extent(const Component& component, const std:
                                       is_axisymmetric_ ? 3 : labels_.size(), longest_axis));
   }
   const std::size_t entry = std::ranges::find(labels_, label) - labels_.begin();
+  if (entry == labels_.size()) return {1, 0};
   const std::size_t dimension =
       is_reversed_ ? shape.size() - 1 - entry : shape.size() - labels_.size() + entry;
   Extent found{shape[dimension], component.node().is_dataset() ? 1 : 0};

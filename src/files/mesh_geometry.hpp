@@ -16,7 +16,11 @@ class MeshGeometry {
   [[nodiscard]] Plane plane() const { return plane_; }
   [[nodiscard]] int dimensions() const { return static_cast<int>(axes_.size()); }
   [[nodiscard]] bool is_axisymmetric() const { return is_axisymmetric_; }
-  [[nodiscard]] bool is_planar() const { return dimensions() == 2 && !is_axisymmetric_; }
+  [[nodiscard]] bool is_planar() const { return dimensions() == 2 && !is_axisymmetric_ && !is_line(); }
+  /// A 1D mesh is given a second axis, of one node.
+  [[nodiscard]] bool is_line() const { return labels_.size() == 1; }
+  [[nodiscard]] bool has_axis(int n) const { return entry_of(n) < labels_.size(); }
+  [[nodiscard]] const std::string& label(int n) const { return axes_.at(n); }
   [[nodiscard]] std::size_t label_count() const { return labels_.size(); }
   /// Of a vector's n-th component.
   [[nodiscard]] std::string component_name(int n) const;

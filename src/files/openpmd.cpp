@@ -12,7 +12,9 @@
 #include <filesystem>
 #include <map>
 
+#include "files/adios2/adios2_node.hpp"
 #include "files/file_names.hpp"
+#include "files/particle_table.hpp"
 #include "gyropush/detail/message.hpp"
 
 namespace gyropush::io {
@@ -46,8 +48,9 @@ std::string describe(const Dimension& powers) {
 }
 
 Node open_checked(const std::string& path) {
-  Node file = Node::open_file(path);
-  if (!file.has_attribute("openPMD")) file.fail("this is an HDF5 file, but not an openPMD one");
+  Node file = is_adios2(path) ? open_adios2(path) : Hdf5Node::open_file(path).for_reading();
+  if (!file.has_attribute("openPMD"))
+    file.fail(fmt::format("this is an {} file, but not an openPMD one", is_adios2(path) ? "ADIOS2" : "HDF5"));
   if (const std::string version = file.text("openPMD"); !version.starts_with("1.")) {
     file.fail(fmt::format("it follows openPMD {}, and gyropush reads 1.x", version));
   }
@@ -70,25 +73,57 @@ std::map<std::int64_t, std::string> iterations_of(const Node& file) {
   return found;
 }
 
-Node open_iteration(const Node& file, std::int64_t index) {
+std::string name_of_iteration(const Node& file, std::optional<std::int64_t> wanted) {
   const auto all = iterations_of(file);
-  if (!all.contains(index)) {
-    file.fail(fmt::format("it has no iteration {}; they run from {} to {}", index, all.begin()->first,
+  const std::string& last = all.rbegin()->second;
+  if (!wanted || file["data"][last].has_attribute(samples_attribute)) return last;
+  if (!all.contains(*wanted)) {
+    file.fail(fmt::format("it has no iteration {}; they run from {} to {}", *wanted, all.begin()->first,
                           all.rbegin()->first));
   }
-  return file["data"][all.at(index)];
+  return all.at(*wanted);
 }
 
 }  // namespace
 
 Iteration::Iteration(const std::string& path, std::optional<std::int64_t> wanted)
-    : path_(file_of(path, wanted)),
+    : path_(file_of(series_at(path), wanted)),
       file_(open_checked(path_)),
-      index_(wanted ? *wanted : iterations_of(file_).rbegin()->first),
-      group_(open_iteration(file_, index_)) {}
+      name_(name_of_iteration(file_, wanted)),
+      group_(file_["data"][name_]),
+      index_(std::stoll(name_)) {
+  if (group_.has_attribute(samples_attribute)) choose_sample(wanted);
+}
+
+Iteration::Iteration(const std::string& path, std::int64_t index, const std::string& name)
+    : path_(path), file_(open_checked(path)), name_(name), group_(file_["data"][name]), index_(index) {}
 
 Iteration::Iteration(const Iteration& sibling, std::int64_t index, const std::string& name)
-    : path_(sibling.path_), file_(sibling.file_), index_(index), group_(file_["data"][name]) {}
+    : path_(sibling.path_), file_(sibling.file_), name_(name), group_(file_["data"][name]), index_(index) {}
+
+void Iteration::choose_sample(std::optional<std::int64_t> wanted) {
+  const Node particles = group_of("particles");
+  const std::vector<std::string> species = particles.children();
+  if (species.size() != 1) particles.fail("a trajectory has one species");
+  const Component times(particles[species[0]][time_name]);
+  const double samples = group_.number(samples_attribute);
+  const std::int64_t rows = times.shape().size() == 1 ? times.shape()[0] : 0;
+  if (!(samples >= 1 && samples <= static_cast<double>(rows)) ||
+      rows % static_cast<std::int64_t>(samples) != 0)
+    group_.fail(fmt::format("its {} rows cannot be {} samples of a trajectory", rows, samples));
+  const auto last = static_cast<std::int64_t>(samples) - 1;
+  index_ = wanted.value_or(last);
+  if (index_ < 0 || index_ > last)
+    file_.fail(fmt::format("it has no iteration {}; they run from 0 to {}", index_, last));
+  const std::int64_t count = rows / (last + 1);
+  sample_ = {index_ * count, count, times.values(index_ * count, 1)[0]};
+}
+
+bool Iteration::has_unset_dt() const {
+  if (is_own() || group_.number("dt", 0) != 1 || time_unit() != 1) return false;
+  const bool steps_are_shorter = time() > 0 && 2 * time() < static_cast<double>(index_);
+  return steps_are_shorter || is_written_by("warpx");
+}
 
 bool Iteration::is_written_by(std::string_view code) const {
   return lower_case(file_.text("software", "")).starts_with(code);
@@ -175,35 +210,37 @@ void require_memory(const Node& node, double bytes, const std::string& what) {
   }
 }
 
-Node with_unit(const Node& component, double unit) {
+Hdf5Node with_unit(const Hdf5Node& component, double unit) {
   component.set("unitSI", unit);
   return component;
 }
 
-Node as_record(const Node& node, const Dimension& dimension) {
+Hdf5Node as_record(const Hdf5Node& node, const Dimension& dimension) {
   node.set("unitDimension", std::vector<double>(dimension.begin(), dimension.end()));
   node.set("timeOffset", 0.0);
   return node;
 }
 
-Node as_particle_record(const Node& node, const Dimension& dimension, double weighting_power,
-                        bool is_weighted) {
+Hdf5Node as_particle_record(const Hdf5Node& node, const Dimension& dimension, double weighting_power,
+                            bool is_weighted) {
   node.set("weightingPower", weighting_power);
   node.set("macroWeighted", std::uint32_t{is_weighted ? 1U : 0U});
   return as_record(node, dimension);
 }
 
-std::string free_record_name(const Node& group, const std::string& name) {
+std::string free_record_name(const Hdf5Node& group, const std::string& name) {
   std::string stem = name;
   std::ranges::replace_if(stem, [](unsigned char c) { return std::isalnum(c) == 0; }, '_');
-  if (group.has(stem) || stem == "particlePatches") stem.insert(0, "input_");
+  // A reader would take these for the particles' own, also where the species does not have them.
+  constexpr std::array meaningful{"particlePatches", "charge", "mass", "momentum", "weight"};
+  if (group.has(stem) || std::ranges::count(meaningful, stem) > 0) stem.insert(0, "input_");
   std::string free = stem;
   for (int n = 2; group.has(free); ++n) free = fmt::format("{}_{}", stem, n);
   return free;
 }
 
-Node text_columns_of(const Node& iteration) {
-  return iteration.has(text_group) ? iteration[text_group] : iteration.add_group(text_group);
+Hdf5Node group_beside_particles(const Hdf5Node& iteration, const std::string& name) {
+  return iteration.has(name) ? iteration[name] : iteration.add_group(name);
 }
 
 }  // namespace gyropush::io

@@ -10,20 +10,32 @@
 namespace gyropush::io {
 
 /// Of what gyropush adds to the standard: see docs/formats.md.
-inline constexpr std::uint32_t format_version = 2;
+inline constexpr std::uint32_t format_version = 3;
 inline constexpr const char* version_attribute = "gyropushFormatVersion";
 inline constexpr const char* settings_attribute = "gyropushSettings";
 inline constexpr const char* place_attribute = "gyropushPlaceInRun";
 inline constexpr const char* column_attribute = "gyropushColumn";
+inline constexpr const char* column_place_attribute = "gyropushColumnPlace";
+inline constexpr const char* samples_attribute = "gyropushSamples";
 inline constexpr const char* derived_attribute = "gyropushDerived";
 inline constexpr const char* status_record = "gyropushStatus";
 inline constexpr const char* text_group = "gyropushText";
+inline constexpr const char* spelling_group = "gyropushSpelling";
+
+/// The rows of one sample, in a trajectory that is stored as a single table.
+struct SampleRows {
+  std::int64_t first;
+  std::int64_t count;
+  double time;
+};
 
 class Iteration {
  public:
   /// The last one, unless the index is given. The path may be the pattern of a series.
   Iteration(const std::string& path, std::optional<std::int64_t> wanted);
-  /// Another of the same file, whose group has this name.
+  /// The one whose group has this name, which needs no search through a file of many.
+  Iteration(const std::string& path, std::int64_t index, const std::string& name);
+  /// Another of the same file.
   Iteration(const Iteration& sibling, std::int64_t index, const std::string& name);
 
   [[nodiscard]] const std::string& path() const { return path_; }
@@ -31,10 +43,17 @@ class Iteration {
   [[nodiscard]] const Node& group() const { return group_; }
 
   [[nodiscard]] std::int64_t index() const { return index_; }
+  [[nodiscard]] const std::string& name() const { return name_; }
+  /// The samples of a table are read as if each were an iteration.
+  [[nodiscard]] const std::optional<SampleRows>& sample() const { return sample_; }
   [[nodiscard]] double time_unit() const { return group_.number("timeUnitSI", 1); }
-  [[nodiscard]] double time() const { return group_.number("time", 0) * time_unit(); }
+  [[nodiscard]] double time() const {
+    return sample_ ? sample_->time : group_.number("time", 0) * time_unit();
+  }
   /// The step of the code that wrote it, or zero.
-  [[nodiscard]] double dt() const { return group_.number("dt", 0) * time_unit(); }
+  [[nodiscard]] double dt() const { return has_unset_dt() ? 0 : group_.number("dt", 0) * time_unit(); }
+  /// Whether its dt is the 1 that openPMD-api writes for a code that gives none.
+  [[nodiscard]] bool has_unset_dt() const;
   [[nodiscard]] bool is_own() const { return file_.has_attribute(version_attribute); }
   /// The name is in lower case.
   [[nodiscard]] bool is_written_by(std::string_view code) const;
@@ -47,10 +66,14 @@ class Iteration {
   [[nodiscard]] Node group_of(const std::string& kind) const;
 
  private:
+  void choose_sample(std::optional<std::int64_t> wanted);
+
   std::string path_;
   Node file_;
-  std::int64_t index_;
+  std::string name_;
   Node group_;
+  std::int64_t index_;
+  std::optional<SampleRows> sample_;
 };
 
 /// Calls visit with each iteration of a file or of a series, in their order.
@@ -64,6 +87,7 @@ inline constexpr Dimension length{1};
 inline constexpr Dimension mass{0, 1};
 inline constexpr Dimension time{0, 0, 1};
 inline constexpr Dimension magnetic_moment{2, 0, 0, 1};
+inline constexpr Dimension energy{2, 1, -2};
 inline constexpr Dimension velocity{1, 0, -1};
 inline constexpr Dimension momentum{1, 1, -1};
 inline constexpr Dimension charge{0, 0, 1, 1};
@@ -102,16 +126,17 @@ class Component {
 /// Rejects what could never be held, before any of it is read. `what` is as in "1000 particles".
 void require_memory(const Node& node, double bytes, const std::string& what);
 
-Node with_unit(const Node& component, double unit = 1);
-Node as_record(const Node& node, const Dimension& dimension);
+Hdf5Node with_unit(const Hdf5Node& component, double unit = 1);
+Hdf5Node as_record(const Hdf5Node& node, const Dimension& dimension);
 /// Values are those of one real particle. A macro-particle's are these times this power of its weighting.
-Node as_particle_record(const Node& node, const Dimension& dimension, double weighting_power,
-                        bool is_weighted = false);
+Hdf5Node as_particle_record(const Hdf5Node& node, const Dimension& dimension, double weighting_power,
+                            bool is_weighted = false);
 
 /// A name like this one that the standard allows, and that means nothing yet in this group.
-std::string free_record_name(const Node& group, const std::string& name);
+std::string free_record_name(const Hdf5Node& group, const std::string& name);
 
-/// The standard has no records of text, so they lie beside the particles. The group is made if it is missing.
-Node text_columns_of(const Node& iteration);
+/// The standard has no records of text, so they lie in groups beside the particles. It is made if it is
+/// missing.
+Hdf5Node group_beside_particles(const Hdf5Node& iteration, const std::string& name);
 
 }  // namespace gyropush::io

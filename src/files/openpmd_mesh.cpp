@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <charconv>
 #include <cmath>
 #include <map>
 
@@ -11,6 +12,7 @@ namespace {
 
 /// A mesh's components by their axis, or its only one under "". Smilei writes each as a mesh of its own.
 struct Record {
+  std::string name;
   Node attributes;
   std::map<std::string, Node> components;
 
@@ -31,15 +33,15 @@ std::optional<Record> find_record(const Node& meshes, const MeshChoice& choice) 
                                                       : Names{"phi", "potential", "E"}) {
     const bool is_whole = meshes.has(name);
     if (is_whole && (meshes[name].is_dataset() || meshes[name].has_attribute("value")))
-      return Record{meshes[name], {{"", meshes[name]}}};
+      return Record{name, meshes[name], {{"", meshes[name]}}};
     std::map<std::string, Node> components;
     for (const std::string axis : {"x", "y", "z", "r", "t"}) {
       const Node parent = is_whole ? meshes[name] : meshes;
       const std::string child = is_whole ? axis : name + axis;
       if (parent.has(child)) components.emplace(axis, parent[child]);
     }
-    if (is_whole) return Record{meshes[name], components};
-    if (!components.empty()) return Record{components.begin()->second, components};
+    if (is_whole) return Record{name, meshes[name], components};
+    if (!components.empty()) return Record{name, components.begin()->second, components};
   }
   return std::nullopt;
 }
@@ -52,6 +54,11 @@ Record choose_record(const Iteration& iteration, const MeshChoice& choice) {
                             choice.is_magnetic ? "B with --magnetic-mesh" : "the potential or E with --mesh",
                             listed(meshes.children())));
   }
+  // Its cylindrical and spherical runs in 1D call the radius x, and its cartesian ones run along z.
+  if (iteration.is_written_by("warpx") &&
+      record->attributes.texts("axisLabels") == std::vector<std::string>{"x"})
+    record->attributes.fail(
+        "it is from a run of WarpX along the radius alone, whose meshes gyropush does not read");
   if (choice.is_magnetic && record->is_scalar())
     record->attributes.fail("it is a scalar, and B has three components");
   require_dimension(record->attributes, choice.is_magnetic    ? dimension::magnetic_field
@@ -68,7 +75,8 @@ Place place_of(const Node& node, int n, bool is_magnetic, const MeshGeometry& ge
   const Place place = geometry.numbers(node, "position");
   // PIConGPU lists it as x, y, z, against its own labels. On its Yee grid, E is staggered along itself and B
   // is not.
-  const bool is_turned = iteration.is_written_by("picongpu") && (place.at(n) == 0) != is_magnetic;
+  const bool is_turned =
+      iteration.is_written_by("picongpu") && !geometry.is_line() && (place.at(n) == 0) != is_magnetic;
   return is_turned ? geometry.numbers(node, "position", true) : place;
 }
 
@@ -158,6 +166,97 @@ std::vector<Place> read_arrays(const Record& record, const MeshGeometry& geometr
   return places;
 }
 
+/// Whether the box reaches half a cell beyond the samples along this axis, which have the `shift` in their
+/// cells.
+bool is_cell_centred(const Mesh& mesh, int n, const std::vector<Place>& places, double shift,
+                     double first_edge) {
+  for (std::size_t k = 0; k < places.size(); ++k) {
+    if (!mesh.arrays[k].is_left_out() && (places[k].at(n) != shift || mesh.arrays[k].shape.at(n) == 1))
+      return false;
+  }
+  // Edges that begin within a cell of the axis of symmetry must begin on it.
+  constexpr double rounding = 1e-6;
+  return shift == 0.5 &&
+         (mesh.label(n) != "r" || std::abs(first_edge) < rounding || first_edge > 1 - rounding);
+}
+
+/// The `places` become relative to the nodes.
+void set_axes(const Record& record, const MeshGeometry& geometry, const Iteration& iteration,
+              std::vector<Place>& places, Mesh& mesh) {
+  const Node meshes = iteration.group_of("meshes");
+  const double unit = record.attributes.number("gridUnitSI", 1);
+  const std::vector<std::string> boundaries = meshes.has_attribute("fieldBoundary")
+                                                  ? meshes.texts("fieldBoundary")
+                                                  : std::vector<std::string>(2 * geometry.label_count());
+  if (boundaries.size() != 2 * geometry.label_count())
+    meshes.fail("fieldBoundary does not have two entries for each axis");
+  const Place spacings = geometry.numbers(record.attributes, "gridSpacing");
+  Place offsets = geometry.numbers(record.attributes, "gridGlobalOffset");
+  if (iteration.is_written_by("smilei") && mesh.label(0) == "x")
+    offsets[0] += iteration.group().number("x_moved", 0);
+  for (int n = 0; n < geometry.dimensions(); ++n) {
+    if (!geometry.has_axis(n)) {
+      mesh.axis(n) = {1, 0, spacings.at(1 - n) * unit};
+      continue;
+    }
+    // The nodes are the edges of the cells, or else where the lowest of the components lies.
+    std::size_t lowest =
+        std::ranges::find(mesh.arrays, false, &Mesh::Array::is_left_out) - mesh.arrays.begin();
+    for (std::size_t k = lowest; k < places.size(); ++k) {
+      if (!mesh.arrays[k].is_left_out() && places[k].at(n) < places[lowest].at(n)) lowest = k;
+    }
+    const bool is_centred = mesh.is_cell_centred.at(n) =
+        is_cell_centred(mesh, n, places, places[lowest].at(n), offsets.at(n) / spacings.at(n));
+    const double shift = is_centred ? 0 : places[lowest].at(n);
+    for (std::size_t k = 0; k < places.size(); ++k)
+      places[k].at(n) -= mesh.arrays[k].is_left_out() ? 0 : shift;
+    // WarpX lists its boundaries as x, y, z, against its own labels.
+    const std::size_t entry = geometry.entry_of(n, iteration.is_written_by("warpx"));
+    mesh.axis(n) = {mesh.arrays[lowest].shape.at(n) + (is_centred ? 1 : 0),
+                    (offsets.at(n) + shift * spacings.at(n)) * unit, spacings.at(n) * unit};
+    mesh.set_periodic(n, boundaries[2 * entry] == "periodic" && mesh.label(n) != "r");
+  }
+}
+
+Mesh read_level(const Iteration& iteration, const Record& record, const MeshChoice& choice,
+                Remarks& remarks) {
+  const MeshGeometry geometry = record.geometry();
+  Mesh mesh{.plane = geometry.plane(),
+            .grid = {.axisymmetric = geometry.is_axisymmetric(),
+                     .xz_plane = geometry.is_line() && geometry.label(1) == "z"},
+            .arrays = {},
+            .is_line = geometry.is_line(),
+            .is_from_warpx = iteration.is_written_by("warpx")};
+  std::vector<Place> places = read_arrays(record, geometry, choice, iteration, mesh, remarks);
+  set_axes(record, geometry, iteration, places, mesh);
+  places.resize(3);
+  const auto stagger = [&](int k) { return std::make_from_tuple<Stagger>(places[k]); };
+  mesh.grid.ex_stagger = mesh.grid.bx_stagger = mesh.grid.potential_stagger = stagger(0);
+  mesh.grid.ey_stagger = mesh.grid.by_stagger = stagger(1);
+  mesh.grid.ez_stagger = mesh.grid.bz_stagger = stagger(2);
+  return mesh;
+}
+
+/// WarpX calls the refined levels of E E_lvl1, E_lvl2 and so on.
+struct RefinementLevel {
+  std::string base;
+  int number = 0;
+
+  explicit RefinementLevel(const std::string& name) : base(name) {
+    const std::size_t at = name.rfind(mark);
+    if (at == std::string::npos) return;
+    const char* const last = name.data() + name.size();
+    if (std::from_chars(name.data() + at + mark.size(), last, number).ptr == last) base.erase(at);
+    if (base == name) number = 0;
+  }
+
+  [[nodiscard]] std::string name(int level) const {
+    return level == 0 ? base : fmt::format("{}{}{}", base, mark, level);
+  }
+
+  static constexpr std::string_view mark = "_lvl";
+};
+
 }  // namespace
 
 std::optional<double> time_of_mesh(const Iteration& iteration, const MeshChoice& choice) {
@@ -174,40 +273,28 @@ bool is_planar_mesh(const Iteration& iteration, const MeshChoice& choice) {
 Mesh read_mesh(const Iteration& iteration, const MeshChoice& choice, Remarks& remarks) {
   const Node meshes = iteration.group_of("meshes");
   const Record record = choose_record(iteration, choice);
-  const MeshGeometry geometry = record.geometry();
-  Mesh mesh{geometry.plane(), {.axisymmetric = geometry.is_axisymmetric()}, {}};
-  std::vector<Place> places = read_arrays(record, geometry, choice, iteration, mesh, remarks);
-
-  const double unit = record.attributes.number("gridUnitSI", 1);
-  const std::vector<std::string> boundaries = meshes.has_attribute("fieldBoundary")
-                                                  ? meshes.texts("fieldBoundary")
-                                                  : std::vector<std::string>(2 * geometry.label_count());
-  if (boundaries.size() != 2 * geometry.label_count())
-    meshes.fail("fieldBoundary does not have two entries for each axis");
-  const Place spacings = geometry.numbers(record.attributes, "gridSpacing");
-  Place offsets = geometry.numbers(record.attributes, "gridGlobalOffset");
-  if (iteration.is_written_by("smilei") && mesh.label(0) == "x")
-    offsets[0] += iteration.group().number("x_moved", 0);
-  for (int n = 0; n < geometry.dimensions(); ++n) {
-    // The nodes are where the lowest of the components lies.
-    std::size_t lowest =
-        std::ranges::find(mesh.arrays, false, &Mesh::Array::is_left_out) - mesh.arrays.begin();
-    for (std::size_t k = lowest; k < places.size(); ++k) {
-      if (!mesh.arrays[k].is_left_out() && places[k].at(n) < places[lowest].at(n)) lowest = k;
-    }
-    const double shift = places[lowest].at(n);
-    for (std::size_t k = 0; k < places.size(); ++k)
-      places[k].at(n) -= mesh.arrays[k].is_left_out() ? 0 : shift;
-    // WarpX lists its boundaries as x, y, z, against its own labels.
-    const std::size_t entry = geometry.entry_of(n, iteration.is_written_by("warpx"));
-    mesh.axis(n) = {mesh.arrays[lowest].shape.at(n), (offsets.at(n) + shift * spacings.at(n)) * unit,
-                    spacings.at(n) * unit, boundaries[2 * entry] == "periodic" && mesh.label(n) != "r"};
+  const RefinementLevel level(record.name);
+  int finest = level.number;
+  while (meshes.has(level.name(finest + 1))) ++finest;
+  if (finest > level.number) {
+    remarks.warnings.push_back(
+        fmt::format("{0}: {1} is taken, and its refined level {2} is passed over; {3} {2} takes that where "
+                    "it has patches, and {1} elsewhere",
+                    iteration.path(), record.name, level.name(finest),
+                    choice.is_magnetic ? "--magnetic-mesh" : "--mesh"));
   }
-  places.resize(3);
-  const auto stagger = [&](int k) { return std::make_from_tuple<Stagger>(places[k]); };
-  mesh.grid.ex_stagger = mesh.grid.bx_stagger = stagger(0);
-  mesh.grid.ey_stagger = mesh.grid.by_stagger = stagger(1);
-  mesh.grid.ez_stagger = mesh.grid.bz_stagger = stagger(2);
+  if (level.number <= 0 || !meshes.has(level.base)) return read_level(iteration, record, choice, remarks);
+
+  Mesh mesh;
+  for (int number = 0; number <= level.number; ++number) {
+    MeshChoice of_level = choice;
+    of_level.name = level.name(number);
+    Remarks repeated;
+    Mesh finer =
+        read_level(iteration, choose_record(iteration, of_level), of_level, number > 0 ? repeated : remarks);
+    if (number > 0) fill_from_coarser(finer, mesh);
+    mesh = std::move(finer);
+  }
   return mesh;
 }
 

@@ -44,7 +44,13 @@ Species::Species(const Iteration& iteration, const std::string& name)
                     "and of {0} {2}",
                     motion_, listed(position.children()), listed(motion.children())));
   }
-  size_ = find_size();
+  coordinates_.has_markers =
+      std::ranges::all_of(marker_names, [&](const char* record) { return is_derived(record); });
+  size_ = stored_size_ = find_size();
+  if (const std::optional<SampleRows>& sample = iteration.sample()) {
+    first_row_ = sample->first;
+    size_ = sample->count;
+  }
 
   require_dimension(position, dimension::length);
   require_dimension(motion, motion_ == "momentum" ? dimension::momentum : dimension::velocity);
@@ -81,8 +87,9 @@ Component Species::component(const Node& node) const {
     return found;
   if (found.shape().size() != 1)
     node.fail(fmt::format("it has {} dimensions, and a particle record has one", found.shape().size()));
-  if (found.shape()[0] != size_)
-    node.fail(fmt::format("it has {} values, but the species has {} particles", found.shape()[0], size_));
+  if (found.shape()[0] != stored_size_)
+    node.fail(
+        fmt::format("it has {} values, but the species has {} particles", found.shape()[0], stored_size_));
   return found;
 }
 
@@ -156,7 +163,7 @@ std::shared_ptr<const ReadColumns> Species::other_records() const {
       if (!property(name).value_or(Property{}).disagreement.empty())
         records.push_back({"input_" + name, group_[name]});
     } else if (std::ranges::count(used, name) == 0 && !is_derived(name)) {
-      records.push_back({name, group_[name]});
+      records.push_back({name, group_[name], spelling_of(iteration_.group(), name)});
     }
   }
   if (iteration_.is_own() && iteration_.group().has(text_group)) {
@@ -164,6 +171,22 @@ std::shared_ptr<const ReadColumns> Species::other_records() const {
     for (const std::string& name : texts.children()) records.push_back({name, texts[name]});
   }
   return keep_records(std::move(records), size_);
+}
+
+template <class Real>
+void Species::read_markers(std::int64_t first, ParticleTable<Real>& table) const {
+  const Node energy = group_[marker_names[marker_energy]];
+  MarkerForm& form = table.layout.marker_form;
+  for (std::size_t n = 1; n < energy_units.size() && dimension_of(energy) == dimension::energy; ++n) {
+    if (energy_units.at(n).joules == energy.number("unitSI", 1))
+      form.energy_unit = static_cast<std::uint8_t>(n);
+  }
+  table.layout.has_markers = true;
+  for (int n = 0; n < std::ssize(marker_names); ++n) {
+    table.marker.at(n) = component(group_[marker_names.at(n)])
+                             .values(first, table.size(), n == marker_energy ? form.unit().joules : 1);
+  }
+  form.has_negative_phi = std::ranges::any_of(table.marker[marker_phi], [](double phi) { return phi < 0; });
 }
 
 template <class Real>
@@ -187,7 +210,8 @@ void Species::read_labels(std::int64_t first, ParticleTable<Real>& table) const 
     if (count > 0 && std::ranges::max(table.status) > Status::inaccurate)
       statuses.fail("it holds a number that is no status");
   }
-  table.layout.has_time = is_derived(time_name);
+  if (coordinates_.has_markers) read_markers(first, table);
+  table.layout.has_time = is_derived(time_name) && !iteration_.sample();
   if (table.layout.has_time) table.time = component(group_[time_name]).values(first, count);
   // gyropush writes a constant weighting for particles that have none.
   table.layout.has_weight =
@@ -202,6 +226,7 @@ ParticleTable<Real> Species::read(const Axes& axes, std::int64_t first, std::int
   if (!own_mass.disagreement.empty())
     group_.fail("a push takes one species, but its " + own_mass.disagreement);
   if (!(own_mass.value > 0)) group_.fail(fmt::format("its mass is {}", own_mass.value));
+  first += first_row_;
   ParticleTable<Real> table;
   table.layout = {axes, coordinates_.has_position.at(axes[2]), coordinates_.has_velocity.at(axes[2])};
   table.layout.is_proper = motion_ == "momentum";

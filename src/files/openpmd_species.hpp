@@ -56,6 +56,8 @@ class Species {
   [[nodiscard]] std::vector<double> positions(int axis, std::int64_t first, std::int64_t count) const;
 
   template <class Real>
+  void read_markers(std::int64_t first, ParticleTable<Real>& table) const;
+  template <class Real>
   void read_labels(std::int64_t first, ParticleTable<Real>& table) const;
 
   Iteration iteration_;
@@ -65,6 +67,8 @@ class Species {
   std::string weighting_;
   Coordinates coordinates_;
   std::int64_t size_ = 0;
+  std::int64_t stored_size_ = 0;  // which is more in a table of samples
+  std::int64_t first_row_ = 0;
 };
 
 }  // namespace gyropush::io

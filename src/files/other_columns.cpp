@@ -21,7 +21,7 @@ template <class T>
 std::optional<std::vector<T>> as_numbers(const TextColumn& cells) {
   std::vector<T> values(cells.size());
   for (std::int64_t i = 0; i < cells.size(); ++i) {
-    const std::string_view cell = cells[i];
+    const std::string_view cell = trimmed(cells[i]);
     if (cell.size() > 1 && cell[0] == '0' && std::isdigit(static_cast<unsigned char>(cell[1])) != 0)
       return std::nullopt;
     if constexpr (std::is_integral_v<T>) {
@@ -37,29 +37,48 @@ std::optional<std::vector<T>> as_numbers(const TextColumn& cells) {
   return values;
 }
 
-ColumnValues values_of(const TextColumn& cells) {
-  if (auto whole = as_numbers<std::int64_t>(cells)) return std::move(*whole);
-  if (auto large = as_numbers<std::uint64_t>(cells)) return std::move(*large);
-  if (auto real = as_numbers<double>(cells)) return std::move(*real);
+std::vector<std::string> texts_of(const TextColumn& cells) {
   std::vector<std::string> texts(cells.size());
   for (std::int64_t i = 0; i < cells.size(); ++i) texts[i] = cells[i];
   return texts;
 }
 
-void add_record(const std::string& name, const ColumnValues& column, const Node& iteration,
-                const Node& species) {
-  std::visit(
+ColumnValues values_of(const TextColumn& cells) {
+  if (auto whole = as_numbers<std::int64_t>(cells)) return std::move(*whole);
+  if (auto large = as_numbers<std::uint64_t>(cells)) return std::move(*large);
+  if (auto real = as_numbers<double>(cells)) return std::move(*real);
+  return texts_of(cells);
+}
+
+/// Whether the numbers of a column, when they are printed, give its cells.
+template <class T>
+bool prints_as(const std::vector<T>& values, const TextColumn& cells) {
+  for (std::int64_t i = 0; i < cells.size(); ++i) {
+    if (fmt::format("{}", values[i]) != cells[i]) return false;
+  }
+  return true;
+}
+
+/// `place` is the column's among the others. `cells` is its text, if it has one.
+void add_record(const std::string& name, std::size_t place, const ColumnValues& column,
+                const TextColumn* cells, const Hdf5Node& iteration, const Hdf5Node& species) {
+  const Hdf5Node added = std::visit(
       [&]<class T>(const std::vector<T>& values) {
         if constexpr (std::is_same_v<T, std::string>) {
-          const Node group = text_columns_of(iteration);
-          group.add_texts(free_record_name(group, name), values).set(column_attribute, name);
+          const Hdf5Node group = group_beside_particles(iteration, text_group);
+          return group.add_texts(free_record_name(group, name), values);
         } else {
-          const Node record = species.add_dataset<T>(free_record_name(species, name), {std::ssize(values)});
+          const std::string free = free_record_name(species, name);
+          const Hdf5Node record = species.add_dataset<T>(free, {std::ssize(values)});
           record.write<T>(0, values);
-          as_particle_record(with_unit(record), {}, 0).set(column_attribute, name);
+          if (cells != nullptr && !prints_as(values, *cells))
+            (void)group_beside_particles(iteration, spelling_group).add_texts(free, texts_of(*cells));
+          return as_particle_record(with_unit(record), {}, 0);
         }
       },
       column);
+  added.set(column_attribute, name);
+  added.set(column_place_attribute, static_cast<std::uint32_t>(place));
 }
 
 class CsvColumns final : public ReadColumns {
@@ -80,9 +99,9 @@ class CsvColumns final : public ReadColumns {
     return part;
   }
 
-  void add_records(const Node& iteration, const Node& species) const override {
-    for (const NamedColumn& column : columns_)
-      add_record(column.name, values_of(column.cells), iteration, species);
+  void add_records(const Hdf5Node& iteration, const Hdf5Node& species) const override {
+    for (std::size_t n = 0; n < columns_.size(); ++n)
+      add_record(columns_[n].name, n, values_of(columns_[n].cells), &columns_[n].cells, iteration, species);
   }
 
   [[nodiscard]] ColumnValues values(std::size_t column) const override {
@@ -130,9 +149,10 @@ class JoinedColumns final : public OtherColumns {
     return part;
   }
 
-  void add_records(const Node& iteration, const Node& species) const override {
+  void add_records(const Hdf5Node& iteration, const Hdf5Node& species) const override {
     first_->add_records(iteration, species);
-    for (const auto& [name, values] : more_) add_record(name, values, iteration, species);
+    for (std::size_t n = 0; n < more_.size(); ++n)
+      add_record(more_[n].first, first_count_ + n, more_[n].second, nullptr, iteration, species);
   }
 
  private:
@@ -169,11 +189,13 @@ std::shared_ptr<const OtherColumns> with_values(std::shared_ptr<const OtherColum
 
 std::shared_ptr<const ReadColumns> restore_columns(SavedColumns saved) {
   if (saved.record_names.empty()) return keep_columns(std::move(saved.texts));
-  const Node file = Node::open_image(saved.records);
+  const Node file = Hdf5Node::open_image(saved.records).for_reading();
   std::vector<NamedRecord> records;
   records.reserve(saved.record_names.size());
-  for (const std::string& name : saved.record_names)
-    records.push_back({name, file[std::to_string(records.size())]});
+  for (const std::string& name : saved.record_names) {
+    const std::string number = std::to_string(records.size());
+    records.push_back({name, file[number], spelling_of(file, number)});
+  }
   return keep_records(std::move(records), saved.count);
 }
 

@@ -58,7 +58,7 @@ class OtherColumns {
   [[nodiscard]] virtual std::vector<std::string> misfits() const { return {}; }
 
   /// As openPMD has them, after the species' own records.
-  virtual void add_records(const Node& iteration, const Node& species) const = 0;
+  virtual void add_records(const Hdf5Node& iteration, const Hdf5Node& species) const = 0;
 };
 
 /// Those that came from a file.
@@ -87,7 +87,12 @@ std::optional<std::vector<double>> take_derived(std::vector<NamedColumn>& column
 struct NamedRecord {
   std::string name;
   Node node;
+  /// The text of a CSV column that its numbers would not give back, such as 1.50 or an empty cell.
+  std::optional<Node> spelling{};
 };
+/// Of the record with this name, if the iteration has one.
+std::optional<Node> spelling_of(const Node& iteration, const std::string& record);
+
 /// They stay in their file until they are written. `count` is the number of particles.
 std::shared_ptr<const ReadColumns> keep_records(std::vector<NamedRecord> records, std::int64_t count);
 

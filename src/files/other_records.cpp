@@ -2,7 +2,9 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 
+#include "files/csv_cells.hpp"
 #include "files/openpmd.hpp"
 #include "files/other_columns.hpp"
 
@@ -14,7 +16,7 @@ bool is_constant(const Node& node) { return !node.is_dataset() && node.has_attri
 /// The components of a record, with their names as columns.
 std::vector<NamedRecord> components_of(const NamedRecord& record) {
   if (record.node.is_dataset() || is_constant(record.node))
-    return {{record.node.text(column_attribute, record.name), record.node}};
+    return {{record.node.exact_text(column_attribute, record.name), record.node, record.spelling}};
   std::vector<NamedRecord> components;
   for (const std::string& name : record.node.children())
     components.push_back({record.name + '_' + name, record.node[name]});
@@ -41,10 +43,31 @@ ColumnValues values_in(const Node& node, std::int64_t first, std::int64_t count)
   return values;
 }
 
+/// It does not once another program has changed the number.
+template <class T>
+bool spells(std::string_view text, const T& value) {
+  if constexpr (std::is_same_v<T, std::string>) {
+    return false;
+  } else {
+    const auto number = static_cast<double>(value);
+    const double spelt = parse_number<double>(trimmed(text)).value_or(std::nan(""));
+    return spelt == number || (std::isnan(spelt) && std::isnan(number));
+  }
+}
+
+void set_length_of_constants(const Hdf5Node& node, std::int64_t count) {
+  if (node.is_dataset()) return;
+  if (node.has_attribute("value")) node.set("shape", std::vector{static_cast<std::uint64_t>(count)});
+  for (const std::string& child : node.children()) set_length_of_constants(node[child], count);
+}
+
 class OtherRecords final : public ReadColumns {
  public:
   OtherRecords(std::vector<NamedRecord> records, std::int64_t count)
       : records_(std::move(records)), count_(count) {
+    std::ranges::stable_sort(records_, {}, [](const NamedRecord& record) {
+      return record.node.number(column_place_attribute, -1);
+    });
     for (const NamedRecord& record : records_) {
       for (const NamedRecord& component : components_of(record)) {
         const Node& node = component.node;
@@ -63,9 +86,16 @@ class OtherRecords final : public ReadColumns {
 
   [[nodiscard]] TextColumn cells(std::size_t column, std::int64_t first, std::int64_t count) const override {
     TextColumn found;
+    const std::optional<Node>& spelling = columns_[column].spelling;
+    const bool is_spelt = spelling && spelling->is_dataset() && spelling->holds_texts() &&
+                          spelling->shape() == std::vector{count_};
+    const std::vector<std::string> texts =
+        is_spelt ? spelling->read_texts(first, count) : std::vector<std::string>{};
     std::visit(
         [&](const auto& values) {
-          for (const auto& value : values) found.push_back(fmt::format("{}", value));
+          for (std::int64_t i = 0; i < count; ++i)
+            found.push_back(is_spelt && spells(texts[i], values[i]) ? texts[i]
+                                                                    : fmt::format("{}", values[i]));
         },
         values_in(columns_[column].node, first, count));
     return found;
@@ -91,25 +121,30 @@ class OtherRecords final : public ReadColumns {
 
   [[nodiscard]] SavedColumns saved() const override {
     if (records_.empty()) return {};
-    const Node file = Node::create_in_memory();
-    for (std::size_t n = 0; n < records_.size(); ++n)
-      (void)file.add_copy(std::to_string(n), records_[n].node);
+    const Hdf5Node file = Hdf5Node::create_in_memory();
+    for (std::size_t n = 0; n < records_.size(); ++n) copy_record(records_[n], std::to_string(n), file, file);
     return {.record_names = names_of(records_), .records = file.image(), .count = count_};
   }
 
-  void add_records(const Node& iteration, const Node& species) const override {
+  void add_records(const Hdf5Node& iteration, const Hdf5Node& species) const override {
     for (const NamedRecord& record : records_) {
       const bool is_text = record.node.is_dataset() && record.node.holds_texts();
-      const Node parent = is_text ? text_columns_of(iteration) : species;
+      const Hdf5Node parent = is_text ? group_beside_particles(iteration, text_group) : species;
       const std::string name = free_record_name(parent, record.name);
-      for (const NamedRecord& component : components_of({name, parent.add_copy(name, record.node)})) {
-        if (is_constant(component.node))
-          component.node.set("shape", std::vector{static_cast<std::uint64_t>(count_)});
-      }
+      copy_record(record, name, parent, iteration);
+      set_length_of_constants(parent[name], count_);
+      if (record.node.has_attribute(column_place_attribute))
+        parent[name].set(column_place_attribute, static_cast<std::uint32_t>(&record - records_.data()));
     }
   }
 
  private:
+  static void copy_record(const NamedRecord& record, const std::string& name, const Hdf5Node& parent,
+                          const Hdf5Node& iteration) {
+    record.node.copy_to(parent, name);
+    if (record.spelling) record.spelling->copy_to(group_beside_particles(iteration, spelling_group), name);
+  }
+
   static std::vector<std::string> names_of(const std::vector<NamedRecord>& records) {
     std::vector<std::string> names(records.size());
     std::ranges::transform(records, names.begin(), &NamedRecord::name);
@@ -124,6 +159,11 @@ class OtherRecords final : public ReadColumns {
 };
 
 }  // namespace
+
+std::optional<Node> spelling_of(const Node& iteration, const std::string& record) {
+  const bool has_one = iteration.has(spelling_group) && iteration[spelling_group].has(record);
+  return has_one ? std::optional(iteration[spelling_group][record]) : std::nullopt;
+}
 
 std::shared_ptr<const ReadColumns> keep_records(std::vector<NamedRecord> records, std::int64_t count) {
   return std::make_shared<OtherRecords>(std::move(records), count);

@@ -32,12 +32,40 @@ void conform_to(const Wanted& wanted, ParticleTable<Real>& table, const std::str
         path + ": u is taken in m/s; if it is in units of c, head the columns as in 'ux [c]'");
 }
 
+bool has_energy_and_pitch(const std::vector<std::string>& names) {
+  const auto has = [&](int column) {
+    return std::ranges::count(names, column, [](const std::string& name) {
+             return read_column_name(name).value_or(ColumnName{}).column;
+           }) > 0;
+  };
+  return has(energy_column) && has(pitch_column);
+}
+
+/// The step of the code that wrote the iteration, or zero.
+double step_of(const Iteration& iteration, Remarks& remarks) {
+  if (!iteration.has_unset_dt()) return iteration.dt();
+  const char* const of_warpx =
+      iteration.is_written_by("warpx")
+          ? ". WarpX's momenta are behind only with warpx.synchronize_velocity_for_diagnostics = 0, and in "
+            "its older versions"
+          : "";
+  if (iteration.index() <= 0 || !(iteration.time() > 0))
+    detail::reject(iteration.path(), ": its dt was never set, so give the step with --leapfrog-dt", of_warpx);
+  const double mean = iteration.time() / static_cast<double>(iteration.index());
+  remarks.warnings.push_back(
+      fmt::format("{}: its dt was never set, so the step is taken as its time over its iteration, {:g}; give "
+                  "--leapfrog-dt if the steps varied{}",
+                  iteration.path(), mean, of_warpx));
+  return mean;
+}
+
 }  // namespace
 
 ParticleReader::ParticleReader(ParticleChoice choice, bool reads_text) : choice_(std::move(choice)) {
   if (choice_.path.empty()) {
     coordinates_.has_position = coordinates_.has_velocity = {true, true, true};
   } else if (is_openpmd(choice_.path)) {
+    choice_.path = series_at(choice_.path);
     coordinates_ =
         species_.emplace(iteration_.emplace(choice_.path, choice_.iteration), choice_.species).coordinates();
   } else if (reads_text) {
@@ -79,6 +107,20 @@ ParticleTable<Real> ParticleReader::read_text(const Wanted& wanted, FileHeader& 
           path(), name));
     }
   }
+  if (content.table.layout.has_markers && !content.table.layout.lacks_velocity) {
+    remarks.notes.push_back(
+        path() +
+        " is the output of a run, so its velocities are taken, and its energy and pitch are worked out anew");
+  } else if (has_energy_and_pitch(content.others->names())) {
+    remarks.warnings.push_back(
+        path() + ": the columns energy and pitch are copied, but ignored: the file also has velocities");
+  }
+  if (csv_->may_be_an_output() && !content.table.layout.has_time) {
+    doubt_about_time_ =
+        path() +
+        " has no column time, so the run starts at t = 0 in a field that changes with time; give --time "
+        "with the end of the run that wrote the file, or --time 0";
+  }
   lines_passed_ = content.lines_passed;
   header.others = content.others;
   header.count = content.table.size();
@@ -96,7 +138,8 @@ template ParticleTable<double> ParticleReader::read_text(const Wanted&, FileHead
 double ParticleReader::velocity_delay(double dt, Remarks& remarks) const {
   const double by_file = species_ ? species_->velocity_delay() : 0;
   if (!choice_.is_leapfrog && !choice_.leapfrog_dt) return by_file;
-  const double own_step = iteration_ ? iteration_->dt() : 0;
+  if (coordinates_.are_markers) detail::reject(path(), " has markers, which --leapfrog does not apply to");
+  const double own_step = iteration_ && !choice_.leapfrog_dt ? step_of(*iteration_, remarks) : 0;
   const double delay = -choice_.leapfrog_dt.value_or(own_step != 0 ? own_step : dt) / 2;
   if (by_file != 0 && std::abs(by_file - delay) > 1e-6 * std::abs(delay)) {
     remarks.warnings.push_back(
@@ -117,11 +160,12 @@ std::vector<std::string> ParticleReader::unread_parts(bool is_mesh_kept) const {
   };
   const Node& group = iteration_->group();
   add_all_but(iteration_->group_of("particles"), "the species ", {species_->name()});
-  add_all_but(group, "", {"particles", text_group, is_mesh_kept ? "meshes" : ""});
+  add_all_but(group, "", {"particles", text_group, spelling_group, is_mesh_kept ? "meshes" : ""});
   add_all_but(iteration_->file(), "", {"data"});
   if (is_mesh_kept && group.has("meshes") && group["meshes"].children().size() > 1)
     parts.emplace_back("its other meshes");
-  if (iteration_->file()["data"].children().size() > 1) parts.emplace_back("its other iterations");
+  if (iteration_->file()["data"].children().size() > 1 || iteration_->sample())
+    parts.emplace_back("its other iterations");
   if (!iteration_->is_own()) parts.emplace_back("the attributes of the code that wrote it");
   return parts;
 }

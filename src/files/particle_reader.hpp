@@ -42,6 +42,10 @@ class ParticleReader {
   /// step to assume if neither has one.
   [[nodiscard]] double velocity_delay(double dt, Remarks& remarks) const;
 
+  /// After the reading: the warning for a field that changes with time, if the file may be the output of a
+  /// run whose end it does not record. Otherwise it is empty.
+  [[nodiscard]] const std::string& doubt_about_time() const { return doubt_about_time_; }
+
   /// After the reading: what the file has that no output gets.
   [[nodiscard]] std::vector<std::string> unread_parts(bool is_mesh_kept) const;
 
@@ -55,6 +59,7 @@ class ParticleReader {
   std::optional<Species> species_;
   std::optional<CsvFile> csv_;
   std::int64_t lines_passed_ = 0;
+  std::string doubt_about_time_;
 };
 
 /// The charge or the mass that `option` has given, or else the file's. It warns if the two differ.

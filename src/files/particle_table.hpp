@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "files/marker_columns.hpp"
 #include "files/plane.hpp"
 #include "gyropush/detail/moving.hpp"
 
@@ -24,6 +25,10 @@ struct Layout {
   bool was_proper = false;      ///< If so, they were u in the file that they came from.
   bool has_time = false;
   bool has_centres = false;
+  bool has_markers = false;
+  bool lacks_velocity = false;   ///< If so, it is still to be found from the markers.
+  bool lacks_gyrophase = false;  ///< If so, those markers gave none.
+  MarkerForm marker_form{};
 };
 
 /// The first so many of its axes have a coordinate of the guiding centre.
@@ -59,6 +64,7 @@ struct ParticleTable {
   std::vector<double> time;
   std::array<std::vector<Real>, 3> centre;
   std::vector<Real> moment;
+  std::array<std::vector<double>, 6> marker;  ///< In m and radians, and in the form's unit of energy.
 
   [[nodiscard]] std::int64_t size() const { return std::ssize(x); }
 
@@ -72,6 +78,8 @@ struct ParticleTable {
     if (table.layout.has_time) body(table.time);
     for (int n = 0; n < centre_axes(table.layout); ++n) body(table.centre.at(n));
     if (table.layout.has_centres) body(table.moment);
+    for (std::size_t n = 0; table.layout.has_markers && n < table.marker.size(); ++n)
+      body(table.marker.at(n));
     with_normal(table, [&](auto& position, auto& velocity) {
       if (table.layout.has_normal_position) body(position);
       if (table.layout.has_normal_velocity) body(velocity);

@@ -11,7 +11,7 @@ void note_misfits(const FileHeader& header, const std::string& output, Remarks& 
 }
 
 ParticleFile::ParticleFile(const std::string& path) : file_(path) {
-  if (is_openpmd(path)) openpmd_ = Node::create_file(file_.draft(), path);
+  if (is_openpmd(path)) openpmd_ = Hdf5Node::create_file(file_.draft(), path);
 }
 
 template <class Real>

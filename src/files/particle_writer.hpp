@@ -27,8 +27,9 @@ struct FileHeader {
   double time = 0;
   double dt = 0;
   std::string settings{};
-  bool has_old_settings = true;   ///< Version 1 of the format has them all.
-  std::int64_t steps_before = 0;  ///< These two place a snapshot in its run.
+  bool has_old_settings = true;       ///< Version 1 of the format has them all.
+  bool has_escaped_settings = false;  ///< Only version 3 reads those.
+  std::int64_t steps_before = 0;      ///< These two place a snapshot in its run.
   std::int64_t steps_after = 0;
   const Mesh* mesh = nullptr;
   double velocity_delay = 0;     ///< How much later than the positions the velocities are.
@@ -50,12 +51,15 @@ class ParticleFile {
   /// As more rows, or as another iteration.
   template <class Real>
   void add(const FileHeader& header, const ParticleSource<Real>& source);
+  /// For a caller that writes the iterations itself. It must be an openPMD file.
+  // NOLINTNEXTLINE(bugprone-unchecked-optional-access)
+  [[nodiscard]] const Hdf5Node& openpmd() const { return openpmd_.value(); }
   /// `make_room` is called just before it appears.
   void commit(const std::function<void()>& make_room = {});
 
  private:
   OutputFile file_;
-  std::optional<Node> openpmd_;
+  std::optional<Hdf5Node> openpmd_;
   bool is_empty_ = true;
 };
 
@@ -69,6 +73,14 @@ template <class Real>
 void write_csv(OutputFile& file, const FileHeader& header, const ParticleSource<Real>& source,
                bool with_names);
 template <class Real>
-void write_openpmd(const Node& file, const FileHeader& header, const ParticleSource<Real>& source);
+void write_openpmd(const Hdf5Node& file, const FileHeader& header, const ParticleSource<Real>& source);
+
+/// An openPMD file of one iteration whose rows are written in pieces, and may end before the header's count.
+template <class Real>
+Hdf5Node begin_sample_table(const Hdf5Node& file, const FileHeader& header);
+template <class Real>
+void write_rows(const Hdf5Node& species, std::int64_t first, const ParticleTable<Real>& table);
+void end_sample_table(const Hdf5Node& file, const FileHeader& header, std::int64_t samples,
+                      std::int64_t rows);
 
 }  // namespace gyropush::io

@@ -31,6 +31,8 @@ struct Coordinates {
   std::array<bool, 3> has_position{};
   std::array<bool, 3> has_velocity{};
   std::array<bool, 3> is_constant{};  ///< The position is declared the same for all, as 2D codes do.
+  bool are_markers = false;           ///< The velocities are given by energy and pitch.
+  bool has_markers = false;           ///< Beside the velocities, as an earlier run may have written them.
 
   [[nodiscard]] bool has(int axis) const { return has_position.at(axis) && has_velocity.at(axis); }
   [[nodiscard]] bool covers(Plane plane) const { return has(axes_of(plane)[0]) && has(axes_of(plane)[1]); }

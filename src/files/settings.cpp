@@ -27,7 +27,8 @@ bool sets_any(const Settings& settings, std::string_view names) {
 
 /// Whether one of these sets the same thing, or rules it out as --potential does --ex.
 bool is_overridden(const Setting& setting, const Settings& by) {
-  constexpr std::array<std::pair<const char*, const char*>, 5> rivals{{{"epsilon", "charge mass"},
+  constexpr std::array<std::pair<const char*, const char*>, 6> rivals{{{"epsilon", "charge mass"},
+                                                                       {"particle", "epsilon charge mass"},
                                                                        {"potential", "ex ey ez"},
                                                                        {"periodic-x", "absorbing-x"},
                                                                        {"periodic-y", "absorbing-y"},
@@ -68,6 +69,40 @@ std::string replaced_ways(const Settings& layer, const Settings& above) {
   return replaced;
 }
 
+bool has_both_quotes(std::string_view text) {
+  return text.find('"') != std::string_view::npos && text.find('\'') != std::string_view::npos;
+}
+
+/// Takes a quoted value off the front of the text. Its own quote is written twice. A backslash is plain text,
+/// as paths need, so a line end stands between two quoted parts: "a"\n"b".
+std::string take_quoted(std::string_view& text, const std::string& origin) {
+  const char quote = text.front();
+  std::string value;
+  while (true) {
+    const std::size_t end = text.find(quote, 1);
+    if (end == std::string_view::npos) reject(origin, ": a quote is never closed");
+    value += text.substr(1, end - 1);
+    text.remove_prefix(end + 1);
+    if (text.starts_with(quote)) {
+      value += quote;
+    } else if (text.starts_with(concatenate("\\n", quote)) || text.starts_with(concatenate("\\r", quote))) {
+      value += text[1] == 'n' ? '\n' : '\r';
+      text.remove_prefix(2);
+    } else {
+      return value;
+    }
+  }
+}
+
+/// A ".." after a link leads elsewhere than the text says, so the folder is looked up.
+std::string absolute_path(const std::string& path) {
+  const std::filesystem::path whole = std::filesystem::absolute(path);
+  if (std::ranges::count(whole, "..") == 0) return whole.lexically_normal();
+  std::error_code error;
+  const std::filesystem::path folder = std::filesystem::canonical(whole.parent_path(), error);
+  return error ? whole : folder / whole.filename();
+}
+
 void parse_line(std::string_view line, const std::string& origin, Settings& settings) {
   line = trimmed(line);
   if (line.empty() || line.starts_with('#')) return;
@@ -77,16 +112,15 @@ void parse_line(std::string_view line, const std::string& origin, Settings& sett
   if (name.starts_with("--")) name.erase(0, 2);
   std::ranges::replace(name, '_', '-');
   std::string_view value = trimmed(line.substr(equals + 1));
+  std::string text;
   if (value.starts_with('"') || value.starts_with('\'')) {
-    const std::size_t end = value.find(value.front(), 1);
-    if (end == std::string_view::npos) reject(origin, ": a quote is never closed");
-    const std::string_view rest = trimmed(value.substr(end + 1));
+    text = take_quoted(value, origin);
+    const std::string_view rest = trimmed(value);
     if (!rest.empty() && !rest.starts_with('#')) reject(origin, ": there is text after the quoted value");
-    value = value.substr(1, end - 1);
   } else {
-    value = trimmed(value.substr(0, value.find('#')));
+    text = trimmed(value.substr(0, value.find('#')));
   }
-  const Setting setting{name, std::string(value), origin};
+  const Setting setting{name, text, origin};
   if (name != "wall" && is_overridden(setting, settings))
     reject(origin, ": ", name, " repeats or contradicts an earlier line");
   settings.push_back(setting);
@@ -128,12 +162,25 @@ Settings parse_settings(const std::string& text, const std::string& origin) {
 std::string to_text(const Settings& settings) {
   std::string text;
   for (const Setting& setting : settings) {
-    std::string value = setting.value;
-    std::ranges::replace_if(value, [](char c) { return c == '\n' || c == '\r'; }, ' ');
-    const char quote = value.find('"') == std::string::npos ? '"' : '\'';
-    text += concatenate(setting.name, " = ", quote, value, quote, '\n');
+    const bool has_both = has_both_quotes(setting.value);
+    const char quote = has_both || setting.value.find('"') == std::string::npos ? '"' : '\'';
+    text += concatenate(setting.name, " = ", quote);
+    for (const char c : setting.value) {
+      if (c == '\n' || c == '\r') {
+        text += concatenate(quote, c == '\n' ? "\\n" : "\\r", quote);
+      } else {
+        text.append(c == quote ? 2 : 1, c);
+      }
+    }
+    text += concatenate(quote, '\n');
   }
   return text;
+}
+
+bool needs_escapes(const Settings& settings) {
+  return std::ranges::any_of(settings, [](const Setting& setting) {
+    return has_both_quotes(setting.value) || setting.value.find_first_of("\n\r") != std::string::npos;
+  });
 }
 
 Settings left_open(Settings layer, const Settings& above) {
@@ -178,7 +225,7 @@ Settings worth_storing(const Settings& settings, Plane plane, bool is_mesh_embed
     if (!is_among(setting.name, stored)) continue;
     std::string& value = kept.emplace_back(Setting{setting.name, setting.value}).value;
     if (is_among(setting.name, "field magnetic-field equilibrium"))
-      value = is_mesh_embedded ? "." : std::filesystem::absolute(value).lexically_normal().string();
+      value = is_mesh_embedded ? "." : absolute_path(value);
   }
   if (plane != Plane::xy) kept.push_back({"plane", std::string(name(plane))});
   return kept;

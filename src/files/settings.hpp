@@ -21,6 +21,8 @@ using Settings = std::vector<Setting>;
 Settings read_settings_file(const std::string& path);
 Settings parse_settings(const std::string& text, const std::string& origin);
 std::string to_text(const Settings& settings);
+/// Whether that text needs a form of quoting that came with version 3 of the format.
+bool needs_escapes(const Settings& settings);
 
 /// What counts of a lower layer of settings, such as a config file under the flags.
 Settings left_open(Settings layer, const Settings& above);

@@ -92,10 +92,23 @@ bool TextReader::refill() {
   return true;
 }
 
+void TextReader::put_back(std::string_view lines, std::int64_t count) {
+  if (count == 0) return;
+  if (after_carriage_return_ && position_ == text_.size()) refill();
+  if (std::exchange(after_carriage_return_, false) && text_[position_] == '\n') ++position_;
+  text_.replace(0, position_, lines);
+  position_ = 0;
+  line_number_ -= count;
+}
+
 std::optional<std::string_view> TextReader::next_line() {
+  last_line_end_ = after_carriage_return_ ? "\r" : "\n";
   for (bool has_more = true;; has_more = refill()) {
     if (after_carriage_return_ && position_ < text_.size()) {
-      position_ += text_[position_] == '\n' ? 1 : 0;
+      if (text_[position_] == '\n') {
+        last_line_end_ = "\r\n";
+        ++position_;
+      }
       after_carriage_return_ = false;
     }
     const std::string_view rest = std::string_view(text_).substr(position_);

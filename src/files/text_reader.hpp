@@ -21,6 +21,11 @@ class TextReader {
   /// The next line, without its end. It is valid until the next call.
   std::optional<std::string_view> next_line();
 
+  /// The line end that came before that line.
+  [[nodiscard]] std::string_view last_line_end() const { return last_line_end_; }
+  /// Gives back the lines that were read last, to be read again. Each has its end.
+  void put_back(std::string_view lines, std::int64_t count);
+
   [[nodiscard]] std::int64_t line_number() const { return line_number_; }
   [[nodiscard]] const std::string& name() const { return name_; }
 
@@ -34,6 +39,7 @@ class TextReader {
   std::string block_;
   std::string text_;
   std::size_t position_ = 0;
+  std::string_view last_line_end_;
   std::int64_t line_number_ = 0;
   std::size_t unit_bytes_ = 0;  // 0 until the first block is read
   std::uint32_t high_surrogate_ = 0;

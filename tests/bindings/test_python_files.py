@@ -256,7 +256,7 @@ def test_another_charge_than_the_files_gets_the_commands_warning(gyropush):
 
 def test_what_would_be_lost_is_refused_or_told(gyropush):
     layouts.warpx("in.h5", *electrons(1e8))
-    particles = gp.read_particles("in.h5", leapfrog=True)
+    particles = gp.read_particles("in.h5", leapfrog_dt=1e-12)
     with h5py.File("in.h5", "a"):  # the particles keep no file open
         before = (gyropush.folder / "in.h5").read_bytes()
         with pytest.raises(gp.InvalidInput, match="is the input, which would lose the attributes"):
@@ -382,7 +382,7 @@ def test_a_planar_mesh(gyropush, plane):
     functions = (lambda a, b: np.sin(a) * b), (lambda a, b: np.cos(a + b))
     layouts.reversed_mesh("e.h5", "WarpX", functions, (20, 16), (0.2, 0.25), plane)
     gyropush.write(f"x,{plane[1]},vx,v{plane[1]}\n1,2,0.5,0.25\n2,1.5,-1,0\n")
-    field = gp.read_field("e.h5", spline_degree=7)
+    field = gp.read_field("e.h5", spline_degree=7, mesh_periodic="none")
     pusher = gp.Pusher(epsilon=2**-8, plane=plane)
     compare(
         gyropush,

@@ -54,11 +54,6 @@ def test_a_field_that_is_left_out_is_zero(gyropush):
         assert gyropush.text() == gyropush.text("whole.csv")
 
 
-def test_an_adios_input_is_named_as_that(gyropush):
-    (gyropush.folder / "in.bp").mkdir()
-    assert "not on ADIOS2" in gyropush.push(source="in.bp", epsilon=None, bz=1, code=2).stderr
-
-
 def test_ids_weights_and_order_are_kept(gyropush):
     gyropush.write("weight,vy,vx,y,x,id\n0.1,1,1,0,0,18446744073709551615\n3e9,1,1,0,1,4294967297\n")
     gyropush.push()
@@ -178,7 +173,7 @@ def test_the_cuda_path(gyropush, engine, device):
         ({"epsilon": None, "bz": "1", "charge": "1", "mass": "0"}, "--mass must be positive"),
         ({"potential": "cos(x"}, "--potential, column 6"),
         ({"potential": None, "ez": "x", "method": "lleei"}, "not in the plane"),
-        ({"output": "out.bp"}, "not on ADIOS2"),
+        ({"output": "out.bp"}, "writes it on HDF5 alone"),
         ({"output": "out.xlsx"}, "no format .xlsx"),
         ({"ex": "x", "ey": "y"}, "--potential excludes"),
         ({"output": "no/such/folder.csv"}, "cannot write no/such/folder.csv"),

@@ -47,7 +47,7 @@ def test_other_columns_go_through_openpmd(gyropush):
     gyropush.push(output="first.h5")
     gyropush.push(source="first.h5", output="second.h5")
     gyropush.push(source="second.h5")
-    assert others_of(gyropush.rows()) == OTHERS | {"T (eV)": ["1.5", "nan", "2e-07"]}
+    assert list(others_of(gyropush.rows()).items()) == list(OTHERS.items())
     assert check_file(str(gyropush.folder / "second.h5"))[0] == 0
     series = api.Series(str(gyropush.folder / "second.h5"), api.Access.read_only)
     assert "input_position" in series.iterations[2].particles["particles"]

@@ -232,7 +232,7 @@ SPECIES = "data/40/particles/electrons/"
     ("damage", "words"),
     [
         (lambda f: f.attrs.pop("openPMD"), "not an openPMD one"),
-        (lambda f: f.attrs.create("gyropushFormatVersion", 3), "format version 3, from a later gyropush"),
+        (lambda f: f.attrs.create("gyropushFormatVersion", 4), "format version 4, from a later gyropush"),
         (lambda f: f.move(SPECIES + "position/y", SPECIES + "position/z"), "the components are x, z"),
         (lambda f: f.pop(SPECIES + "momentum"), "there is no 'momentum'"),
         (lambda f: replace(f, SPECIES + "momentum/y", np.zeros(4)), "momentum/y: it has 4 values"),

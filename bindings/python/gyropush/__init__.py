@@ -25,6 +25,7 @@ from ._fields import Field
 from ._files import read_field, read_particles, write_particles
 from ._gathered import GatheredField
 from ._grid import Grid, GridField
+from ._markers import Markers
 from ._particles import Face, GuidingCentres, Particles, Status, Trajectory, maxwellian
 from ._pic import ParticleTile, PicPusher
 from ._pusher import Pusher, Thresholds
@@ -49,6 +50,7 @@ __all__ = [
     "GridField",
     "GuidingCentres",
     "InvalidInput",
+    "Markers",
     "ModelWarning",
     "ParticleTile",
     "ParticleWarning",

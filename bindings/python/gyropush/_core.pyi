@@ -10,7 +10,7 @@ Axis = tuple[int, float, float, bool]
 Numbers = Sequence[float]
 Report = tuple[list[int], str, int, int, float, str, float, int, int, int]
 EquilibriumParts = tuple[
-    Axis, Axis, Numbers, Numbers, Numbers, Sequence[Numbers], Sequence[Numbers], Sequence[str]
+    Axis, Axis, Numbers, Numbers, Numbers, Sequence[Numbers], Sequence[Numbers], Sequence[str], Sequence[int]
 ]
 
 Remarks = tuple[list[str], list[str]]
@@ -93,6 +93,8 @@ class Equilibrium:
     def findings(self) -> list[str]: ...
     @property
     def flux_per_psi(self) -> float: ...
+    @property
+    def limiter(self) -> Sequence[Numbers]: ...
     def psi_at(self, r: Doubles, z: Doubles, out: Doubles, /) -> None: ...
     def field(self) -> Field: ...
 
@@ -182,7 +184,32 @@ def make_grid(
     staggers: Sequence[Numbers],
     /,
 ) -> GridField: ...
-def read_geqdsk(path: bytes, /) -> EquilibriumParts: ...
+def named_particle(name: str, /) -> tuple[float, float]: ...
+def set_velocities(
+    pusher: Pusher,
+    on_host: Particles,
+    field: Field,
+    axes: Sequence[int],
+    time: float,
+    markers: Doubles,
+    energy_unit: float,
+    ids: NDArray[np.uint64],
+    lacks_gyrophase: bool,
+    /,
+) -> None: ...
+def find_markers(
+    pusher: Pusher,
+    on_host: Particles,
+    field: Field,
+    axes: Sequence[int],
+    time: float,
+    markers: Doubles,
+    energy_unit: float,
+    has_negative_phi: bool,
+    hold_frames: Callable[[float], None] | None,
+    /,
+) -> None: ...
+def read_geqdsk(path: bytes, no_limiter: bool, /) -> EquilibriumParts: ...
 def fill_maxwellian(
     particles: Particles, seed: int, box: Sequence[Pair], thermal_speed: float, drift: Sequence[float], /
 ) -> None: ...
@@ -304,6 +331,7 @@ def write_particles(
     weights: Doubles | None,
     kept: OtherColumns | None,
     added: Sequence[tuple[str, object]],
+    markers: Doubles | None,
     header: dict[str, Any],
     /,
 ) -> Remarks: ...

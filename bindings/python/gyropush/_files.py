@@ -15,6 +15,7 @@ from ._columns import columns_to_write, ids_of, weights_of
 from ._equilibrium import Equilibrium
 from ._fields import Field
 from ._grid import GridField
+from ._markers import Markers, MarkerState, markers_to_write
 from ._origin import Origin
 from ._particles import Particles, Status
 from ._planes import AXES
@@ -44,10 +45,11 @@ def read_particles(
     """Reads particles from a CSV or openPMD file, as `gyropush push` does, and returns them as NumPy arrays.
 
     Numbers whose units the file states come out in SI. The particles also get the file's ids, weights, other
-    columns, time, charge and mass, and `write_particles` writes all of these again.
+    columns, time, charge and mass, and `write_particles` writes all of these again. If the file has
+    `Markers`, the velocities are NaN until the first push, which may be one of no steps.
 
     - `species` names one of several species in an openPMD file. `iteration` is the last one by default. The
-      path may stand for a series, as `"diags/openpmd_%T.h5"` does.
+      path may stand for a series, as `"diags/openpmd_%T.bp5"` or the folder `"diags"` does.
     - `dtype` is float64 or float32. By default it is float64, unless a run in single precision wrote the
       file.
     - `mass` (kg) is needed only for a file that has momenta and no mass.
@@ -69,7 +71,7 @@ def read_particles(
         )
         about = file.describe()
         name, stored = os.fsdecode(about["path"]), about["settings"]
-        if leapfrog and leapfrog_dt is None and about["dt"] == 0:
+        if leapfrog and leapfrog_dt is None and about["dt"] == 0 and not about["has_unset_dt"]:
             raise _core.InvalidInput(f"leapfrog needs leapfrog_dt, because {name} has no step of its own")
         mass = None if mass is None else positive("mass", mass)
         if about["has_momenta"] and about["mass"] is None and mass is None:
@@ -132,6 +134,7 @@ def assemble(
         found["weight_dimension"],
         lacks,
         known,
+        found["doubt_about_time"],
     )
     for what, (value, disagreement) in known.items():
         setattr(particles, what, None if disagreement else value)
@@ -145,6 +148,9 @@ def assemble(
         found["velocity_delay"],
         about["dt"],
     )
+    if "markers" in found:
+        rows, *form = found["markers"]
+        particles._markers = MarkerState(np.array(rows), *form)
     if "time" in arrays:
         # CSV has no time of its own. An inaccurate particle may be behind the others.
         moving = [
@@ -157,18 +163,26 @@ def assemble(
     return particles
 
 
-def write_particles(path: Path, particles: Particles) -> None:
+def write_particles(path: Path, particles: Particles, *, markers: Markers | None = None) -> None:
     """Writes particles as `gyropush push` does: as openPMD if the name ends in .h5, and otherwise as CSV.
 
     Every number reads back exactly. The file also gets the particles' ids, weights and other columns, and in
     openPMD their time, charge and mass. It appears whole or not at all. It may replace the file that the
     particles came from only if nothing else in that file would be lost.
+
+    `markers`, from `Pusher.markers`, are written beside the velocities. Particles that came as markers get
+    theirs unasked, in the field of their last push.
     """
     require_files()
     name = file_path("path", path)
     instance("particles", particles, Particles)
     plane, origin = one_of("particles.plane", particles.plane, AXES), particles._origin
-    header = header_of(particles, _core.is_openpmd(name))
+    written = markers_to_write(particles, None if markers is None else instance("markers", markers, Markers))
+    header = header_of(particles, _core.is_openpmd(name)) | {
+        "energy_unit": written.energy_unit if written else "",
+        "has_phi_in_degrees": bool(written and written.has_phi_in_degrees),
+        "has_gyrophase_in_degrees": bool(written and written.has_gyrophase_in_degrees),
+    }
     if has_times(particles):
         set_times(particles, header["time"])
     on_cpu = particles._on_host()
@@ -188,7 +202,14 @@ def write_particles(path: Path, particles: Particles) -> None:
         native = on_cpu._native(None, plane, times)
         tell(
             _core.write_particles(
-                name, native, ids.view(np.uint64), weights_of(particles), kept, added, header
+                name,
+                native,
+                ids.view(np.uint64),
+                weights_of(particles),
+                kept,
+                added,
+                written.rows if written else None,
+                header,
             )
         )
 
@@ -269,8 +290,9 @@ def read_field(
 ) -> Field:
     """Reads a field from an openPMD mesh, as `--field` and `--magnetic-field` do. The field is in SI.
 
-    One mesh gives a `GridField`. A series such as `"fields_%T.h5"` gives a field that changes with time, and
-    that reads its frames as a push reaches them. Any other file is read as G-EQDSK, by `Equilibrium.read`.
+    One mesh gives a `GridField`. A series, such as `"fields_%T.h5"` or its folder, gives a field that changes
+    with time, and that reads its frames as a push reaches them. Any other file is read as G-EQDSK, by
+    `Equilibrium.read`.
 
     - `mesh` names the record. By default it is phi, potential or E, or with `magnetic` it is B.
     - `iteration` holds that one steady, and `"all"` takes all iterations of a file as frames in time.
@@ -286,12 +308,10 @@ def read_field(
         _core.reject_foreign_format(name)
         for option, value in ("mesh", mesh), ("iteration", iteration), ("mesh_periodic", mesh_periodic):
             if value is not None:
-                raise _core.InvalidInput(
-                    f"{option} is for openPMD (.h5), and {os.fsdecode(name)} is not that"
-                )
+                raise _core.InvalidInput(f"{option} is for openPMD, and {os.fsdecode(name)} is not that")
         return Equilibrium.read(path, degree=degree)
     record = "" if mesh is None else text("mesh", mesh)
-    is_magnetic = record == "B" if magnetic is None else switch("magnetic", magnetic)
+    is_magnetic = record.partition("_lvl")[0] == "B" if magnetic is None else switch("magnetic", magnetic)
     takes_all = isinstance(iteration, str) and bool(one_of("iteration", iteration, ["all"]))
     periodic = ("none", "x", "y", "z", "xy", "xz", "yz", "xyz")
     arguments = (

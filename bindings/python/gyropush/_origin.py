@@ -22,6 +22,13 @@ class Origin:
     """The columns along the normal that it did not have, until a push in 3D gives them values."""
     unchecked: dict[str, Property] = field(default_factory=dict)
     """Its charge and mass, until a pusher's have been compared with them."""
+    doubt_about_time: str = ""
+    """The warning for a first push from t = 0, in a field that changes with time."""
+
+    def check_start(self, is_time_assumed: bool) -> None:
+        doubt, self.doubt_about_time = self.doubt_about_time, ""
+        if doubt and is_time_assumed:
+            warn(doubt, FileWarning)
 
     def compare_species(self, charge: float, mass: float, is_si: bool) -> None:
         for what, given in ("charge", charge), ("mass", mass):

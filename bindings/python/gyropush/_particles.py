@@ -16,6 +16,8 @@ from ._planes import AXES
 if TYPE_CHECKING:
     import pandas as pd
 
+    from ._markers import MarkerState
+
 MOST_PARTICLES = 2**40
 
 
@@ -117,6 +119,7 @@ class Particles:
         self._timed_at: float | None = None  # the clock at which `time` was last set
         self._writes_times = False
         self._origin: Origin | None = None
+        self._markers: MarkerState | None = None
         self._columns: dict[str, Any] | None = None
         self._native()  # so that a wrong array fails here
         if id is not None:

@@ -23,6 +23,7 @@ from ._arguments import (
 from ._arrays import gpu_of, on_host, zeros_beside
 from ._boundaries import Absorbing, Periodic, to_faces, to_wall
 from ._fields import Field
+from ._markers import EnergyUnit, Markers, find_markers, settle_markers
 from ._particles import Face, GuidingCentres, Particles, Trajectory
 from ._planes import AXES, Plane, handedness, in_library_order, in_user_order
 from ._recording import Recording
@@ -54,13 +55,17 @@ def to_dynamics(options: dict[str, Any], plane: str) -> _core.Dynamics:
         None if options[name] is None else real(name, options[name])
         for name in ("epsilon", "bz", "charge", "mass")
     )
+    if options["particle"] is not None:
+        if epsilon is not None or charge is not None or mass is not None:
+            raise _core.InvalidInput("particle excludes epsilon, charge and mass")
+        charge, mass = _core.named_particle(text("particle", options["particle"]))
     if epsilon is not None and bz is None and charge is None and mass is None:
         dynamics = _core.Dynamics.from_epsilon(epsilon).with_bz(handedness(plane))
     elif epsilon is None and charge is not None and mass is not None:
         dynamics = _core.Dynamics.from_si(handedness(plane) * bz if bz else 0.0, charge, mass)
     else:
         raise _core.InvalidInput(
-            "give either epsilon, or charge and mass, with bz unless the field has its own B"
+            "give either epsilon, or charge and mass, or a particle, with bz unless the field has its own B"
         )
     is_relativistic = switch("relativistic", options["relativistic"])
     if options["light_speed"] is not None:
@@ -79,10 +84,12 @@ class Pusher:
     are 1. If the field has its own B, the paper's units divide that by `epsilon`. Otherwise B is uniform
     along z, and is `bz` (T) or 1 / `epsilon`.
 
+    - `particle` gives the charge and the mass by a name: "electron", "positron", "proton", "deuteron",
+      "triton" or "alpha". The masses are those of CODATA 2022.
     - `relativistic` takes the speed of light in SI, and `light_speed` gives it in any units.
-    - The `method` "auto" is LLEEI for fixed steps of a planar problem, and the ring method for all else.
-      "guiding-centre" takes long fixed steps in any field at a fixed cost, and does not keep the gyro-phase.
-      `order` (2 to 8) and `engine` are those of LLEEI.
+    - The `method` "auto" is LLEEI for fixed steps of a planar problem, "helix" in a `GatheredField`, and the
+      ring method for all else. "guiding-centre" takes long fixed steps in any field at a fixed cost, and does
+      not keep the gyro-phase. `order` (2 to 8) and `engine` are those of LLEEI.
     - `tolerance` (m) is the error in position that one call of `push` or `trajectory` may make.
       `max_substeps` is the most steps that the ring method or Runge-Kutta may cut one dt into.
     - Each boundary is a `Periodic` or an `Absorbing`. The faces in `reflecting`, such as `[Face.Z_LOWER]`,
@@ -117,6 +124,7 @@ class Pusher:
         reflecting: Iterable[Face] = (),
         plane: Plane | None = None,
         backend: Literal["auto", "cpu", "cuda"] | None = None,
+        particle: Literal["electron", "positron", "proton", "deuteron", "triton", "alpha"] | None = None,
     ) -> None:
         options = {name: value for name, value in locals().items() if name != "self"}
         options["reflecting"] = list(reflecting) if isinstance(reflecting, Iterable) else reflecting
@@ -262,7 +270,7 @@ class Pusher:
         The guiding centre is the centre of the particle's ring of gyro-phases. Where the field is too weak
         for such a ring, both are of first order in the gyro-radius.
         """
-        rows, stream = rows_of(states, field), stream_handle(stream)
+        rows, stream = self._rows_of(states, field), stream_handle(stream)
         self._require_b(field)
         x, y, z, moment, *unused = np.zeros((6, *states.x.shape), on_host(states.x[:0]).dtype)
         for row, particles, time in rows:
@@ -284,13 +292,24 @@ class Pusher:
 
         It is the kinetic energy plus the charge times the potential, which the field must have.
         """
-        rows = rows_of(states, field)
+        rows = self._rows_of(states, field)
         energies = np.empty(states.x.shape)
         for row, particles, time in rows:
             with field._frames_for(time, time):
                 native = particles._on_host()._native(None, self._plane)
                 self._native.energies(native, field._in(self._plane), time, energies[row])
         return energies
+
+    def markers(
+        self, particles: Particles, field: Field, *, energy_unit: EnergyUnit | None = None
+    ) -> Markers:
+        """Returns the position (m), energy, pitch and gyro-phase (rad) of each particle, as NumPy arrays.
+
+        `energy_unit` is by default that of the markers that the particles came as, or else "eV". A particle
+        that has stopped gets the pitch in the field of that time.
+        """
+        check_subjects(particles, field)
+        return find_markers(self, particles, field, energy_unit)
 
     def thresholds(self, particles: Particles, field: Field, duration: float) -> Thresholds:
         """Finds the steps between which the error of LLEEI is on its plateau: the paper's c1 epsilon and c2.
@@ -309,6 +328,15 @@ class Pusher:
         return Thresholds(
             *_core.thresholds(native, field._in(self._plane), self._dynamics, finite("duration", duration))
         )
+
+    def _rows_of(
+        self, states: Particles | Trajectory, field: Field
+    ) -> Iterable[tuple[Any, Particles, float]]:
+        rows = rows_of(states, field)
+        if isinstance(states, Particles) and states._markers and states._markers.lacks_velocity:
+            with field._frames_for(states.clock, states.clock):
+                settle_markers(self, states, field, states.clock)
+        return rows
 
     def _require_b(self, field: Field) -> None:
         if not self._has_b and not field._native.has_magnetic_part:
@@ -344,6 +372,8 @@ class Pusher:
     ) -> Iterator[None]:
         check_subjects(particles, field)
         start = finite("particles.clock", particles.clock) if steps.time is None else steps.time
+        if particles._origin:
+            particles._origin.check_start(steps.time is None and start == 0 and field._native.depends_on_time)
         with field._frames_for(start, start + steps.dt * steps.count, holds_all=False):
             self._set_out(particles, field, start, is_recorded)
             if particles.velocity_delay != 0:
@@ -376,6 +406,7 @@ class Pusher:
                 origin.enter_space()
                 if particles.z is None:
                     particles.z, particles.vz = zeros_beside(particles.x), zeros_beside(particles.x)
+        settle_markers(self, particles, field, start)
         particles.clock, particles.plane = start, self._plane
         particles.charge, particles.mass, particles.light_speed = (
             dynamics.charge,

@@ -89,6 +89,7 @@ def running(
     # As in the command, a file's particles take a planar push in the plane, and then move along its normal.
     is_planar = (
         particles._origin is not None
+        and particles._markers is None
         and keeps == "end"
         and gpu_of(particles.x) is None
         and math.isinf(pusher._dynamics.light_speed)
