@@ -1,0 +1,168 @@
+"""openPMD on ADIOS2, as openPMD-api writes it. tests/warpx has the files of WarpX itself."""
+
+import multiprocessing
+import os
+import pickle
+import shutil
+
+import gyropush as gp
+import h5py
+import numpy as np
+import openpmd_api as api
+import pytest
+from conftest import BUILD, mpirun
+
+pytestmark = pytest.mark.skipif(not (BUILD / "gyropush-adios2").exists(), reason="built without ADIOS2")
+SCALAR = api.Record.SCALAR
+PUSH = "--epsilon=0.01", "--dt=0.5", "--steps=3", "--iteration=0", "--field-iteration=all", "-q"
+
+
+def store(component, values):
+    """In two blocks, as two ranks would."""
+    component.reset_dataset(api.Dataset(values.dtype, values.shape))
+    half = len(values) // 2
+    for first, part in (0, values[:half].copy()), (half, values[half:].copy()):
+        component.store_chunk(part, [first] + [0] * (values.ndim - 1), part.shape)
+
+
+def write_series(path, encoding=None, seed=1):
+    draw = np.random.default_rng(seed)
+    options = f'{{"iteration_encoding": "{encoding}"}}' if encoding else "{}"
+    series = api.Series(str(path), api.Access.create, options)
+    for index in 0, 10, 20:
+        iteration = series.write_iterations()[index]
+        iteration.time, iteration.dt = index / 10, 0.1
+        species, count = iteration.particles["ions"], 5 + index
+        for axis in "xyz":
+            store(species["position"][axis], draw.uniform(2, 4, count).astype(np.float32))
+            store(species["velocity"][axis], draw.normal(0, 0.1, count))
+            store(iteration.meshes["E"][axis], draw.normal(0, 0.1, (7, 8, 9)))
+        iteration.meshes["E"].axis_labels = ["x", "y", "z"]
+        iteration.meshes["E"].grid_spacing, iteration.meshes["E"].grid_global_offset = [1.0] * 3, [0.0] * 3
+        store(species["id"][SCALAR], np.arange(count, dtype=np.uint64) + 2**63)
+        store(species["level"][SCALAR], draw.integers(-9, 9, count, np.int16))
+        species["level"].set_attribute("comment", "kept")
+        species["age"][SCALAR].reset_dataset(api.Dataset(np.dtype(float), [count]))
+        species["age"][SCALAR].make_constant(2.5)
+        iteration.close()
+    series.close()
+    return path
+
+
+def pushed(command, path, *flags, code=0):
+    result = command.run("push", path, "--field", path, "-o", "-", *PUSH, *flags, code=code)
+    return result.stderr if code else result.stdout
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [
+        ("d_%T.bp5", None),
+        ("d_%06T.bp4", None),
+        ("d_%T.bp", None),
+        ("d.bp4", "group_based"),
+        ("d.bp5", "group_based"),
+        ("d.bp5", "variable_based"),
+    ],
+)
+def test_every_engine_and_encoding_gives_the_bits_of_hdf5(gyropush, name, encoding):
+    wanted = pushed(gyropush, write_series(gyropush.folder / "h/d_%T.h5"))
+    assert wanted.count(",ok,") == 5
+    path = write_series(gyropush.folder / "a" / name, encoding)
+    assert pushed(gyropush, path) == pushed(gyropush, "a") == pushed(gyropush, "h/") == wanted
+    gyropush.write(name + "\n", "a/paraview.pmd")
+    assert pushed(gyropush, "a/paraview.pmd") == wanted
+
+    for index in 10, None:
+        found, other = (gp.read_particles(gyropush.folder / folder, iteration=index) for folder in "ah")
+        assert (found.clock, len(found)) == (other.clock, 5 + (index or 20))
+        assert np.array_equal([found.z, found.vx], [other.z, other.vx])
+        assert np.array_equal(found.columns["level"], other.columns["level"])
+    fields = [gp.read_field(gyropush.folder / folder, iteration=10).at(2, 3, 4)[0] for folder in "ah"]
+    assert np.array_equal(*fields)
+
+
+def test_other_records_reach_an_hdf5_output_as_they_were(gyropush):
+    write_series(gyropush.folder / "d_%T.bp5")
+    gyropush.program = [*mpirun(2), *gyropush.program]
+    gyropush.run("push", "d_10.bp5/", "-o", "out.h5", "--epsilon=1", "--dt=1", "--steps=0")
+    read = gp.read_particles(gyropush.folder / "d_10.bp5")
+    with h5py.File(gyropush.folder / "out.h5") as file:
+        species = file["data/10/particles/ions"]
+        assert (species["level"].dtype, species["level"].attrs["comment"]) == (np.int16, b"kept")
+        assert np.array_equal(species["level"], read.columns["level"])
+        assert np.array_equal(species["position/x"], read.x)
+        assert (species["age"].attrs["value"], list(species["age"].attrs["shape"])) == (2.5, [15])
+
+
+def cut(share):
+    return lambda data: data[: int(share * len(data))]
+
+
+@pytest.mark.parametrize(
+    ("part", "spoil"),
+    [
+        *((part, cut(share)) for part in ("md.0", "mmd.0", "md.idx", "data.0") for share in (0, 0.3)),
+        *((part, lambda data: bytes(len(data))) for part in ("md.0", "md.idx")),
+        *((part, lambda data: b"\xff" * len(data)) for part in ("md.0", "mmd.0", "md.idx")),
+        *((part, lambda data: np.random.default_rng(1).bytes(len(data))) for part in ("md.0", "mmd.0")),
+        *((part, None) for part in ("md.0", "mmd.0", "md.idx", "data.0")),
+    ],
+)
+def test_a_damaged_file_gets_an_error_and_the_next_is_read(gyropush, part, spoil):
+    write_series(gyropush.folder / "d_%T.bp5")
+    path = gyropush.folder / "d_0.bp5" / part
+    path.write_bytes(spoil(path.read_bytes())) if spoil else path.unlink()
+    said = pushed(gyropush, "d_0.bp5", code=2)
+    assert said.startswith("gyropush: error: d_0.bp5")
+    assert said.count("\n") == 1
+    assert any(words in said for words in ("damaged", "cut short", "md.idx is missing"))
+    with pytest.raises(gp.InvalidInput, match="d_0.bp5"):
+        (gp.read_particles(path.parent), gp.read_field(path.parent))
+    assert len(gp.read_particles(gyropush.folder / "d_10.bp5")) == 15
+
+
+def first_x(path):
+    return gp.read_particles(path).x[0]
+
+
+def test_a_rewritten_file_and_a_forked_process_get_the_right_numbers(tmp_path):
+    path = write_series(tmp_path / "d.bp5", "variable_based")
+    before = first_x(path)
+    field = pickle.loads(pickle.dumps(gp.read_field(path)))
+    assert field.at(2, 3, 4, 1)[0] == pytest.approx(gp.read_field(path, iteration=10).at(2, 3, 4)[0])
+    after = first_x(write_series(path, "variable_based", seed=2))
+    assert after != before
+    with multiprocessing.get_context("fork").Pool(3) as pool:
+        assert pool.map(first_x, [path] * 12) == [after] * 12
+    assert first_x(path) == after
+
+
+def test_a_build_without_adios2_says_what_to_install(gyropush):
+    write_series(gyropush.folder / "d_%T.bp5")
+    gyropush.program = [shutil.copy(BUILD / "gyropush", gyropush.folder)]
+    said = pushed(gyropush, "d_0.bp5", code=2)
+    assert all(words in said for words in ("pip install adios2", "openpmd_backend = h5", "openpmd-pipe"))
+
+
+@pytest.mark.parametrize(
+    ("names", "words"),
+    [
+        ([], "no openPMD files"),
+        (["a_1.h5", "a_2.h5", "b_1.bp5/md.idx"], "diags/a_%T.h5 or diags/b_%T.bp5"),
+        (["one/paraview.pmd", "two/paraview.pmd"], "diags/one or diags/two"),
+        (["diag1000000/Header"], "format = openpmd"),
+        (["paraview.pmd"], "it should name an openPMD series"),
+    ],
+)
+def test_a_folder_that_is_not_one_series_says_what_to_type(gyropush, names, words):
+    (gyropush.folder / "diags").mkdir()
+    for name in names:
+        os.makedirs((gyropush.folder / "diags" / name).parent, exist_ok=True)
+        gyropush.write("", f"diags/{name}")
+    assert words in pushed(gyropush, "diags", code=2)
+
+
+def test_an_output_cannot_replace_a_file_of_the_folders_series(gyropush):
+    write_series(gyropush.folder / "h/d_%T.h5")
+    assert "would destroy" in gyropush.run("push", "h", "-o", "h/d_10.h5", *PUSH, code=2).stderr
