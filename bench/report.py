@@ -12,6 +12,7 @@ import gpu_model
 import heyoka_race
 import interfaces
 import interruption
+import long_series
 import long_steps
 import machines
 import matplotlib.pyplot as plt
@@ -212,6 +213,11 @@ TABLES: dict[str, tuple[Callable[[Path, Path], list[list[str]]], str]] = {
         interruption.slicing_table,
         "A push in Python, which can be interrupted, against one that cannot.",
     ),
+    "frames": (
+        long_series.frames_table,
+        "One particle through a series of meshes, by the best of three runs.",
+    ),
+    "samples": (long_series.samples_table, "The whole command, by the best of three runs."),
     "interruption": (interruption.interruption_table, "From the signal until the push has ended."),
     "files": (interfaces.files_table, "The command: a step of one particle, and no steps of many."),
     "gpu": (
