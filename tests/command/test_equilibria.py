@@ -140,7 +140,10 @@ def test_a_transposed_psi_is_refused(gyropush):
     centred = np.linspace(-0.8, 0.8, 33) + AXIS[0], np.linspace(-0.9, 0.9, 33) + AXIS[1]
     psi = 0.3 * (((centred[0][:, None] - AXIS[0]) / 0.5) ** 2 + ((centred[1] - AXIS[1]) / 0.6) ** 2)
     data = PLAIN | {"r": centred[0], "z": centred[1], "psi": psi.T}
-    assert "psi is transposed: it fits the plasma's outline" in push(gyropush, geqdsk(data), code=2)[1]
+    assert (
+        "psi is transposed: it fits the magnetic axis and the plasma's outline"
+        in push(gyropush, geqdsk(data), code=2)[1]
+    )
     assert len(gp.Equilibrium(**data | {"psi": psi}).findings) == 1
     shifted = PLAIN | {
         "z": PLAIN["z"] + 0.1,

@@ -58,15 +58,17 @@ bool fits_axis(const EquilibriumData& data, const PsiFunction& psi) {
 bool is_transposed(const EquilibriumData& data, const PsiFunction& psi, const Polygon& outline) {
   constexpr double least_gain = 5;
   constexpr double least_spread = 0.02;
-  // Some writers give the node that is nearest to the axis.
-  constexpr double least_cells = 0.75;
+  constexpr double least_cells = 0.05;
   const PsiFunction other = transposed(data, psi);
   if (data.r.nodes != data.z.nodes || !fits_axis(data, other)) return false;
   if (!fits_axis(data, psi)) return true;
   const std::optional<LevelRange> levels = levels_on(outline, data, psi);
   const std::optional<LevelRange> other_levels = levels_on(outline, data, other);
-  if (levels && other_levels)
-    return levels->spread() > std::max(least_spread, least_gain * other_levels->spread());
+  if (levels && other_levels &&
+      levels->spread() > std::max(least_spread, least_gain * other_levels->spread()))
+    return true;
+  // A round outline fits either way.
+  if (other_levels && other_levels->spread() > least_spread) return false;
   const std::optional<double> gap = cells_off_axis(data, psi);
   const std::optional<double> other_gap = cells_off_axis(data, other);
   return gap && other_gap && *gap > std::max(least_cells, least_gain * *other_gap);
@@ -80,7 +82,7 @@ std::vector<std::string> check_psi(const EquilibriumData& data, const PsiFunctio
   if (std::isnan(on_axis))
     reject("the magnetic axis, at R = ", data.r_axis, " and Z = ", data.z_axis, ", is off the grid");
   if (is_transposed(data, psi, outline)) {
-    reject("psi is transposed: it fits the ", outline.empty() ? "magnetic axis" : "plasma's outline",
+    reject("psi is transposed: it fits the magnetic axis", outline.empty() ? "" : " and the plasma's outline",
            " only with R and Z exchanged");
   }
   if (!fits_axis(data, psi)) {
