@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 from conftest import BUILD, CLEAN, PHYSICS, ROOT
+from series import write_series
 
 # FetchContent compiles the library anew, so it leaves out what the main build has covered.
 QUICK = [
@@ -100,6 +101,18 @@ def test_a_hosts_own_kernel_needs_the_installed_headers_alone(outside, prefix):
     assert "resolved ones are within" in run(program)
 
 
+def assert_adios2_is_read(command, folder, **settings):
+    if (BUILD / "gyropush-adios2").exists():
+        path = write_series(folder / "diags/d_%T.bp5")
+        assert run(command, "push", path, "-o", "-", "--epsilon=1", "--dt=1", **settings).count(",ok,") == 25
+
+
+def test_the_installed_command_brings_adios2_along(outside, prefix):
+    assert_adios2_is_read(prefix / "bin/gyropush", outside)
+    for reader in prefix.glob("bin/gyropush-adios2"):
+        assert str(BUILD) not in run("ldd", reader)
+
+
 def test_pkg_config(outside, prefix):
     (file,) = prefix.rglob("gyropush.pc")
     flags = run("pkg-config", "--cflags", "--libs", file).split()
@@ -175,6 +188,10 @@ def assert_the_readme_runs(venv):
     assert "split" in run("python", "-c", re.search(r"```python\n(.*?)```", readme, re.S)[1], **settings)
     assert "All checks passed" in run("gyropush", "check", "--seconds=0", **settings)
     assert run("python", "-m", "gyropush", "info", **settings) == run(BUILD / "gyropush", "info")
+    assert_adios2_is_read("gyropush", venv, **settings)
+    for folder in venv.glob("diags"):
+        code = f"import gyropush; print(len(gyropush.read_particles('{folder}')))"
+        assert run("python", "-c", code, **settings) == "25\n"
     assert list(venv.rglob("gyropush/py.typed"))
     for program in venv.rglob("gyropush/*.so"):
         assert not re.search(r"NEEDED.*(libcu[^r]|libnv|cuda)", run("readelf", "--dynamic", program))

@@ -42,7 +42,7 @@ void limit_resources(const Request& request) {
   constexpr double least_seconds = 1;
   // Both are several times what sound files were found to need.
   constexpr double bytes_per_metadata_byte = 200;
-  constexpr double seconds_per_byte = 2e-8;
+  constexpr double seconds_per_byte = 5e-8;
   constexpr double copies_of_variable = 4;  // compressed blocks are unpacked whole
   auto variable_bytes = static_cast<double>(request.variable.type.bytes);
   for (const std::uint64_t length : request.variable.shape) variable_bytes *= static_cast<double>(length);

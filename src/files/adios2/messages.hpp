@@ -4,7 +4,6 @@
 #include <sys/socket.h>
 
 #include <cerrno>
-#include <cstring>
 #include <map>
 #include <optional>
 #include <stdexcept>
@@ -106,7 +105,7 @@ class Decoder {
   void take(T& value) {
     if constexpr (std::is_scalar_v<T>) {
       if (rest_.size() < sizeof value) throw std::length_error("a message about an ADIOS2 file is cut short");
-      std::memcpy(&value, rest_.data(), sizeof value);
+      rest_.copy(reinterpret_cast<char*>(&value), sizeof value);
       rest_.remove_prefix(sizeof value);
     } else if constexpr (requires { value.size(); }) {
       std::uint64_t count = 0;
@@ -157,13 +156,12 @@ bool transfer_all(std::size_t size, Transfer transfer) {
 }
 
 inline bool send_message(int socket, std::string_view message) {
-  const auto send_bytes = [&](const char* data, std::size_t size) {
-    return transfer_all(
-        size, [&](std::size_t done) { return send(socket, data + done, size - done, MSG_NOSIGNAL); });
+  const auto send_bytes = [&](std::string_view bytes) {
+    return transfer_all(bytes.size(), [&](std::size_t done) {
+      return send(socket, &bytes[done], bytes.size() - done, MSG_NOSIGNAL);
+    });
   };
-  const std::uint64_t length = message.size();
-  return send_bytes(reinterpret_cast<const char*>(&length), sizeof length) &&
-         send_bytes(message.data(), length);
+  return send_bytes(encode(std::uint64_t{message.size()})) && send_bytes(message);
 }
 
 inline std::optional<std::string> receive_message(int socket) {

@@ -24,12 +24,11 @@ std::string find_program() {
   std::error_code ignored;
   Dl_info module{};
   dladdr(program_name, &module);
-  for (const fs::path& place : {fs::read_symlink("/proc/self/exe", ignored).parent_path() / program_name,
-                                fs::path(module.dli_fname != nullptr ? module.dli_fname : "/").parent_path() /
-                                    "bin" / program_name}) {
-    if (place.is_absolute() && access(place.c_str(), X_OK) == 0) return place;
-  }
-  return "";
+  const fs::path library = module.dli_fname != nullptr ? module.dli_fname : "";
+  const fs::path folder = library.extension() == ".so"
+                              ? fs::absolute(library).parent_path() / "bin"
+                              : fs::read_symlink("/proc/self/exe", ignored).parent_path();
+  return !folder.empty() && access((folder / program_name).c_str(), X_OK) == 0 ? folder / program_name : "";
 }
 
 class ReaderProcess {
