@@ -9,7 +9,7 @@ namespace {
 /// are what openPMD's tools expect, so they are kept where they take a few megabytes at most, or less than
 /// the numbers.
 bool needs_table(std::int64_t particles, std::int64_t samples) {
-  constexpr std::int64_t few_samples = 128;
+  constexpr std::int64_t few_samples = 256;
   constexpr std::int64_t many_particles = 512;
   return samples > few_samples && particles < many_particles;
 }

@@ -33,9 +33,9 @@ def test_a_trajectory_takes_space_in_proportion_to_its_numbers(gyropush):
 @pytest.mark.parametrize("flags", [(), ("--precision=single", "--guiding-centre", "--markers")])
 def test_a_table_has_the_samples_that_iterations_have(gyropush, flags):
     gyropush.write(TWO)
-    trace(gyropush, "table.h5", 130, *flags)
-    trace(gyropush, "many.h5", 130, *flags, "--trajectory-layout=iterations")
-    trace(gyropush, "path.csv", 130, *flags)
+    trace(gyropush, "table.h5", 301, *flags)
+    trace(gyropush, "many.h5", 301, *flags, "--trajectory-layout=iterations")
+    trace(gyropush, "path.csv", 301, *flags)
     assert check_file(str(gyropush.folder / "table.h5"))[0] == 0
     series = api.Series(str(gyropush.folder / "table.h5"), api.Access.read_only)
     species = series.iterations[0].particles["particles"]
@@ -50,10 +50,10 @@ def test_a_table_has_the_samples_that_iterations_have(gyropush, flags):
         for name in "table", "many":
             gyropush.run("push", f"{name}.h5", *chosen, "-o", f"{name}.csv", *MIRROR, "--ez=sin(t)", "--dt=1")
         assert gyropush.text("table.csv") == gyropush.text("many.csv")
-    sample = gp.read_particles(gyropush.folder / "table.h5", iteration=43)
-    assert (sample.clock, sample.iteration, list(sample.id)) == (pytest.approx(1 / 3), 43, [-7, 8])
-    said = gyropush.run("push", "table.h5", "--iteration=130", "-o", "-", *MIRROR, "--dt=1", code=2).stderr
-    assert "no iteration 130; they run from 0 to 129" in said
+    sample = gp.read_particles(gyropush.folder / "table.h5", iteration=100)
+    assert (sample.clock, sample.iteration, list(sample.id)) == (pytest.approx(1 / 3), 100, [-7, 8])
+    said = gyropush.run("push", "table.h5", "--iteration=301", "-o", "-", *MIRROR, "--dt=1", code=2).stderr
+    assert "no iteration 301; they run from 0 to 300" in said
     assert (
         "other iterations"
         in gyropush.run("push", "table.h5", "-o", "table.h5", *MIRROR, "--dt=1", code=2).stderr
@@ -62,11 +62,11 @@ def test_a_table_has_the_samples_that_iterations_have(gyropush, flags):
 
 def test_few_samples_stay_iterations_and_ranks_write_one_table(gyropush):
     gyropush.write(TWO)
-    trace(gyropush, "few.h5", 128)
+    trace(gyropush, "few.h5", 256)
     with h5py.File(gyropush.folder / "few.h5") as file:
-        assert (len(file["data"]), file.attrs["gyropushFormatVersion"]) == (128, 2)
+        assert (len(file["data"]), file.attrs["gyropushFormatVersion"]) == (256, 2)
     gyropush.program = [*mpirun(2), *gyropush.program]
-    trace(gyropush, "table.h5", 128, "--trajectory-layout=table")
+    trace(gyropush, "table.h5", 256, "--trajectory-layout=table")
     few, table = (gp.read_particles(gyropush.folder / name, iteration=100) for name in ("few.h5", "table.h5"))
     assert np.array_equal(few.vz, table.vz)
 
