@@ -124,8 +124,10 @@ contains
   ! Along a uniform B, up to a wall.
   subroutine in_a_map()
     real(c_double), target :: bz(6, 6, 8), r(3, 1), v(3, 1), hit(1), path(6, 2), moment(1)
-    real(c_double) :: time
+    real(c_double) :: time, charge, mass
     type(gyropush_field) :: map, wall
+    call gyropush_named_particle("alpha", charge, mass)
+    if (abs(charge/mass/4.8225d7 - 1) > 1d-4) error stop "the alpha particle has another charge or mass"
     bz = 100
     r = 2
     v = 1

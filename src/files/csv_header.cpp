@@ -112,6 +112,18 @@ Meanings meanings_of(const CsvHeader& header) {
   return meanings;
 }
 
+/// By the header's cells that are not the user's own, and by blanks at the end of the line.
+CellStyle style_of(const std::vector<std::string_view>& cells, const std::vector<std::string_view>& whole) {
+  CellStyle style;
+  for (std::size_t n = 0; n < cells.size(); ++n) {
+    if (read_column_name(cells[n])) style.learn_from(whole[n]);
+  }
+  const std::string_view last = whole.empty() ? "" : whole.back();
+  style.is_padded =
+      style.is_padded || (last.starts_with(trimmed(last)) && trimmed(last).size() < last.size());
+  return style;
+}
+
 bool is_number(std::string_view cell) { return parse_number<double>(cell).has_value(); }
 
 /// A title may hold a number or two, but a line with as many as a particle has is never skipped.
@@ -247,11 +259,7 @@ CsvHeader as_header(std::string_view line, std::int64_t line_number) {
     while (!cells.empty() && cells.back().empty()) cells.pop_back();
     CsvHeader header{std::string(line), line_number, names_in(cells, delimiter), {}, {}, delimiter};
     header.labels = header.names;
-    for (std::size_t n = 0; n < cells.size(); ++n) {
-      header.style.is_padded = header.style.is_padded || trimmed(whole[n]).size() < whole[n].size();
-      if (read_column_name(header.names[std::min(n, header.names.size() - 1)]))
-        header.style.learn_from(whole[n]);
-    }
+    header.style = style_of(cells, whole);
     for (std::size_t n = 0; cells.size() == header.names.size() && n < cells.size(); ++n)
       header.labels[n] = text_of(whole[n], header.style, buffer);
     find_markers(header);

@@ -48,7 +48,8 @@ std::optional<MarkerForm> form_of(std::span<const NamedColumn> columns) {
   MarkerForm form{
       .has_phi_in_degrees = columns[marker_phi].name != marker_names[marker_phi],
       .has_gyrophase_in_degrees = columns[marker_gyrophase].name != marker_names[marker_gyrophase]};
-  for (; form.energy_unit < energy_units.size(); ++form.energy_unit) {
+  for (std::size_t unit = 0; unit < energy_units.size(); ++unit) {
+    form.energy_unit = static_cast<std::uint8_t>(unit);
     int same = 0;
     while (same < std::ssize(marker_names) && columns[same].name == form.heading(same)) ++same;
     if (same == std::ssize(marker_names)) return form;

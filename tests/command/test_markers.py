@@ -206,6 +206,10 @@ def test_a_run_goes_on_from_its_markers_with_the_same_bits(machine, between):
     assert machine.text() == machine.text("whole.csv")
     assert markers_in(machine)[:, 3] == pytest.approx(MARKERS[:, 3], rel=1e-5)
     assert abs(markers_in(machine)[2, 4]) > 1e-3
+    particles = gp.read_particles(between)
+    gp.Pusher(particle="deuteron").push(particles, gp.Equilibrium.read("g"), 1e-7)
+    gp.write_particles("python.csv", particles)
+    assert machine.text("python.csv") == machine.text()
 
 
 def test_any_particles_can_be_written_as_markers(machine):

@@ -26,11 +26,9 @@ COLUMNS = {
 def with_columns(quoting):
     text = io.StringIO()
     rows = [list(COLUMNS), *zip(*COLUMNS.values(), strict=True)]
-    if quoting == csv.QUOTE_MINIMAL:
-        rows[0] = [name.strip(" ") for name in rows[0]]
     lines = (line.split(",") for line in CLEAN.splitlines())
     csv.writer(text, quoting=quoting).writerows([*own, *row] for own, row in zip(lines, rows, strict=True))
-    return text.getvalue(), dict(zip(rows[0], COLUMNS.values(), strict=True))
+    return text.getvalue(), dict(COLUMNS)
 
 
 def others_in(command, name="out.csv"):
@@ -78,6 +76,7 @@ def test_numbers_stay_records_and_win_over_their_spelling(gyropush):
     "text",
     [
         "x, y, vx, vy, note\n1, 2, 3, 4, a\n",
+        "x,y,vx,vy,note \n1,2,3,4,a  \n",
         "x,y,vx,vy,note\n 1, 2, 3, 4,   a\n",
         "'x','y','vx','vy','note'\n1,2,3,4,'a'\n",
         'A 2" pipe\nx,y,vx,vy,note\n1,2,3,4,"a"\n',
@@ -128,7 +127,12 @@ def test_constants_may_have_spaces_and_use_each_other(gyropush):
     assert "--constant a" in gyropush.push("-D", "a=c", code=2).stderr
 
 
-def test_going_on_from_csv_does_not_silently_start_the_time_again(gyropush):
+@pytest.mark.parametrize("is_generated", [False, True])
+def test_going_on_from_csv_does_not_silently_start_the_time_again(gyropush, is_generated):
+    if is_generated:
+        gyropush.run(
+            "generate", "-n", 20, "--x-range=-3,5", "--thermal-speed=0.1", "--drift=1,2", "-o", "in.csv"
+        )
     wave = {"potential": "x * sin(t)"}
     assert gyropush.push("-q", **wave, output="m.csv").stderr == ""
     assert "m.csv has no column time" in gyropush.push("-q", **wave, source="m.csv").stderr

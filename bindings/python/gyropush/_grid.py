@@ -24,9 +24,10 @@ class Grid:
     Tuples are for x and y, and in 3D z.
 
     The last node of a periodic axis does not repeat the first. A bounded axis absorbs the particles that
-    leave it. With `coefficients`, arrays multiply B-splines instead of being interpolated, and a bounded
-    axis needs degree // 2 more of them at each end. The degree is 3, 5 or 7, and that of coefficients may
-    also be 1 or 2. With `galerkin` it is one lower along each axis in which an array is staggered.
+    leave it. Along an axis of one node the field does not change, and has no ends. With `coefficients`,
+    arrays multiply B-splines instead of being interpolated, and a bounded axis needs degree // 2 more of them
+    at each end. The degree is 3, 5 or 7, and that of coefficients may also be 1 or 2. With `galerkin` it is
+    one lower along each axis in which an array is staggered.
 
     The two axes of an `axisymmetric` grid are r and z, and its vectors are along r, theta and z. Those of a
     grid in the `xz_plane` are x and z, and its vectors are along x, y and z.
