@@ -16,7 +16,7 @@ bool is_freshly_generated(const ParticleTable<Real>& table) {
   constexpr double roundings = 64;
   const std::int64_t count = std::min(table.size(), enough);
   if (count < least || table.vx[0] == table.vx[1]) return false;
-  const Ensemble<double> drawn = maxwellian<double>({.count = count});
+  const Ensemble<double> drawn = maxwellian<double>({.count = count, .in_space = true});
   const auto is_stretched = [&](const std::vector<Real>& found, const Column<double>& standard) {
     const auto [low, high] = std::minmax_element(standard.data, standard.data + count);
     const double first = found[low - standard.data];
@@ -30,8 +30,11 @@ bool is_freshly_generated(const ParticleTable<Real>& table) {
     return true;
   };
   const ParticleView<double>& view = drawn.view();
-  return is_stretched(table.x, view.x) && is_stretched(table.y, view.y) && is_stretched(table.vx, view.vx) &&
-         is_stretched(table.vy, view.vy);
+  const std::array positions{view.x, view.y, view.z};
+  const std::array velocities{view.vx, view.vy, view.vz};
+  const Axes& axes = table.layout.axes;
+  return is_stretched(table.x, positions.at(axes[0])) && is_stretched(table.y, positions.at(axes[1])) &&
+         is_stretched(table.vx, velocities.at(axes[0])) && is_stretched(table.vy, velocities.at(axes[1]));
 }
 
 }  // namespace gyropush::io
