@@ -40,5 +40,9 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
   # The CUDA Toolkit is often not from a package.
   set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS_PRIVATE_DIRS ${CUDAToolkit_LIBRARY_DIR})
+  # The libraries that come with ADIOS2 find each other only through the one that loads them.
+  if(GYROPUSH_ADIOS2_PACKAGE)
+    list(APPEND CPACK_DEBIAN_PACKAGE_SHLIBDEPS_PRIVATE_DIRS ${GYROPUSH_ADIOS2_PACKAGE}.libs)
+  endif()
   include(CPack)
 endif()

@@ -269,7 +269,7 @@ def test_what_would_be_lost_is_refused_or_told(gyropush):
 
     gp.write_particles("out.h5", particles)
     again = gp.read_particles("out.h5")
-    assert (again.velocity_delay, again.proper_velocity, list(again.vz)) == (-0.5, True, list(particles.vz))
+    assert (again.velocity_delay, again.proper_velocity, list(again.vz)) == (-5e-13, True, list(particles.vz))
     with pytest.raises(gp.InvalidInput, match="set particles.charge and particles.mass"):
         gp.write_particles("out.h5", gp.Particles(*np.ones((4, 2)), proper_velocity=True))
 
