@@ -255,3 +255,23 @@ def test_a_step_that_was_never_set_is_not_a_second(tmp_path):
     assert columns(rows, "x z vx vz")[0] == pytest.approx([0.0079511, 0.0159630, 254500, 862618], rel=1e-5)
     assert columns(rows, "x z") == pytest.approx(at_the_end(tmp_path, "x z"), abs=2e-6)
     assert "give the step with --leapfrog-dt" in push(tmp_path, *flags, "--iteration=0", code=2)[1]
+
+
+@pytest.mark.parametrize("geometry", ["1d", "2d", "rz"])
+def test_the_potential_of_an_electrostatic_run_reaches_its_electrodes(tmp_path, geometry):
+    settings = {
+        "warpx.do_electrostatic": "labframe",
+        "boundary.potential_lo_z": 0,
+        "boundary.potential_hi_z": 32,
+    }
+    settings["warpx.self_fields_absolute_tolerance"] = 1e-3  # since there is no charge to set a scale
+    if geometry != "1d":
+        settings["boundary.field_lo"] = "none pec" if geometry == "rz" else "neumann pec"
+        settings["boundary.field_hi"] = "neumann pec"
+    start = electrons([0.0158 * (geometry != "1d"), 0, 0.0002, 0, 0, 0])
+    run_warpx(tmp_path, geometry, 1, settings | start, diagnostics={"diag": {"fields_to_plot": "phi"}})
+    flags = "diag", "--field=diag", "--field-iteration=1", "--mesh-periodic=none", "--bz=0", "--dt=1e-9"
+    subprocess.run([BUILD / "gyropush", "push", *flags, "-o", "half.h5"], cwd=tmp_path, check=True)
+    row = push(tmp_path, "half.h5")[0][0]
+    assert row["status"] == "ok"
+    assert float(row["vz"]) == pytest.approx(1.75882e11 * 1000 * (2e-9 + STEP), rel=1e-3)
