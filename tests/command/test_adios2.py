@@ -1,5 +1,6 @@
 """openPMD on ADIOS2, as openPMD-api writes it. tests/warpx has the files of WarpX itself."""
 
+import itertools
 import multiprocessing
 import os
 import pickle
@@ -8,9 +9,10 @@ import shutil
 import gyropush as gp
 import h5py
 import numpy as np
+import openpmd_api as api
 import pytest
 from conftest import BUILD, mpirun
-from series import write_series
+from series import store, write_series
 
 pytestmark = pytest.mark.skipif(not (BUILD / "gyropush-adios2").exists(), reason="built without ADIOS2")
 PUSH = "--epsilon=0.01", "--dt=0.5", "--steps=3", "--iteration=0", "--field-iteration=all", "-q"
@@ -133,3 +135,21 @@ def test_a_folder_that_is_not_one_series_says_what_to_type(gyropush, names, word
 def test_an_output_cannot_replace_a_file_of_the_folders_series(gyropush):
     write_series(gyropush.folder / "h/d_%T.h5")
     assert "would destroy" in gyropush.run("push", "h", "-o", "h/d_10.h5", *PUSH, code=2).stderr
+
+
+@pytest.mark.parametrize("engine", ["bp4", "bp5"])
+@pytest.mark.parametrize("statistics", [0, 1])
+def test_sound_values_of_any_size_pass_with_or_without_recorded_extremes(
+    tmp_path, monkeypatch, engine, statistics
+):
+    monkeypatch.setenv("OPENPMD_ADIOS2_STATS_LEVEL", str(statistics))
+    series = api.Series(str(tmp_path / f"d.{engine}"), api.Access.create)
+    columns = [[np.nan, 1, -5, 1e300], [1, np.inf, 0, 2], [1e-300, 0, 0, 0], [0, 0, -3e8, 7]]
+    species = series.iterations[0].particles["ions"]
+    for (record, axis), values in zip(
+        itertools.product(("position", "velocity"), "xy"), columns, strict=True
+    ):
+        store(species[record][axis], np.array(values, float))
+    series.close()
+    found = gp.read_particles(tmp_path / f"d.{engine}")
+    assert np.array_equal([found.x, found.y, found.vx, found.vy], columns, equal_nan=True)

@@ -275,3 +275,13 @@ def test_the_potential_of_an_electrostatic_run_reaches_its_electrodes(tmp_path, 
     row = push(tmp_path, "half.h5")[0][0]
     assert row["status"] == "ok"
     assert float(row["vz"]) == pytest.approx(1.75882e11 * 1000 * (2e-9 + STEP), rel=1e-3)
+
+
+@pytest.mark.parametrize("encoding", ["f", "v"])
+@pytest.mark.parametrize("spoil", [bytes, np.random.default_rng(1).bytes])
+def test_overwritten_numbers_are_noticed(tmp_path, encoding, spoil):
+    start = electrons([0.004, 0, 0.01, 0.002, 0, 0], [0.007, 0, 0.02, 0, 0, 0.001])
+    run_warpx(tmp_path, "2d", 2, start, diagnostics={"diag": {"openpmd_encoding": encoding}})
+    for path in tmp_path.glob("diag/*/data.0"):
+        path.write_bytes(spoil(path.stat().st_size))
+    assert "it is damaged" in push(tmp_path, "diag", "--by=1", "--dt=1e-9", code=2)[1]

@@ -62,6 +62,19 @@ std::string fault_in(const Variable& variable, const Blocks& blocks) {
   return "";
 }
 
+/// Zero if a block has no extremes.
+template <class Blocks>
+double largest_recorded(const Blocks& blocks) {
+  double largest = 0;
+  for (const auto& block : blocks) {
+    if (count_in(block.Count) == 0) continue;
+    if (!(block.Min <= block.Max)) return 0;
+    largest = std::max(
+        {largest, std::abs(static_cast<double>(block.Min)), std::abs(static_cast<double>(block.Max))});
+  }
+  return largest;
+}
+
 /// A stream shows it as it is in the step that is open.
 Variable variable_of(adios2::IO& io, const adios2::Engine& engine, const std::string& name,
                      bool is_streaming) {
@@ -82,6 +95,7 @@ Variable variable_of(adios2::IO& io, const adios2::Engine& engine, const std::st
     const adios2::Dims shape = variable.Shape();
     found.type = value_type_of<T>();
     found.shape.assign(shape.begin(), shape.end());
+    found.largest = largest_recorded(blocks);
     if (!shape.empty()) found.fault = fault_in(found, blocks);
   });
   return found;
@@ -111,19 +125,17 @@ constexpr bool reads_lossy_compression = false;
 
 /// Most writers record the extremes of each variable, which damaged values miss by far. So may lossy ones.
 template <class T>
-void check_extremes(const adios2::Variable<T>& variable, std::span<const T> values, bool are_all) {
-  if constexpr (std::is_floating_point_v<T> && !reads_lossy_compression) {
-    constexpr T margin = 2;
-    const T recorded = std::max(std::abs(variable.Min()), std::abs(variable.Max()));
-    T largest = 0;
-    for (const T value : values) {
-      if (std::isnan(value)) return;  // which spoils the writer's search for them
-      largest = std::max(largest, std::abs(value));
-    }
-    const bool has_extremes = recorded > 0 && variable.Min() <= variable.Max();
-    if (has_extremes && (largest > margin * recorded || (are_all && margin * largest < recorded)))
-      throw std::range_error("its values do not fit the extremes that its writer recorded");
+void check_extremes(double recorded, std::span<const T> values, bool are_all) {
+  constexpr double margin = 2;
+  if (!std::is_floating_point_v<T> || reads_lossy_compression || recorded == 0) return;
+  double largest = 0;
+  for (const T value : values) {
+    const double size = std::abs(static_cast<double>(value));
+    if (std::isnan(size)) return;  // which spoils the writer's search for them
+    largest = std::max(largest, size);
   }
+  if (largest > margin * recorded || (are_all && margin * largest < recorded))
+    throw std::range_error("its values do not fit the extremes that its writer recorded");
 }
 
 }  // namespace
@@ -205,7 +217,7 @@ std::string BpFile::read(const Request& request) {
       variable.SetSelection({start, lengths});
       engine_.Get(variable, values.data(), adios2::Mode::Sync);
     }
-    if (variable.Steps() == 1) check_extremes<T>(variable, values, request.rows == wanted.shape[0]);
+    if (wanted.steps == 1) check_extremes<T>(wanted.largest, values, request.rows == wanted.shape[0]);
     bytes.assign(reinterpret_cast<const char*>(values.data()), values.size() * sizeof(T));
   });
   if (bytes.size() != request.rows * wanted.type.bytes *

@@ -63,6 +63,7 @@ std::string explained(std::string message) {
   constexpr std::string_view lead = "> : ";
   if (const std::size_t at = message.find(lead); at != std::string::npos) message.erase(0, at + lead.size());
   message.erase(std::min(message.find_first_of("\n\x1b"), message.size()));
+  std::ranges::replace_if(message, [](unsigned char c) { return c < ' ' || c > '~'; }, '?');
   if (message.find("perator") != std::string::npos || message.find("ompress") != std::string::npos) {
     return "this build of ADIOS2 cannot unpack it (" + message +
            "); write it uncompressed, or build gyropush with the ADIOS2 that wrote it";

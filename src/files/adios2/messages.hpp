@@ -33,11 +33,12 @@ struct Variable {
   std::vector<std::uint64_t> shape{};
   std::uint64_t first_step = 0;  ///< Among those that have the variable.
   std::uint64_t steps = 1;
+  double largest = 0;   ///< The greatest magnitude that its writer recorded, or zero.
   std::string fault{};  ///< Why it cannot be read, if it cannot.
 
   template <class Archive>
   void serialise(Archive& archive) {
-    archive(name, type.kind, type.bytes, shape, first_step, steps, fault);
+    archive(name, type.kind, type.bytes, shape, first_step, steps, largest, fault);
   }
 };
 
