@@ -72,6 +72,7 @@ def test_an_odd_limiter_is_read_as_it_was_meant(gyropush, plain, limiter, words)
             np.vstack([ellipse(1.1, is_closed=False), ellipse(1.4, 47, is_closed=False)]),
             "cannot be told apart",
         ),
+        (np.vstack([ellipse(0.05) + [0.7, 0], ellipse(0.7)]), "is no single contour"),
         (np.vstack([ellipse(1.15), [np.nan, 0]]), "point 41 of the limiter"),
     ],
 )

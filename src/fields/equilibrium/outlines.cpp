@@ -74,13 +74,16 @@ class LimiterReading {
       changes_.push_back(concatenate("is padded with ", data.limiter.r.size() - points_.size(),
                                      " points at R = Z = 0, which are left out"));
     for (PoloidalPoint& point : points_) point *= unit;
+    const std::size_t plain_changes = changes_.size();
     choose_contour();
     unwind();
+    is_rearranged_ = changes_.size() > plain_changes;
     if (data.r_axis < data.r.spacing) close_along_axis();
   }
 
   [[nodiscard]] const Polygon& points() const { return points_; }
   [[nodiscard]] const std::vector<std::string>& changes() const { return changes_; }
+  [[nodiscard]] bool is_rearranged() const { return is_rearranged_; }
   [[nodiscard]] long turns() const { return turns_about(points_, centre_); }
   [[nodiscard]] bool fits() const { return turns() == 1 && holds_plasma(points_, *plasma_); }
 
@@ -125,6 +128,7 @@ class LimiterReading {
   Polygon points_;
   PoloidalPoint centre_;
   std::vector<std::string> changes_;
+  bool is_rearranged_ = false;
 };
 
 void check_points(const Outline& limiter) {
@@ -182,6 +186,8 @@ Outline settle_limiter(const EquilibriumData& data, const Polygon& plasma,
     reject("the limiter goes round the magnetic axis ", reading.turns(),
            " times, and its contours cannot be told apart", way_out);
   }
+  if (reading.is_rearranged() && !reading.fits())
+    reject("the limiter is no single contour, and no part of it leaves the plasma free", way_out);
   for (const std::string& change : reading.changes()) findings.push_back("the limiter " + change + way_out);
   if (!reading.fits())
     findings.push_back(std::string("the limiter cuts through the plasma, and particles will stop there") +
