@@ -9,6 +9,7 @@ from ._arrays import zeros_beside
 from ._fields import Field
 from ._grid import GridField
 from ._particles import Particles
+from ._preparation import set_out
 from ._progress import DeferredInterrupt, interrupted, progress_bar
 from ._pusher import Pusher
 from ._report import Report, to_report, warn_of
@@ -167,7 +168,7 @@ class Coupling:
             raise _core.InvalidInput("the species' clocks differ; give the time")
         start = finite("particles.clock", species[0][1].clock) if steps.time is None else steps.time
         for pusher, particles, field in species:
-            pusher._set_out(particles, field, start)
+            set_out(pusher, particles, field, start)
 
         sums: list[_core.ReportSum] = []
         with progress_bar(steps.count, progress) as show, DeferredInterrupt() as ctrl_c:

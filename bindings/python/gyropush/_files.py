@@ -18,7 +18,7 @@ from ._grid import GridField
 from ._markers import Markers, MarkerState, markers_to_write
 from ._origin import Origin
 from ._particles import Particles, Status
-from ._planes import AXES
+from ._planes import AXES, in_library_order
 from ._remarks import FileWarning, naming_keywords, require_files, tell, warn
 from ._series import for_any_folder
 from ._times import has_times, set_times
@@ -81,8 +81,7 @@ def read_particles(
         chosen = precision("dtype", by_default if dtype is None else dtype)
         plane = stored.get("plane", about["plane"])
         read = file.read_single if chosen == np.float32 else file.read_double
-        axes = ["xyz".index(letter) for letter in AXES[about["plane"]]]
-        found = read(axes, speed or math.inf, mass or math.nan)
+        found = read(in_library_order(range(3), about["plane"]), speed or math.inf, mass or math.nan)
     for option, value in ("species", species), ("iteration", iteration):
         if value is not None and not _core.is_openpmd(about["path"]):
             warn(f"--{option} is ignored: the input is CSV", FileWarning)

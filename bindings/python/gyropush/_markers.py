@@ -13,7 +13,7 @@ from ._arrays import gpu_of, on_host
 from ._columns import ids_of
 from ._fields import Field
 from ._particles import Particles
-from ._planes import AXES
+from ._planes import in_library_order
 from ._times import has_times
 
 if TYPE_CHECKING:
@@ -71,7 +71,11 @@ class Markers:
             state[0], state[1], state[3], state[4], z=state[2], vz=state[5], id=id, weight=weight
         )
         particles._markers = MarkerState(
-            rows, self.energy_unit, False, False, bool((phi < 0).any()), True, self.gyrophase is None
+            rows,
+            self.energy_unit,
+            has_negative_phi=bool((phi < 0).any()),
+            lacks_velocity=True,
+            lacks_gyrophase=self.gyrophase is None,
         )
         return particles
 
@@ -97,10 +101,6 @@ class MarkerState:
     lacks_velocity: bool = False
     lacks_gyrophase: bool = False
     last_push: "tuple[Pusher, Field] | None" = None
-
-
-def axes_of(pusher: "Pusher") -> list[int]:
-    return ["xyz".index(letter) for letter in AXES[pusher._plane]]
 
 
 def unit_for(pusher: "Pusher", unit: EnergyUnit) -> EnergyUnit:
@@ -129,7 +129,7 @@ def settle_markers(pusher: "Pusher", particles: Particles, field: Field, time: f
             pusher._native,
             particles._native(None, pusher._plane),
             field._in(pusher._plane),
-            axes_of(pusher),
+            in_library_order(range(3), pusher._plane),
             time,
             state.rows.copy(),
             JOULES[state.energy_unit],
@@ -137,6 +137,14 @@ def settle_markers(pusher: "Pusher", particles: Particles, field: Field, time: f
             state.lacks_gyrophase,
         )
     particles._markers = replace(state, lacks_velocity=False, last_push=(pusher, field))
+
+
+def settle_at_clock(pusher: "Pusher", particles: Particles, field: Field) -> None:
+    """The same outside a push, where no frames of the field are held yet."""
+    if particles._markers and particles._markers.lacks_velocity:
+        now = finite("particles.clock", particles.clock)
+        with field._frames_for(now, now):
+            settle_markers(pusher, particles, field, now)
 
 
 def find_markers(
@@ -158,15 +166,14 @@ def find_markers(
             series._hold(time, time)
 
     rows = np.empty((6, len(particles)))
+    settle_at_clock(pusher, particles, field)
     with field._frames_for(now, now):
-        if state and state.lacks_velocity:
-            settle_markers(pusher, particles, field, now)
         times = np.require(on_host(particles.time), np.float64, "W") if has_times(particles) else None
         _core.find_markers(
             pusher._native,
             particles._on_host()._native(None, pusher._plane, times),
             field._in(pusher._plane),
-            axes_of(pusher),
+            in_library_order(range(3), pusher._plane),
             now,
             rows,
             JOULES[unit],

@@ -1,6 +1,5 @@
 import math
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -18,19 +17,18 @@ from ._arguments import (
     switch,
     text,
     whole,
-    wrong_type,
 )
-from ._arrays import gpu_of, on_host, zeros_beside
+from ._arrays import gpu_of, on_host
 from ._boundaries import Absorbing, Periodic, to_faces, to_wall
 from ._fields import Field
-from ._markers import EnergyUnit, Markers, find_markers, settle_markers
+from ._markers import EnergyUnit, Markers, find_markers
 from ._particles import Face, GuidingCentres, Particles, Trajectory
 from ._planes import AXES, Plane, handedness, in_library_order, in_user_order
+from ._preparation import prepared, rows_of
 from ._recording import Recording
 from ._remarks import naming_keywords, warn
 from ._report import ModelWarning, Report, warn_of
-from ._run import Steps, check_field, check_subjects, running
-from ._times import set_times
+from ._run import Steps, check_subjects, running
 
 BACKENDS = ("auto", "cpu", "cuda")
 
@@ -195,7 +193,7 @@ class Pusher:
         to its start.
         """
         given = Steps.of(dt, steps, time, steps_before, steps_after, stream)
-        with self._prepared(particles, field, given):
+        with prepared(self, particles, field, given):
             is_due = self._is_look_due(particles, field, given.dt, given.count)
             if is_due:
                 self._warn_of_model(particles, field, given.dt, given.count, given.stream)
@@ -234,7 +232,7 @@ class Pusher:
         given, every = Steps.of(dt, steps, time, steps_before, steps_after, stream), whole("every", every, 1)
         if times is not None and every != 1:
             raise _core.InvalidInput("give either every or times")
-        with self._prepared(particles, field, given, is_recorded=times is not None):
+        with prepared(self, particles, field, given, is_recorded=times is not None):
             marks = (
                 np.append(np.arange(0, given.count, every), given.count)
                 if times is None
@@ -270,7 +268,7 @@ class Pusher:
         The guiding centre is the centre of the particle's ring of gyro-phases. Where the field is too weak
         for such a ring, both are of first order in the gyro-radius.
         """
-        rows, stream = self._rows_of(states, field), stream_handle(stream)
+        rows, stream = rows_of(self, states, field), stream_handle(stream)
         self._require_b(field)
         x, y, z, moment, *unused = np.zeros((6, *states.x.shape), on_host(states.x[:0]).dtype)
         for row, particles, time in rows:
@@ -292,7 +290,7 @@ class Pusher:
 
         It is the kinetic energy plus the charge times the potential, which the field must have.
         """
-        rows = self._rows_of(states, field)
+        rows = rows_of(self, states, field)
         energies = np.empty(states.x.shape)
         for row, particles, time in rows:
             with field._frames_for(time, time):
@@ -329,15 +327,6 @@ class Pusher:
             *_core.thresholds(native, field._in(self._plane), self._dynamics, finite("duration", duration))
         )
 
-    def _rows_of(
-        self, states: Particles | Trajectory, field: Field
-    ) -> Iterable[tuple[Any, Particles, float]]:
-        rows = rows_of(states, field)
-        if isinstance(states, Particles) and states._markers and states._markers.lacks_velocity:
-            with field._frames_for(states.clock, states.clock):
-                settle_markers(self, states, field, states.clock)
-        return rows
-
     def _require_b(self, field: Field) -> None:
         if not self._has_b and not field._native.has_magnetic_part:
             raise _core.InvalidInput(
@@ -366,63 +355,6 @@ class Pusher:
             self._chosen_device = [_core.current_device() if placement.is_on_device else None]
         return self._chosen_device[0]
 
-    @contextmanager
-    def _prepared(
-        self, particles: Particles, field: Field, steps: Steps, is_recorded: bool = False
-    ) -> Iterator[None]:
-        check_subjects(particles, field)
-        start = finite("particles.clock", particles.clock) if steps.time is None else steps.time
-        if particles._origin:
-            particles._origin.check_start(steps.time is None and start == 0 and field._native.depends_on_time)
-        with field._frames_for(start, start + steps.dt * steps.count, holds_all=False):
-            self._set_out(particles, field, start, is_recorded)
-            if particles.velocity_delay != 0:
-                interval = _core.Interval(
-                    -2 * finite("particles.velocity_delay", particles.velocity_delay), 1, start, 0, 0
-                )
-                native = particles._native(steps.stream, self._plane, with_normal=not particles._lacks())
-                self._native.from_leapfrog(
-                    native, field._ready(steps.stream, self._plane), interval, steps.stream or 0
-                )
-                particles.velocity_delay = 0.0
-            yield
-
-    def _set_out(self, particles: Particles, field: Field, start: float, is_recorded: bool = False) -> None:
-        """Gives the particles the columns that the push needs, and what a file will want to know of it."""
-        self._require_b(field)
-        native_field, dynamics = field._in(self._plane), self._dynamics
-        if origin := particles._origin:
-            if self._options["plane"] is None and particles.plane != "xy":
-                normal = AXES[particles.plane][2]
-                raise _core.InvalidInput(
-                    f"the particles are 2D data in the plane {particles.plane}; give the Pusher "
-                    f"plane={particles.plane!r}, for which bz is B along {normal}, or else plane='xy'"
-                )
-            origin.compare_species(dynamics.charge, dynamics.mass, self._is_si)
-            origin.lacks = particles._lacks()
-            normal = AXES[self._plane][2]
-            feels_normal = math.isfinite(dynamics.light_speed) and "v" + normal not in origin.lacks
-            if self._native.needs_z(native_field) or feels_normal or origin.lacks - {normal, "v" + normal}:
-                origin.enter_space()
-                if particles.z is None:
-                    particles.z, particles.vz = zeros_beside(particles.x), zeros_beside(particles.x)
-        settle_markers(self, particles, field, start)
-        particles.clock, particles.plane = start, self._plane
-        particles.charge, particles.mass, particles.light_speed = (
-            dynamics.charge,
-            dynamics.mass,
-            dynamics.light_speed,
-        )
-
-        # LLEEI's steps are too quick to be slowed by a column that nobody asked for.
-        has_walls = self._absorbs or native_field.has_walls
-        if has_walls and (is_recorded or self._native.finds_contacts(native_field)):
-            particles._writes_times = True
-        if particles._timed_at is not None or (
-            has_walls and (is_recorded or self._native.method_in(native_field) != "lleei")
-        ):
-            set_times(particles, start)
-
     def _is_look_due(self, particles: Particles, field: Field, dt: float, steps: int) -> bool:
         """In a loop of like pushes, the 1st, 2nd, 4th and so on: the look then costs next to nothing."""
         kind = id(particles), id(field), math.frexp(dt)[1], steps
@@ -442,27 +374,3 @@ class Pusher:
             if concern not in self._told:
                 self._told.add(concern)
                 warn(message, ModelWarning)
-
-
-def rows_of(states: Particles | Trajectory, field: Field) -> Iterable[tuple[Any, Particles, float]]:
-    """The index of each set of states in the results, those states, and their time."""
-    if isinstance(states, Particles):
-        check_subjects(states, field)
-        return [(..., states, finite("states.clock", states.clock))]
-    if not isinstance(states, Trajectory):
-        raise wrong_type("states", "a gyropush.Particles or a gyropush.Trajectory", states)
-    check_field(field)
-    arrays = {
-        name: a for name in ("x", "y", "vx", "vy", "z", "vz") if (a := getattr(states, name)) is not None
-    }
-    return (
-        (
-            row,
-            Particles(
-                **{name: np.require(a[row], None, "W") for name, a in arrays.items()},
-                proper_velocity=states.proper_velocity,
-            ),
-            float(time),
-        )
-        for row, time in enumerate(states.time)
-    )
