@@ -290,3 +290,11 @@ def test_markers_from_arrays(machine):
         gp.Markers(1.9, 0, 0, 1, [0, 2]).particles()
     with pytest.raises(gp.InvalidInput, match="has a unit"):
         gp.Pusher(epsilon=0.1).push(gp.Markers(1.9, 0, 0, 1, 0).particles(), field, 1)
+
+
+def test_timing_markers_with_another_particle_leaves_them_as_they_were():
+    field = gp.Field.magnetic(bz=1)
+    particles = gp.Markers(*MARKERS.T, energy_unit="keV").particles()
+    gp.bench(gp.Pusher(particle="alpha"), field, 1e-9, counts=[3], particles=particles, seconds=0, quiet=True)
+    assert np.isnan([particles.vx, particles.vy, particles.vz]).all()
+    assert gp.Pusher(particle="proton").markers(particles, field).energy == pytest.approx(MARKERS[:, 3])

@@ -24,7 +24,7 @@ from ._arguments import (
     whole,
 )
 from ._fields import Field
-from ._markers import settle_at_clock
+from ._markers import with_velocities
 from ._particles import MOST_PARTICLES, Particles
 from ._planes import in_library_order
 from ._pusher import BACKENDS, Pusher
@@ -184,8 +184,7 @@ def sample_for(pusher: Pusher, field: Field, particles: Particles | None, dtype:
         x, y, vx, vy, z, vz = np.empty((6, 0), dtype)
         in_space = needs_z or np.isfinite(pusher._dynamics.light_speed)
         return (Particles(x, y, vx, vy, z=z, vz=vz) if in_space else Particles(x, y, vx, vy))._native(None)
-    settle_at_clock(pusher, particles, field)
-    copy = particles._on_host(dtype)
+    copy = with_velocities(pusher, particles, field)._on_host(dtype)
     if needs_z and copy.z is None and particles._origin:
         copy.z, copy.vz = np.zeros_like(copy.x), np.zeros_like(copy.x)
     return copy._native(None, pusher._plane)

@@ -1,5 +1,6 @@
 """Particles by position, energy and pitch."""
 
+import copy
 import math
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Literal
@@ -9,7 +10,7 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from . import _core
 from ._arguments import broadcast, finite, one_of, precision
-from ._arrays import gpu_of, on_host
+from ._arrays import gpu_of, on_host, zeros_beside
 from ._columns import ids_of
 from ._fields import Field
 from ._particles import Particles
@@ -145,6 +146,15 @@ def settle_at_clock(pusher: "Pusher", particles: Particles, field: Field) -> Non
         now = finite("particles.clock", particles.clock)
         with field._frames_for(now, now):
             settle_markers(pusher, particles, field, now)
+
+
+def with_velocities(pusher: "Pusher", particles: Particles, field: Field) -> Particles:
+    """The particles, or a copy that has velocities if they are markers with none yet."""
+    if particles._markers and particles._markers.lacks_velocity:
+        particles = copy.copy(particles)
+        particles.vx, particles.vy, particles.vz = (zeros_beside(particles.x) for _ in range(3))
+        settle_at_clock(pusher, particles, field)
+    return particles
 
 
 def find_markers(
