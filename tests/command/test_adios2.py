@@ -5,6 +5,9 @@ import multiprocessing
 import os
 import pickle
 import shutil
+import signal
+import subprocess
+import time
 
 import gyropush as gp
 import h5py
@@ -153,3 +156,24 @@ def test_sound_values_of_any_size_pass_with_or_without_recorded_extremes(
     series.close()
     found = gp.read_particles(tmp_path / f"d.{engine}")
     assert np.array_equal([found.x, found.y, found.vx, found.vy], columns, equal_nan=True)
+
+
+@pytest.mark.parametrize("by", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
+def test_a_signal_to_the_whole_job_keeps_the_other_records(gyropush, by):
+    write_series(gyropush.folder / "d_%T.bp5")
+    flags = "--epsilon=1", "--potential=x*y", "--dt=1e-3", "--steps=1e9", "--snapshot-every=1e5"
+    process = subprocess.Popen(
+        [*gyropush.program, "push", "d_0.bp5", "-o", "out.h5", *flags],
+        cwd=gyropush.folder,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(by, signal.SIG_DFL),
+    )
+    try:
+        while process.poll() is None and len(list(gyropush.folder.glob("out_snapshots/step_*.h5"))) < 2:
+            time.sleep(0.01)
+        os.killpg(process.pid, by)
+        assert process.wait(120) == -by
+    finally:
+        process.kill()
+    kept, given = (gp.read_particles(gyropush.folder / name) for name in ("out_interrupted.h5", "d_0.bp5"))
+    assert list(kept.columns["level"]) == list(given.columns["level"])

@@ -102,8 +102,7 @@ void detach() {
     dup2(nowhere, STDERR_FILENO);
   }
   // A run that is interrupted still reads its input's other records, to keep them.
-  (void)std::signal(SIGINT, SIG_IGN);
-  (void)std::signal(SIGTERM, SIG_IGN);
+  for (const int interruption : {SIGINT, SIGTERM, SIGHUP}) (void)std::signal(interruption, SIG_IGN);
   (void)std::signal(SIGPROF, SIG_DFL);
   const rlimit no_core_dump{};
   setrlimit(RLIMIT_CORE, &no_core_dump);
