@@ -175,8 +175,7 @@ Mesh FieldFile::read(const Frame& frame, Remarks& remarks) const {
 
 /// Of what WarpX knows, and leaves out of its files. The first frame of a series is often all zero.
 void FieldFile::warn_of_omissions(const Mesh& first, Remarks& remarks) const {
-  const bool is_periodic = first.grid.x.periodic || first.grid.y.periodic || first.grid.z.periodic;
-  if (first.is_from_warpx && !choice_.periodic_axes && !is_periodic) {
+  if (first.is_from_warpx && !choice_.periodic_axes && !first.has_periodic_axis()) {
     remarks.warnings.push_back(fmt::format(
         "{}: WarpX's files do not record periodic axes, so particles stop at every side of the box; give "
         "--mesh-periodic with the letters of the periodic axes, or --mesh-periodic none",
@@ -208,9 +207,8 @@ void FieldFile::take(const Frame& frame, Remarks& remarks) {
   if (!repeated_nodes_) {
     warn_of_omissions(mesh, remarks);
     // The last frame decides, wherever the run begins. The first is often all zero.
-    const bool is_periodic = mesh.grid.x.periodic || mesh.grid.y.periodic || mesh.grid.z.periodic;
     std::optional<Mesh> last;
-    if (is_periodic && is_series()) last = read(frames_.back(), repeated);
+    if (mesh.has_periodic_axis() && is_series()) last = read(frames_.back(), repeated);
     repeated_nodes_ = find_repeated_nodes(last ? *last : mesh, frames_.back().path, remarks);
   }
   drop_last_nodes(mesh, *repeated_nodes_);

@@ -48,9 +48,11 @@ bool Mesh::Array::is_zero() const {
 
 double Mesh::Array::at(int axis, std::int64_t along, std::int64_t line) const {
   const int next = (axis + 1) % 3;
-  const std::int64_t place = first + along * strides.at(axis) + line % shape.at(next) * strides.at(next) +
-                             line / shape.at(next) * strides.at((axis + 2) % 3);
-  return narrow.empty() ? wide[place] : narrow[place];
+  Index index{};
+  index.at(axis) = along;
+  index.at(next) = line % shape.at(next);
+  index.at((axis + 2) % 3) = line / shape.at(next);
+  return at(index);
 }
 
 void Mesh::Array::crop(int axis, std::int64_t from, std::int64_t count) {

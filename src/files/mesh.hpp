@@ -13,6 +13,8 @@ namespace gyropush::io {
 struct Mesh {
   /// The values stay in the file's order, and a large map in its precision, so that there is no second copy.
   struct Array {
+    using Index = std::array<std::int64_t, 3>;
+
     std::vector<double> wide;
     std::vector<float> narrow;            ///< In the place of those.
     std::array<std::int64_t, 3> shape{};  ///< All zero for a component that is left out.
@@ -26,7 +28,10 @@ struct Mesh {
     }
     /// Sample `along` of one of those lines.
     [[nodiscard]] double at(int axis, std::int64_t along, std::int64_t line) const;
-    [[nodiscard]] std::int64_t place_of(const std::array<std::int64_t, 3>& index) const {
+    [[nodiscard]] double at(const Index& index) const {
+      return narrow.empty() ? wide[place_of(index)] : narrow[place_of(index)];
+    }
+    [[nodiscard]] std::int64_t place_of(const Index& index) const {
       return first + index[0] * strides[0] + index[1] * strides[1] + index[2] * strides[2];
     }
     /// Keeps this many samples along an axis, from `from` on.
@@ -38,13 +43,16 @@ struct Mesh {
   std::vector<Array> arrays;  ///< The potential, or Ex and Ey, or three components.
   /// Along these axes all samples are at the centres of cells, and the nodes are the cells' edges.
   std::array<bool, 3> is_cell_centred{};
-  bool is_line =
-      false;  ///< It is 1D. The grid has one node along another axis, and the components are x, y and z.
+  /// It is 1D. The grid has one node along another axis, and the components are x, y and z.
+  bool is_line = false;
   bool is_from_warpx = false;
 
   [[nodiscard]] bool is_potential() const { return arrays.size() == 1; }
   [[nodiscard]] int dimensions() const { return grid.z.nodes > 0 ? 3 : 2; }
   [[nodiscard]] bool is_planar() const { return dimensions() == 2 && !grid.axisymmetric && !is_line; }
+  [[nodiscard]] bool has_periodic_axis() const {
+    return grid.x.periodic || grid.y.periodic || grid.z.periodic;
+  }
   [[nodiscard]] GridAxis& axis(int n) { return n == 0 ? grid.x : n == 1 ? grid.y : grid.z; }
   [[nodiscard]] const GridAxis& axis(int n) const { return n == 0 ? grid.x : n == 1 ? grid.y : grid.z; }
   [[nodiscard]] std::string label(int n) const;

@@ -6,17 +6,11 @@
 namespace gyropush::io {
 namespace {
 
-using NodeIndex = std::array<std::int64_t, 3>;
-
 /// Of the cubic through the nearest samples along one axis.
 struct CubicStencil {
   std::int64_t first = 0;
   std::vector<double> weights{1};
 };
-
-double sample_of(const Mesh::Array& array, const NodeIndex& index) {
-  return array.narrow.empty() ? array.wide[array.place_of(index)] : array.narrow[array.place_of(index)];
-}
 
 /// `place` is in cells from the first sample.
 CubicStencil stencil_at(double place, std::int64_t samples) {
@@ -58,8 +52,7 @@ double interpolated(const Mesh::Array& array, const CubicStencil& x, const Cubic
   for (std::int64_t k = 0; k < std::ssize(z.weights); ++k) {
     for (std::int64_t j = 0; j < std::ssize(y.weights); ++j) {
       for (std::int64_t i = 0; i < std::ssize(x.weights); ++i)
-        sum += x.weights[i] * y.weights[j] * z.weights[k] *
-               sample_of(array, {x.first + i, y.first + j, z.first + k});
+        sum += x.weights[i] * y.weights[j] * z.weights[k] * array.at({x.first + i, y.first + j, z.first + k});
     }
   }
   return sum;
@@ -79,11 +72,10 @@ void fill_from_coarser(Mesh& fine, const Mesh& coarse) {
     stencils.push_back(stencils_for(fine, coarse, n));
   }
   if (arrays.empty()) return;
-  const NodeIndex shape = fine.arrays[arrays[0]].shape;
+  const Mesh::Array::Index shape = fine.arrays[arrays[0]].shape;
   for (std::int64_t node = 0; node < shape[0] * shape[1] * shape[2]; ++node) {
-    const NodeIndex index{node % shape[0], node / shape[0] % shape[1], node / (shape[0] * shape[1])};
-    if (std::ranges::any_of(arrays, [&](std::size_t n) { return sample_of(fine.arrays[n], index) != 0; }))
-      continue;
+    const Mesh::Array::Index index{node % shape[0], node / shape[0] % shape[1], node / (shape[0] * shape[1])};
+    if (std::ranges::any_of(arrays, [&](std::size_t n) { return fine.arrays[n].at(index) != 0; })) continue;
     for (std::size_t k = 0; k < arrays.size(); ++k) {
       const auto& [x, y, z] = stencils[k];
       const double value = interpolated(coarse.arrays[arrays[k]], x[index[0]], y[index[1]], z[index[2]]);
