@@ -99,7 +99,8 @@ template <class Real>
 ParticleTable<Real> ParticleReader::read_text(const Wanted& wanted, FileHeader& header, Remarks& remarks) {
   if (!csv_) return {};
   CsvContent<Real> content = csv_->read<Real>(wanted, choice_.decimal_mark, remarks);
-  const bool is_generated = is_freshly_generated(content.table);
+  const bool may_lack_its_time =
+      csv_->may_be_an_output() && !content.table.layout.has_time && !is_freshly_generated(content.table);
   conform_to(wanted, content.table, path(), remarks);
   for (const std::string& name : content.others->names()) {
     const std::string word = lower_case(name.substr(0, name.find_first_of(" [(")));
@@ -117,7 +118,7 @@ ParticleTable<Real> ParticleReader::read_text(const Wanted& wanted, FileHeader& 
     remarks.warnings.push_back(
         path() + ": the columns energy and pitch are copied, but ignored: the file also has velocities");
   }
-  if (csv_->may_be_an_output() && !content.table.layout.has_time && !is_generated) {
+  if (may_lack_its_time) {
     doubt_about_time_ =
         path() +
         " has no column time, so the run starts at t = 0 in a field that changes with time; give --time "
