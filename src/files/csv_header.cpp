@@ -165,8 +165,7 @@ void check_header(const CsvHeader& header, const TextReader& reader) {
     reject(reader.name(),
            reader.line_number() == 0 ? " is empty" : concatenate(", line ", reader.line_number()),
            ": there is no header; the columns x, y, vx and vy must be named in a line above the particles, "
-           "or else "
-           "R, phi, Z, energy and pitch");
+           "or else R, phi, Z, energy and pitch");
   }
   const auto meanings = meanings_of(header);
   const auto needed = columns_of(likeliest_plane(header));

@@ -58,7 +58,8 @@ GridComponent::GridComponent(std::string name, const Grid& grid, const Stagger& 
     if (offset != 0 && offset != 0.5)
       reject("the stagger of ", name_, " along ", letter_of(grid, n), " must be 0 or 0.5, but is ", offset);
     const int least = grid.degree + (offset != 0 && !axis.periodic ? 2 : 1);
-    if (axis.nodes < least && !(is_invariant(axis) && !(grid.axisymmetric && n == 0))) {
+    const bool is_radius = grid.axisymmetric && n == 0;
+    if (axis.nodes < least && (is_radius || !is_invariant(axis))) {
       reject("the grid is too small: it has ", axis.nodes, " nodes along ", letter_of(grid, n),
              ", and degree ", grid.degree, " needs ", least);
     }
