@@ -7,6 +7,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+pytest.register_assert_rewrite("python_and_command")
+
 ROOT = Path(__file__).resolve().parents[1]
 BUILD = Path(os.environ.get("GYROPUSH_BUILD", ROOT / "build"))
 CLEAN = "id,x,y,vx,vy\n7,0.75,0,-2.5,1\n8,-1.5,0.25,0.5,1250.5\n9,2,-0.125,1e-3,-0.75\n"
@@ -99,3 +101,8 @@ def mpirun(ranks):
         f"localhost:{ranks}",
     ]
     return ["mpirun", "--allow-run-as-root", "--oversubscribe", "--bind-to", "none", *local, "-n", str(ranks)]
+
+
+@pytest.fixture
+def in_the_commands_folder(gyropush, monkeypatch):
+    monkeypatch.chdir(gyropush.folder)

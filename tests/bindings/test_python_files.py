@@ -1,80 +1,22 @@
-"""Python reads and writes what the command does, with the same bits and the same words."""
+"""Python reads and writes the particles that the command does, with the same bits and the same words."""
 
-import math
-import os
 import pickle
-import subprocess
 import sys
-import warnings
 
 import gyropush as gp
 import h5py
 import layouts
 import numpy as np
-import pandas as pd
 import pytest
-from conftest import BUILD, CLEAN, ROOT
+from conftest import CLEAN, ROOT
 from layouts import CHARGE, MASS
+from python_and_command import MIRROR, RICH, compare, content_of, pushed, said_by_python
 
-RICH = (
-    "id,x,y,z,vx,vy,vz,weight,label,code,size\n"
-    '-7,0.1,0,0,0.6,0,0.3,2.5,"a, b",007,1.50\n'
-    "8,0,0.1,0.2,0,0.5,-0.4,1e-3,ü,12,\n"
-    "9,0.2,0.1,-0.1,0.3,0.1,0.5,4,,3,2\n"
-)
 CELLS = "exp(-y^2)*cos(x)"
-MIRROR = {"bx": "-x*z", "by": "-y*z", "bz": "1 + z^2"}
 NO_PHYSICS = {"epsilon": None, "potential": None}
 
 
-@pytest.fixture(autouse=True)
-def _in_the_commands_folder(gyropush, monkeypatch):
-    monkeypatch.chdir(gyropush.folder)
-
-
-def content_of(path):
-    """All of an openPMD file but when it was written, and the options that the command stores."""
-    found = {}
-
-    def note(name, node):
-        values = np.asarray(node[...]) if isinstance(node, h5py.Dataset) else np.empty(0)
-        found[name] = values.dtype, values.tolist() if values.dtype == object else values.tobytes()
-        for key, value in node.attrs.items():
-            found[name, key] = np.asarray(value).dtype, np.asarray(value).tolist()
-
-    with h5py.File(path) as file:
-        file.visititems(note)
-    return {key: value for key, value in found.items() if "meshes" not in str(key)}
-
-
-def said_by_python(action):
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        result = action()
-    return result, {str(each.message) for each in caught if each.category is gp.FileWarning}
-
-
-def compare(gyropush, source, in_python, *flags, **options):
-    """Returns the particles, the warnings of Python, and all that the command said."""
-
-    def push_and_write():
-        particles = in_python()
-        for name in "python.csv", "python.h5":
-            gp.write_particles(name, particles)
-        return particles
-
-    particles, warned = said_by_python(push_and_write)
-    said = gyropush.push(*flags, source=source, backend="cpu", **options).stderr
-    gyropush.push(*flags, source=source, output="out.h5", backend="cpu", **options)
-    assert gyropush.text("python.csv") == gyropush.text()
-    assert content_of("python.h5") == content_of("out.h5")
-    assert all(f"warning: {warning}\n" in said for warning in warned), (warned, said)
-    return particles, warned
-
-
-def pushed(particles, pusher, field, *arguments, **keywords):
-    pusher.push(particles, field, *arguments, **keywords)
-    return particles
+pytestmark = pytest.mark.usefixtures("in_the_commands_folder")
 
 
 @pytest.mark.parametrize("content", [CLEAN.replace("1250.5", "0.5"), RICH], ids=["plane", "rich"])
@@ -315,145 +257,9 @@ def test_no_particles(name):
     assert len(gp.Particles.from_dataframe(gp.read_particles(name).to_dataframe())) == 0
 
 
-@pytest.mark.parametrize("light_speed", [None, 3.0])
-def test_a_dataframe_has_the_columns_of_csv_and_comes_back_whole(gyropush, light_speed):
-    gyropush.write(RICH.replace("007", "7").replace("1.50", "1.5").replace(",\n", ",3.5\n"))
-    particles = gp.read_particles("in.csv", light_speed=light_speed)
-    field = gp.Field.magnetic(*MIRROR.values()) + gp.Field.wall("0.3 - z")
-    gp.Pusher(epsilon=2**-8, light_speed=light_speed).push(particles, field, 2.0)
-    gp.write_particles("out.csv", particles)
-    frame = particles.to_dataframe()
-    table = pd.read_csv("out.csv", float_precision="round_trip", keep_default_na=False)
-    pd.testing.assert_frame_equal(frame.astype({"status": object}), table, check_like=True, rtol=1e-15)
-
-    again = gp.Particles.from_dataframe(frame)
-    gp.write_particles("again.csv", again)
-    assert (gyropush.text("again.csv"), again.clock) == (gyropush.text(), 2)
-    again.x[:] = math.nan
-    frame.loc[0, "y"] = 5
-    assert (frame.x[0], again.y[0]) == (particles.x[0], particles.y[0])
-    assert list(
-        gp.Particles.from_dataframe(frame[frame.status == "outside"].drop(columns="id")).time
-    ) == list(table.time[table.status == "outside"])
-
-
-def test_a_dataframe_that_cannot_be_particles():
-    frame = pd.DataFrame({"x": [1], "y": [2], "vx": [3], "vy": [4]})
-    assert gp.Particles.from_dataframe(frame).vy.dtype == np.float64
-    for wrong, words in [
-        (frame.drop(columns="vy"), "no column 'vy'"),
-        (frame.assign(z=1), "no column 'vz'"),
-        (frame.assign(x="far"), "the column 'x' must be"),
-        (frame.assign(status="lost"), "holds 'lost'"),
-        (frame.assign(id=0.5), "id must hold whole numbers"),
-        (pd.concat([frame, frame.x], axis=1), "the column 'x' twice"),
-    ]:
-        with pytest.raises((TypeError, ValueError), match=words):
-            gp.Particles.from_dataframe(wrong)
-
-
-def test_pandas_is_not_required():
-    code = (
-        "import sys; sys.modules['pandas'] = None; import gyropush as gp\n"
-        "gp.write_particles('out.h5', particles := gp.read_particles('in.csv')); particles.to_dataframe()"
-    )
-    result = subprocess.run(
-        [sys.executable, "-c", code],
-        env=os.environ | {"PYTHONPATH": f"{BUILD}/python"},
-        capture_output=True,
-        text=True,
-    )
-    assert ("pip install pandas" in result.stderr, os.path.exists("out.h5")) == (True, True)
-
-
 @pytest.mark.parametrize("path", sorted(ROOT.glob("tests/release/*/stored/*.h5")), ids=lambda path: path.name)
 def test_the_files_of_earlier_releases_come_through_whole(path):
     gp.write_particles("copy.h5", gp.read_particles(path))
     copy, original = content_of("copy.h5"), content_of(path)
     assert len(copy) > 50
     assert {key: original.get(key) for key in copy} == copy
-
-
-# Fields.
-
-
-@pytest.mark.parametrize("plane", ["xy", "xz"])
-def test_a_planar_mesh(gyropush, plane):
-    functions = (lambda a, b: np.sin(a) * b), (lambda a, b: np.cos(a + b))
-    layouts.reversed_mesh("e.h5", "WarpX", functions, (20, 16), (0.2, 0.25), plane)
-    gyropush.write(f"x,{plane[1]},vx,v{plane[1]}\n1,2,0.5,0.25\n2,1.5,-1,0\n")
-    field = gp.read_field("e.h5", spline_degree=7, mesh_periodic="none")
-    pusher = gp.Pusher(epsilon=2**-8, plane=plane)
-    compare(
-        gyropush,
-        "in.csv",
-        lambda: pushed(gp.read_particles("in.csv"), pusher, field, 0.5, 4),
-        potential=None,
-        field="e.h5",
-        spline_degree=7,
-        steps=4,
-    )
-    electric = dict(
-        zip("xyz", pickle.loads(pickle.dumps(field)).at(**{"y": 0, "x": 1, plane[1]: 2})[0], strict=True)
-    )
-    assert [electric["x"], electric[plane[1]]] == pytest.approx([2 * np.sin(1), np.cos(3)], abs=1e-6)
-    if plane == "xz":
-        with pytest.raises(gp.InvalidInput, match="give the Pusher plane='xz'"):
-            gp.Pusher(epsilon=1).push(gp.maxwellian(1), field + gp.Field.potential("x"), 1.0)
-
-
-def write_frames(times, name="b_{}.h5"):
-    nodes = np.linspace(-1, 1, 9)
-    x, y, z = np.meshgrid(nodes, nodes, nodes, indexing="ij")
-    for number, time in enumerate(times):
-        file, group = layouts.new_file(name.format(number), "a script", str(number))
-        with file:
-            layouts.label(group, time=time)
-            b = np.array([-x * z, -y * z, 1 + z**2]) * (1 + 0.1 * np.sin(time))
-            layouts.add_map(group, "B", layouts.by_axis(b), "xyz", [0.25] * 3, [-1.0] * 3)
-
-
-def test_a_map_of_b_and_a_series_of_them(gyropush, monkeypatch):
-    gyropush.write(RICH)
-    write_frames(np.arange(12) * 0.25)
-    pusher = gp.Pusher(epsilon=2**-8, tolerance=1e-7)
-    for iteration in 3, None:
-        field = gp.read_field("b_%T.h5", mesh="B", iteration=iteration)
-        options = {
-            "potential": None,
-            "magnetic_field": "b_%T.h5",
-            "field_iteration": iteration,
-            "tolerance": 1e-7,
-        }
-        compare(
-            gyropush,
-            "in.csv",
-            lambda field=field: pushed(gp.read_particles("in.csv"), pusher, field, 0.9, 3),
-            dt=0.9,
-            steps=3,
-            **options,
-        )
-
-    particles = gp.read_particles("in.csv")
-    with pytest.raises(gp.InvalidInput, match="has frames from t = 0 to 2.75, but the run goes from 0 to 3"):
-        pusher.push(particles, field, 1.0, 3)
-    assert (particles.x[0], particles.clock) == (0.1, 0)
-    monkeypatch.chdir("/")
-    copy = pickle.loads(pickle.dumps(field + gp.Field.potential("x")))
-    assert copy.at(0, 0, 0, [2.6, 0.1])[1][:, 2] == pytest.approx(1 + 0.1 * np.sin([2.6, 0.1]), abs=1e-4)
-    path = pusher.trajectory(particles, copy, 1.0, 2, times=np.linspace(0, 2, 7))
-    assert list(path.x[-1]) == list(particles.x)
-    moments = pusher.guiding_centres(path, copy).magnetic_moment
-    # No E is induced, so the speed stays, and the moment falls as B grows.
-    assert moments[-1] / moments[0] == pytest.approx(1 / (1 + 0.1 * np.sin(2)), rel=1e-2)
-
-
-def test_a_bad_field_gets_the_commands_message(gyropush):
-    write_frames([0.0])
-    for keywords, options in (
-        ({}, {"field": "b_0.h5"}),
-        ({"mesh": "B", "magnetic": False}, {"field": "b_0.h5", "mesh": "B"}),
-    ):
-        with pytest.raises(gp.InvalidInput) as caught:
-            gp.read_field("b_0.h5", **keywords)
-        assert gyropush.push(potential=None, code=2, **options).stderr == f"gyropush: error: {caught.value}\n"
