@@ -73,8 +73,9 @@ std::optional<StationaryPoint> find_stationary_point(const EquilibriumData& data
       return (gradient_at(psi, place + step) - gradient_at(psi, place - step)) / (2 * std::abs(step) * depth);
     };
     const PoloidalPoint slope = gradient_at(psi, place) / depth;
-    const double rr = change_along({1, 0}).real();
-    const double rz = change_along({1, 0}).imag();
+    const PoloidalPoint along_r = change_along({1, 0});
+    const double rr = along_r.real();
+    const double rz = along_r.imag();
     const double zz = change_along({0, 1}).imag();
     const double determinant = rr * zz - rz * rz;
     const PoloidalPoint step =
