@@ -1,23 +1,13 @@
 #include <numbers>
 
 #include "gyropush/detail/message.hpp"
+#include "gyropush/detail/split_mix.hpp"
 #include "gyropush/ensemble.hpp"
 
 namespace gyropush {
 namespace {
 
-/// The finaliser of SplitMix64 (Steele, Lea and Flood). The standard library's distributions differ between
-/// implementations, and its engines cannot jump to a particle.
-std::uint64_t scramble(std::uint64_t z) {
-  z = (z ^ (z >> 30U)) * 0xbf58476d1ce4e5b9U;
-  z = (z ^ (z >> 27U)) * 0x94d049bb133111ebU;
-  return z ^ (z >> 31U);
-}
-
-/// The n-th number of a seed's sequence, in [0, 1).
-double uniform(std::uint64_t seed, std::uint64_t n) {
-  return static_cast<double>(scramble(scramble(seed) + (n + 1) * 0x9e3779b97f4a7c15U) >> 11U) * 0x1p-53;
-}
+using detail::uniform;
 
 void check(const Maxwellian& d) {
   detail::require_finite(d.x_max - d.x_min, "the range of x");

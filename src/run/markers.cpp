@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "gyropush/detail/kinetic_energy.hpp"
+#include "gyropush/detail/split_mix.hpp"
 #include "gyropush/detail/vector_algebra.hpp"
 
 namespace gyropush::run {
@@ -78,13 +79,7 @@ double as_positive_angle(double angle) {
 
 }  // namespace
 
-double random_gyrophase(std::uint64_t id) {
-  // SplitMix64, of Steele, Lea and Flood (OOPSLA 2014).
-  std::uint64_t bits = (id + 1) * 0x9E3779B97F4A7C15U;
-  bits = (bits ^ bits >> 30U) * 0xBF58476D1CE4E5B9U;
-  bits = (bits ^ bits >> 27U) * 0x94D049BB133111EBU;
-  return full_turn * 0x1p-53 * static_cast<double>((bits ^ bits >> 31U) >> 11U);
-}
+double random_gyrophase(std::uint64_t id) { return full_turn * detail::uniform(0, id); }
 
 template <class Real>
 void set_velocities(const ParticleView<Real>& particles, const MarkerColumns& markers,
